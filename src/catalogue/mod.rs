@@ -1,0 +1,241 @@
+//! Validated descriptions of cores. A description gives a circuit, its name and its Verilog.
+
+mod build;
+mod kinds;
+mod options;
+
+pub use options::OptionInfo;
+
+use crate::model::parity2d::Code;
+use crate::model::protocol::Protocol;
+use crate::model::uart::Line;
+use crate::model::{ByteOrder, Check};
+use crate::verilog::Module;
+use crate::{Circuit, Error};
+use build::build;
+use kinds::{ENTRIES, Entry};
+use options::{OPTIONS, Options};
+use std::fmt;
+use std::str::FromStr;
+
+/// Which core, with its settled options. The fields are the options of the same names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant is the core of that name")]
+pub enum Kind {
+    #[non_exhaustive]
+    Accumulator {
+        check: Check,
+        lanes: usize,
+    },
+    #[non_exhaustive]
+    Append {
+        check: Check,
+        lanes: usize,
+        order: ByteOrder,
+    },
+    #[non_exhaustive]
+    Verify {
+        check: Check,
+        lanes: usize,
+        order: ByteOrder,
+    },
+    #[non_exhaustive]
+    Parity2dEncoder {
+        code: Code,
+    },
+    #[non_exhaustive]
+    Parity2dCorrector {
+        code: Code,
+        max_rows: usize,
+    },
+    #[non_exhaustive]
+    Receiver {
+        protocol: Protocol,
+    },
+    #[non_exhaustive]
+    Transmitter {
+        protocol: Protocol,
+    },
+    #[non_exhaustive]
+    UartRx {
+        line: Line,
+        idle_bits: usize,
+    },
+    #[non_exhaustive]
+    UartTx {
+        line: Line,
+    },
+    OrcEncoder,
+    OrcCorrector,
+    #[non_exhaustive]
+    BipMonitor {
+        lanes: usize,
+        delay: usize,
+        total_bits: usize,
+    },
+}
+
+/// A core's fixed latencies in clocks. [`Core::timing`] says from what to what.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Latency {
+    /// To its data.
+    pub data: Option<usize>,
+    /// To its status.
+    pub status: Option<usize>,
+}
+
+/// One core with one choice of options. It parses from, and prints as, what follows `lrc verilog`.
+///
+/// This is the call for a `build.rs`; it needs no external tool:
+///
+/// ```
+/// let core: lrc_hdl::Core = "parity2d-corrector --data-bits 7".parse()?;
+/// let module = core.verilog()?;
+/// assert_eq!(module.name(), "lrc_parity2d_corrector_d7_even_r256");
+/// assert!(module.text().contains("endmodule"));
+/// # Ok::<(), lrc_hdl::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Core {
+    name: &'static str,
+    purpose: &'static str,
+    kind: Kind,
+    takes: Vec<&'static str>,
+    flags: Vec<String>,
+    tags: Vec<String>,
+    latency: Latency,
+    timing: String,
+}
+
+impl Core {
+    /// The core called `name`, with options as pairs like `("data-bits", "7")`.
+    ///
+    /// # Errors
+    /// If there is no such core, or it does not take one of the options or values.
+    pub fn new(name: &str, options: &[(&str, &str)]) -> Result<Self, Error> {
+        let entry = ENTRIES.iter().find(|entry| entry.name == name);
+        let entry =
+            entry.ok_or_else(|| Error::unknown("core", name, ENTRIES.iter().map(|entry| entry.name)))?;
+        Self::from_entry(entry, options)
+    }
+
+    fn from_entry(entry: &Entry, given: &[(&str, &str)]) -> Result<Self, Error> {
+        let mut options =
+            Options::new(given.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect());
+        let kind = (entry.read)(&mut options)?;
+        if let Some(extra) = options.leftover() {
+            let takes: Vec<String> = options.asked.iter().map(|name| format!("--{name}")).collect();
+            return Err(Error::new(match &takes[..] {
+                _ if options.asked.contains(&extra) => format!("--{extra} is given twice; keep one"),
+                [] => format!("{} takes no options; leave out --{extra}", entry.name),
+                _ => format!("{} does not take --{extra}; it takes {}", entry.name, takes.join(", ")),
+            }));
+        }
+        let build::Built { latency, timing, .. } = build(&kind)?;
+        let Options { asked: takes, flags, tags, .. } = options;
+        Ok(Self { name: entry.name, purpose: entry.purpose, kind, takes, flags, tags, latency, timing })
+    }
+
+    /// Every core, each with its default options.
+    pub fn all() -> Vec<Self> {
+        ENTRIES.iter().map(|entry| Self::from_entry(entry, &[]).expect("the defaults are valid")).collect()
+    }
+
+    /// Every option that some core takes.
+    pub fn all_options() -> &'static [OptionInfo] {
+        OPTIONS
+    }
+
+    /// The options that this core takes.
+    pub fn options(&self) -> impl Iterator<Item = &'static OptionInfo> {
+        self.takes.iter().filter_map(|name| OPTIONS.iter().find(|option| option.name == *name))
+    }
+
+    /// The core's name, such as `parity2d-corrector`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it does, in a sentence.
+    pub fn purpose(&self) -> &'static str {
+        self.purpose
+    }
+
+    /// Its settled options.
+    pub fn kind(&self) -> &Kind {
+        &self.kind
+    }
+
+    /// Its fixed latencies.
+    pub fn latency(&self) -> Latency {
+        self.latency
+    }
+
+    /// Its latencies in words.
+    pub fn timing(&self) -> &str {
+        &self.timing
+    }
+
+    /// A module name that no other configuration has.
+    pub fn module_name(&self) -> String {
+        [&["lrc".to_owned(), self.name.replace('-', "_")], &self.tags[..]].concat().join("_")
+    }
+
+    /// A new circuit, as it is at power-up.
+    pub fn circuit(&self) -> Box<dyn Circuit + Send> {
+        build(&self.kind).expect("it was built once to validate it").circuit
+    }
+
+    /// Its Verilog, under [`module_name`](Self::module_name). Always the same bytes.
+    ///
+    /// # Errors
+    /// If the circuit cannot be translated, which would be a bug in this crate.
+    pub fn verilog(&self) -> Result<Module, Error> {
+        self.verilog_named(&self.module_name())
+    }
+
+    /// Its Verilog, as the module `name`.
+    ///
+    /// # Errors
+    /// If `name` is not a usable identifier.
+    pub fn verilog_named(&self, name: &str) -> Result<Module, Error> {
+        let naming = if name == self.module_name() { String::new() } else { format!(" --name {name}") };
+        let about = format!(
+            "{}\n\nOptions: {}\nLatency: {}\nMade by lrc-hdl {} with:\n   lrc verilog {self}{naming}\n\n\
+             Streams follow AXI4-Stream. No output depends on an input within a clock, and the module \
+             powers up in its reset state. You may use this file in any way, with no obligation or notice.",
+            self.purpose,
+            if self.flags.is_empty() { "none".to_owned() } else { self.flags.join(" ") },
+            self.timing,
+            env!("CARGO_PKG_VERSION"),
+        );
+        Module::new(&*self.circuit(), name, &about)
+    }
+}
+
+impl fmt::Display for Core {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&[&[self.name.to_owned()], &self.flags[..]].concat().join(" "))
+    }
+}
+
+impl FromStr for Core {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let mut words = text.split_whitespace();
+        let name = words.next().unwrap_or_default();
+        let mut options = vec![];
+        while let Some(word) = words.next() {
+            let option = word
+                .strip_prefix("--")
+                .and_then(|option| option.split_once('=').or_else(|| Some((option, words.next()?))));
+            options.push(option.ok_or_else(|| {
+                Error::new(format!("{word:?} is not an option with a value; write them like --lanes 4"))
+            })?);
+        }
+        Self::new(name, &options)
+    }
+}

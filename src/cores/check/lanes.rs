@@ -1,0 +1,112 @@
+//! Masks, moves and reorders the bytes of a bus. None of these has a register.
+
+use crate::cores::parts::constant;
+use crate::model::ByteOrder;
+use rust_hdl::prelude::*;
+
+/// Zeroes the lanes that are not kept.
+#[derive(LogicBlock)]
+pub(super) struct KeptBytes {
+    pub data: Signal<In, Bits<64>>,
+    pub keep: Signal<In, Bits<8>>,
+    pub bytes: Signal<Out, Bits<64>>,
+    mask: Signal<Local, Bits<64>>,
+    _bits: usize,
+}
+
+impl KeptBytes {
+    pub fn new(lanes: usize) -> Self {
+        assemble!(Self { _bits: 8 * lanes }, [data, keep, bytes, mask])
+    }
+}
+
+impl Logic for KeptBytes {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.mask.next = 0.into();
+        for bit in 0..self._bits {
+            self.mask.next = self.mask.val().replace_bit(bit, self.keep.val().get_bit(bit >> 3));
+        }
+        self.bytes.next = self.data.val() & self.mask.val();
+    }
+}
+
+/// Shifts by as many bytes as a beat keeps.
+#[derive(LogicBlock)]
+pub(super) struct ByteShift {
+    pub bytes: Signal<In, Bits<128>>,
+    pub keep: Signal<In, Bits<8>>,
+    pub shifted: Signal<Out, Bits<128>>,
+    fill: Signal<Local, Bits<16>>,
+    count: Signal<Local, Bits<16>>,
+    choice: Signal<Local, Bits<128>>,
+    so_far: Signal<Local, Bits<128>>,
+    distance: Vec<Constant<Bits<8>>>,
+    upwards: Constant<Bit>,
+}
+
+impl ByteShift {
+    pub fn new(lanes: usize, upwards: bool) -> Self {
+        assemble!(
+            Self {
+                distance: (0..=lanes).map(|kept| constant(8 * kept)).collect(),
+                upwards: Constant::new(upwards)
+            },
+            [bytes, keep, shifted, fill, count, choice, so_far]
+        )
+    }
+}
+
+impl Logic for ByteShift {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("One bit of the count is set: the number of lanes kept.");
+        self.fill.next = bit_cast::<16, 8>(self.keep.val());
+        self.count.next = ((self.fill.val() << 1) | 1) & !self.fill.val();
+        self.so_far.next = 0.into();
+        for kept in 0..self.distance.len() {
+            if !self.count.val().get_bit(kept) {
+                self.choice.next = 0.into();
+            } else if self.upwards.val() {
+                self.choice.next = self.bytes.val() << self.distance[kept].val();
+            } else {
+                self.choice.next = self.bytes.val() >> self.distance[kept].val();
+            }
+            self.so_far.next = self.so_far.val() | self.choice.val();
+        }
+        self.shifted.next = self.so_far.val();
+    }
+}
+
+/// Puts the byte of a check that travels first in the lowest lane.
+#[derive(LogicBlock, Default)]
+pub(super) struct WireOrder {
+    pub check: Signal<In, Bits<64>>,
+    pub bytes: Signal<Out, Bits<64>>,
+    so_far: Signal<Local, Bits<64>>,
+    from: Vec<Constant<Bits<8>>>,
+    to: Vec<Constant<Bits<8>>>,
+}
+
+impl WireOrder {
+    pub fn new(bytes: usize, order: ByteOrder) -> Self {
+        let source = |lane| if order == ByteOrder::Big { bytes - 1 - lane } else { lane };
+        Self {
+            from: (0..bytes).map(|lane| constant(8 * source(lane))).collect(),
+            to: (0..bytes).map(|lane| constant(8 * lane)).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for WireOrder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.so_far.next = 0.into();
+        for lane in 0..self.to.len() {
+            self.so_far.next = self.so_far.val()
+                | (((self.check.val() >> self.from[lane].val()) & 0xff) << self.to[lane].val());
+        }
+        self.bytes.next = self.so_far.val();
+    }
+}

@@ -1,0 +1,88 @@
+//! A RAM address that steps with no carry chain.
+
+use super::{Register, constant};
+use rust_hdl::prelude::*;
+
+/// Feedback taps that visit every address but one, by address width from 5. None taps bit 0, so
+/// the first two bits after address 0 are ones.
+const TAPS: [u64; 9] = [0x14, 0x30, 0x60, 0xb8, 0x110, 0x240, 0x500, 0xe08, 0x1c80];
+
+/// A linear-feedback shift register. Two extra stages give the next two addresses for free.
+#[derive(LogicBlock)]
+pub(crate) struct Pointer {
+    pub clock: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub step: Signal<In, Bit>,
+    pub here: Signal<Out, Bits<16>>,
+    pub one_on: Signal<Out, Bits<16>>,
+    pub two_on: Signal<Out, Bits<16>>,
+    address: Register<Bits<16>>,
+    next_bit: Register<Bit>,
+    bit_after: Register<Bit>,
+    taps: Constant<Bits<16>>,
+    mask: Constant<Bits<16>>,
+}
+
+impl Pointer {
+    const FEWEST_BITS: usize = 5;
+
+    /// It starts at address 0 and never visits all ones.
+    pub fn new(address_bits: usize) -> Self {
+        assemble!(
+            Self {
+                next_bit: Register::starting_at(true),
+                bit_after: Register::starting_at(true),
+                taps: constant(TAPS[address_bits - Self::FEWEST_BITS]),
+                mask: constant((1 << address_bits) - 1),
+            },
+            [clock, rst, step, here, one_on, two_on, address]
+        )
+    }
+}
+
+impl Logic for Pointer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, address, next_bit, bit_after);
+        // Doubling is a shift, and rust-hdl simulates it many times faster.
+        self.here.next = self.address.q.val();
+        self.one_on.next =
+            (self.here.val() + self.here.val()).replace_bit(0, self.next_bit.q.val()) & self.mask.val();
+        self.two_on.next =
+            (self.one_on.val() + self.one_on.val()).replace_bit(0, self.bit_after.q.val()) & self.mask.val();
+
+        comment!("A feedback shift register: any order of addresses will do.");
+        if self.step.val() {
+            self.address.d.next = self.one_on.val();
+            self.next_bit.d.next = self.bit_after.q.val();
+            self.bit_after.d.next = !(self.two_on.val() & self.taps.val()).xor();
+        }
+
+        if self.rst.val() {
+            self.address.d.next = 0.into();
+            self.next_bit.d.next = true;
+            self.bit_after.d.next = true;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::HashSet;
+
+    #[test]
+    fn every_width_visits_all_its_addresses() {
+        for address_bits in Pointer::FEWEST_BITS..Pointer::FEWEST_BITS + TAPS.len() {
+            let mut pointer = Pointer::new(address_bits);
+            pointer.step.next = true;
+            let mut visited = HashSet::new();
+            for clock in [false, true].repeat(1 << address_bits) {
+                pointer.clock.next = clock.into();
+                assert!(simulate(&mut pointer, 10));
+                visited.insert(pointer.here.val().to_u64());
+            }
+            assert_eq!(visited.len(), (1 << address_bits) - 1, "{address_bits} bits");
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The RAM primitive.
+
+use super::constant;
+use rust_hdl::prelude::*;
+
+/// What rust-hdl's own generator prints. Ours recognises a RAM by it.
+pub(crate) const RAM_VERILOG: &str = "\
+(* no_rw_check *) reg [word_bits-1:0] cells [0:(1 << address_bits)-1];
+integer index;
+initial begin
+    read_data = 0;
+    for (index = 0; index < (1 << address_bits); index = index + 1) cells[index] = 0;
+end
+always @(posedge clock) begin
+    if (write_enable) cells[write_address] <= write_data;
+    if (read_enable) read_data <= cells[read_address];
+end";
+
+/// One write port and one registered read port, as a block RAM has.
+///
+/// On a chip, a word read while it is written is undefined, so its user must not depend on one.
+#[derive(LogicBlock)]
+pub(crate) struct Ram<T: Synth> {
+    pub clock: Signal<In, Clock>,
+    pub write_enable: Signal<In, Bit>,
+    pub write_address: Signal<In, Bits<16>>,
+    pub write_data: Signal<In, T>,
+    pub read_enable: Signal<In, Bit>,
+    pub read_address: Signal<In, Bits<16>>,
+    pub read_data: Signal<Out, T>,
+    address_bits: Constant<Bits<32>>,
+    word_bits: Constant<Bits<32>>,
+    _cells: Vec<T>,
+}
+
+impl<T: Synth> Ram<T> {
+    pub fn new(address_bits: usize) -> Self {
+        assemble!(
+            Self {
+                address_bits: constant(address_bits),
+                word_bits: constant(T::BITS),
+                _cells: vec![T::default(); 1 << address_bits],
+            },
+            [clock, write_enable, write_address, write_data, read_enable, read_address, read_data]
+        )
+    }
+}
+
+impl<T: Synth> Logic for Ram<T> {
+    fn update(&mut self) {
+        if self.clock.pos_edge() {
+            if self.read_enable.val() {
+                self.read_data.next = self._cells[self.read_address.val().index()];
+            }
+            if self.write_enable.val() {
+                self._cells[self.write_address.val().index()] = self.write_data.val();
+            }
+        }
+    }
+
+    fn connect(&mut self) {
+        self.read_data.connect();
+    }
+
+    fn hdl(&self) -> Verilog {
+        Verilog::Custom(RAM_VERILOG.into())
+    }
+}

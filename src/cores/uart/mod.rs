@@ -1,0 +1,22 @@
+//! Asynchronous serial lines.
+
+mod line_filter;
+mod rx;
+mod sampler;
+mod tx;
+
+pub use rx::UartRx;
+pub use tx::UartTx;
+
+use crate::Error;
+use crate::model::uart::Line;
+
+fn check_width(line: Line, signal_bits: usize) -> Result<(), Error> {
+    if line.format.data_bits > signal_bits {
+        return Err(Error::new(format!(
+            "{} does not fit {signal_bits} bits of tdata; raise BITS",
+            line.format
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,179 @@
+//! Receives asynchronous serial characters.
+
+use super::check_width;
+use super::line_filter::LineFilter;
+use super::sampler::Sampler;
+use crate::Error;
+use crate::cores::parts::{Register, Timer, constant};
+use crate::model::{Parity, uart::Line};
+use rust_hdl::prelude::*;
+
+crate::ports! {
+    /// A UART receiver. `BITS` is at least the format's data bits; the rest of `tdata` is zero.
+    ///
+    /// ```
+    /// use lrc_hdl::{cores::UartRx, model::uart::Line, verilog::Module};
+    ///
+    /// let line = Line::new(12_000_000, 9600, "7E1".parse()?)?;
+    /// let module = Module::new(&UartRx::<8>::new(line, 40)?, "meter_rx", "A meter's port.")?;
+    /// assert!(module.text().contains("output wire [6:0] m_axis_tdata"));
+    /// # Ok::<(), lrc_hdl::Error>(())
+    /// ```
+    #[derive(LogicBlock)]
+    pub struct UartRx<const BITS: usize = 8> {
+        pub clock: Signal<In, Clock>,
+        /// Synchronous reset, active high.
+        pub rst: Signal<In, Bit>,
+        /// The serial line, idle high. It may change at any time.
+        pub rxd: Signal<In, Bit>,
+        /// A character's data bits.
+        pub m_axis_tdata: Signal<Out, Bits<BITS>> => _data_bits,
+        /// The core offers a beat.
+        pub m_axis_tvalid: Signal<Out, Bit>,
+        /// The sink takes the beat on offer.
+        pub m_axis_tready: Signal<In, Bit>,
+        /// This character has a parity or framing error, or one was lost before it.
+        pub m_axis_tuser: Signal<Out, Bit>,
+        /// One clock for each character whose parity is wrong.
+        pub parity_error: Signal<Out, Bit>,
+        /// One clock for each character whose stop bit is low.
+        pub framing_error: Signal<Out, Bit>,
+        /// One clock for each character lost because the one before was still on offer.
+        pub overrun_error: Signal<Out, Bit>,
+        /// One clock when the line has been quiet since a character. Suits a timeout input.
+        pub idle: Signal<Out, Bit>,
+        ..
+        filter: LineFilter,
+        sampler: Sampler,
+        arrived: Register<Bit>,
+        data: Register<Bits<BITS>>,
+        wrong_parity: Register<Bit>,
+        wrong_stop: Register<Bit>,
+        is_free: Signal<Local, Bit>,
+        offered: Register<Bit>,
+        offer: Register<Bits<BITS>>,
+        offer_is_damaged: Register<Bit>,
+        lost_one: Register<Bit>,
+        overrun: Register<Bit>,
+        quiet: Timer,
+        counts_quiet: Register<Bit>,
+        restarts_quiet: Register<Bit>,
+        owes_idle: Register<Bit>,
+        idle_pulse: Register<Bit>,
+        data_mask: Constant<Bits<32>>,
+        parity_mask: Constant<Bits<32>>,
+        odd: Constant<Bit>,
+        stop_bit: Constant<Bits<8>>,
+        quiet_bits: Constant<Bits<32>>,
+        _data_bits: usize,
+    }
+}
+
+impl<const BITS: usize> UartRx<BITS> {
+    /// A receiver that pulses `idle` about `idle_bits` bit times after a character's stop bit.
+    ///
+    /// # Errors
+    /// If the format does not fit `BITS`, or `idle_bits` is not 2 to 2^30.
+    pub fn new(line: Line, idle_bits: usize) -> Result<Self, Error> {
+        check_width(line, BITS)?;
+        if !(2..=1 << 30).contains(&idle_bits) {
+            return Err(Error::new(format!(
+                "the line cannot be idle after {idle_bits} bit times; choose 2 to 2^30"
+            )));
+        }
+        let (data_bits, samples) = (line.format.data_bits, line.format.first_stop_bit());
+        Ok(assemble!(
+            Self {
+                filter: LineFilter::new(line.shortest_pulse() as usize),
+                sampler: Sampler::new(line.clocks_per_bit as usize, samples),
+                quiet: Timer::new(idle_bits - 1),
+                data_mask: constant((1 << data_bits) - 1),
+                parity_mask: constant(line.format.parity.map_or(0, |_| (2 << data_bits) - 1)),
+                odd: Constant::new(line.format.parity == Some(Parity::Odd)),
+                stop_bit: constant(samples - 1),
+                quiet_bits: constant(idle_bits - 1),
+                _data_bits: data_bits,
+            },
+            [
+                clock, rst, rxd, m_axis_tdata, m_axis_tvalid, m_axis_tready, m_axis_tuser, parity_error,
+                framing_error, overrun_error, idle, arrived, data, wrong_parity, wrong_stop, is_free,
+                offered, offer, offer_is_damaged, lost_one, overrun, counts_quiet, restarts_quiet, owes_idle,
+                idle_pulse
+            ]
+        ))
+    }
+
+    /// Clocks from a start bit's edge to its character on offer.
+    pub(crate) fn latency(line: Line) -> usize {
+        let bit = line.clocks_per_bit as usize;
+        LineFilter::SYNCHRONISER
+            + line.shortest_pulse() as usize
+            + Sampler::middle(bit)
+            + line.format.first_stop_bit() * bit
+            + 3
+    }
+}
+
+impl<const BITS: usize> Logic for UartRx<BITS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, filter, sampler, quiet);
+        dff_setup!(self, clock, arrived, data, wrong_parity, wrong_stop);
+        dff_setup!(self, clock, offered, offer, offer_is_damaged, lost_one, overrun);
+        dff_setup!(self, clock, counts_quiet, restarts_quiet, owes_idle, idle_pulse);
+        self.filter.rst.next = self.rst.val();
+        self.filter.pin.next = self.rxd.val();
+        self.sampler.rst.next = self.rst.val();
+        self.sampler.level.next = self.filter.level.val();
+        self.m_axis_tvalid.next = self.offered.q.val();
+        self.m_axis_tdata.next = self.offer.q.val();
+        self.m_axis_tuser.next = self.offer_is_damaged.q.val();
+        self.parity_error.next = self.wrong_parity.q.val();
+        self.framing_error.next = self.wrong_stop.q.val();
+        self.overrun_error.next = self.overrun.q.val();
+        self.idle.next = self.idle_pulse.q.val();
+
+        comment!("Check the character's parity and stop bit.");
+        self.arrived.d.next = self.sampler.done.val();
+        self.data.d.next = bit_cast::<BITS, 32>(self.sampler.samples.val() & self.data_mask.val());
+        self.wrong_parity.d.next = self.sampler.done.val()
+            && ((self.sampler.samples.val() & self.parity_mask.val()).xor() ^ self.odd.val());
+        self.wrong_stop.d.next =
+            self.sampler.done.val() && !self.sampler.samples.val().get_bit(self.stop_bit.val().index());
+
+        comment!("Offer it. A beat on offer must hold, so an overrun loses");
+        comment!("the new character, and marks the next one that gets out.");
+        self.is_free.next = self.m_axis_tready.val() || !self.offered.q.val();
+        self.offered.d.next = self.arrived.q.val() || !self.is_free.val();
+        self.overrun.d.next = self.arrived.q.val() && !self.is_free.val();
+        if self.arrived.q.val() {
+            self.lost_one.d.next = !self.is_free.val();
+            if self.is_free.val() {
+                self.offer.d.next = self.data.q.val();
+                self.offer_is_damaged.d.next =
+                    self.wrong_parity.q.val() || self.wrong_stop.q.val() || self.lost_one.q.val();
+            }
+        }
+
+        comment!("Idle: once for each silence, and never ahead of a character.");
+        self.restarts_quiet.d.next = self.sampler.receiving.val() || !self.filter.level.val();
+        self.counts_quiet.d.next = self.sampler.tick.val();
+        self.quiet.clear.next = self.restarts_quiet.q.val();
+        self.quiet.limit.next = self.quiet_bits.val();
+        self.quiet.step.next = self.counts_quiet.q.val();
+        self.idle_pulse.d.next = self.owes_idle.q.val() && self.quiet.expired.val() && !self.offered.q.val();
+        self.owes_idle.d.next = self.arrived.q.val()
+            || (self.owes_idle.q.val() && (self.offered.q.val() || !self.quiet.expired.val()));
+
+        if self.rst.val() {
+            self.arrived.d.next = false;
+            self.wrong_parity.d.next = false;
+            self.wrong_stop.d.next = false;
+            self.offered.d.next = false;
+            self.lost_one.d.next = false;
+            self.overrun.d.next = false;
+            self.owes_idle.d.next = false;
+            self.idle_pulse.d.next = false;
+        }
+    }
+}

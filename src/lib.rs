@@ -1,0 +1,28 @@
+//! FPGA cores for longitudinal redundancy checks and their relatives.
+//!
+//! - [`Core`] describes a core and gives its Verilog, for a `build.rs` or a tool.
+//! - [`cores`] has the rust-hdl circuits, for a design written in Rust.
+//! - [`model`] has the same checks, codes and protocols in software.
+//!
+//! ```
+//! let module = "receiver --protocol modbus-ascii".parse::<lrc_hdl::Core>()?.verilog()?;
+//! assert_eq!(module.name(), "lrc_receiver_modbus_ascii");
+//! # Ok::<(), lrc_hdl::Error>(())
+//! ```
+
+mod catalogue;
+mod circuit;
+pub mod cores;
+mod error;
+pub mod model;
+pub mod verilog;
+
+pub use catalogue::{Core, Kind, Latency, OptionInfo};
+pub use circuit::{Circuit, Port, Value};
+pub use error::Error;
+
+#[doc(hidden)]
+pub use {
+    circuit::{Pin, SETTLE_LIMIT},
+    rust_hdl,
+};

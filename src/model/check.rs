@@ -1,0 +1,216 @@
+//! The checks that a frame can carry.
+
+use super::{Crc, mask};
+use crate::Error;
+use std::fmt;
+use std::str::FromStr;
+
+/// A check over a frame's bytes. It parses from, and prints as, its `--check` name.
+///
+/// ```
+/// use lrc_hdl::model::Check;
+///
+/// assert_eq!(Check::Xor.of(b"123456789"), 0x31);
+/// assert_eq!("CRC-16/MODBUS".parse::<Check>()?.of(b"123456789"), 0x4b37);
+/// # Ok::<(), lrc_hdl::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Check {
+    /// The LRC of ISO 1155: even parity down each column.
+    Xor,
+    /// Its inverse: odd parity down each column.
+    XorOdd,
+    /// The LRC of Modbus ASCII: minus the sum, modulo 256.
+    Sum,
+    /// The plain sum, modulo 128.
+    SumMod128,
+    /// The plain sum, modulo 256.
+    SumMod256,
+    /// The Internet checksum of RFC 1071.
+    Internet,
+    /// Fletcher's two sums over bytes, modulo 255.
+    Fletcher16,
+    /// Fletcher's two sums over little-endian words, modulo 65535.
+    Fletcher32,
+    /// Adler-32: two sums over bytes, modulo 65521.
+    Adler32,
+    /// A cyclic redundancy check.
+    Crc(Crc),
+}
+
+/// The order in which a check's bytes travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ByteOrder {
+    /// High byte first.
+    Big,
+    /// Low byte first.
+    Little,
+}
+
+const NAMED: [(&str, Check); 9] = [
+    ("xor", Check::Xor),
+    ("xor-odd", Check::XorOdd),
+    ("sum", Check::Sum),
+    ("sum-mod-128", Check::SumMod128),
+    ("sum-mod-256", Check::SumMod256),
+    ("internet", Check::Internet),
+    ("fletcher16", Check::Fletcher16),
+    ("fletcher32", Check::Fletcher32),
+    ("adler32", Check::Adler32),
+];
+
+impl Check {
+    /// Every check that has a name, the CRCs last.
+    pub fn all() -> impl Iterator<Item = Self> {
+        NAMED.into_iter().map(|(_, check)| check).chain(Crc::catalogue().map(|(crc, _)| Self::Crc(crc)))
+    }
+
+    /// The width of the check value in bits.
+    pub fn width(self) -> usize {
+        match self {
+            Self::Xor | Self::XorOdd | Self::Sum | Self::SumMod128 | Self::SumMod256 => 8,
+            Self::Internet | Self::Fletcher16 => 16,
+            Self::Fletcher32 | Self::Adler32 => 32,
+            Self::Crc(crc) => crc.width,
+        }
+    }
+
+    /// How many bytes it takes on the wire.
+    pub fn bytes(self) -> usize {
+        self.width().div_ceil(8)
+    }
+
+    /// High byte first, except for a reflected CRC.
+    pub fn usual_order(self) -> ByteOrder {
+        if matches!(self, Self::Crc(crc) if crc.refout) { ByteOrder::Little } else { ByteOrder::Big }
+    }
+
+    /// The bytes that carry `value`.
+    pub fn to_wire(self, value: u64, order: ByteOrder) -> Vec<u8> {
+        match order {
+            ByteOrder::Big => value.to_be_bytes()[8 - self.bytes()..].to_vec(),
+            ByteOrder::Little => value.to_le_bytes()[..self.bytes()].to_vec(),
+        }
+    }
+
+    /// The check of one whole frame.
+    pub fn of(self, frame: &[u8]) -> u64 {
+        let mut digest = self.digest();
+        digest.update(frame);
+        digest.finish()
+    }
+
+    /// Starts a check over bytes that arrive piece by piece.
+    pub fn digest(self) -> Digest {
+        let (first, table) = match self {
+            Self::Adler32 => (1, vec![]),
+            Self::Crc(crc) => (crc.init, (0..=255).map(|byte| crc.divide(0, byte)).collect()),
+            _ => (0, vec![]),
+        };
+        Digest { check: self, seed: first, first, second: 0, half_word: None, table }
+    }
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Crc(crc) => crc.fmt(f),
+            _ => NAMED.iter().filter(|(_, check)| check == self).try_for_each(|(name, _)| f.pad(name)),
+        }
+    }
+}
+
+impl FromStr for Check {
+    type Err = Error;
+
+    fn from_str(given: &str) -> Result<Self, Error> {
+        let name = given.to_lowercase();
+        if let Some(parameters) = name.strip_prefix("crc:") {
+            return Crc::from_parameters(parameters).map(Self::Crc);
+        }
+        Self::all().find(|check| check.to_string() == name).ok_or_else(|| {
+            // People who ask for these mean one CRC, which is not the nearest in spelling.
+            if name == "crc32" || name == "crc-32" {
+                return Error::unknown("check", given, ["crc-32/iso-hdlc"]);
+            }
+            let names: Vec<String> = Self::all().map(|check| check.to_string()).collect();
+            Error::unknown("check", given, names.iter().map(String::as_str))
+        })
+    }
+}
+
+/// A check in progress. Its memory does not grow with the frame.
+#[derive(Clone, Debug)]
+pub struct Digest {
+    check: Check,
+    seed: u64,
+    /// The running XOR, sum or remainder.
+    first: u64,
+    /// Fletcher's sum of sums.
+    second: u64,
+    /// A byte that waits for the rest of its 16-bit word.
+    half_word: Option<u8>,
+    /// For a CRC, the remainder that each byte leaves.
+    table: Vec<u64>,
+}
+
+impl Digest {
+    /// Takes the frame's next bytes.
+    pub fn update(&mut self, bytes: &[u8]) {
+        let each = bytes.iter().copied();
+        match self.check {
+            Check::Xor | Check::XorOdd => {
+                self.first = each.fold(self.first as u8, |xor, byte| xor ^ byte).into()
+            }
+            Check::Sum | Check::SumMod128 | Check::SumMod256 => {
+                self.first = each.fold(self.first as u8, u8::wrapping_add).into()
+            }
+            Check::Fletcher16 => each.for_each(|byte| self.add_twice(byte.into(), 255)),
+            Check::Adler32 => each.for_each(|byte| self.add_twice(byte.into(), 65521)),
+            Check::Internet | Check::Fletcher32 => each.for_each(|byte| match self.half_word.take() {
+                Some(earlier) => self.add_word([earlier, byte]),
+                None => self.half_word = Some(byte),
+            }),
+            Check::Crc(crc) => each.for_each(|byte| {
+                let byte = if crc.refin { byte.reverse_bits() } else { byte };
+                let top = (self.first >> (crc.width - 8)) as u8;
+                self.first = ((self.first << 8) & mask(crc.width)) ^ self.table[usize::from(top ^ byte)];
+            }),
+        }
+    }
+
+    /// Gives the frame's check, and starts the next frame.
+    pub fn finish(&mut self) -> u64 {
+        if let Some(odd_byte) = self.half_word.take() {
+            self.add_word([odd_byte, 0]);
+        }
+        let (first, second) =
+            (std::mem::replace(&mut self.first, self.seed), std::mem::take(&mut self.second));
+        match self.check {
+            Check::Xor | Check::SumMod256 => first,
+            Check::XorOdd => 0xff - first,
+            Check::Sum => (256 - first) % 256,
+            Check::SumMod128 => first % 128,
+            Check::Internet => 0xffff - first,
+            Check::Fletcher16 => second * 0x100 + first,
+            Check::Fletcher32 | Check::Adler32 => second * 0x10000 + first,
+            Check::Crc(crc) => crc.finish(first),
+        }
+    }
+
+    fn add_word(&mut self, word: [u8; 2]) {
+        if self.check == Check::Internet {
+            let sum = self.first + u64::from(u16::from_be_bytes(word));
+            self.first = (sum & 0xffff) + (sum >> 16);
+        } else {
+            self.add_twice(u16::from_le_bytes(word).into(), 65535);
+        }
+    }
+
+    #[inline]
+    fn add_twice(&mut self, term: u64, modulus: u64) {
+        self.first = (self.first + term) % modulus;
+        self.second = (self.second + self.first) % modulus;
+    }
+}

@@ -1,0 +1,124 @@
+//! Cyclic redundancy checks, by the usual six parameters.
+
+use super::crc_names::{CATALOGUE, spelling};
+use super::mask;
+use crate::Error;
+use std::fmt;
+
+/// A CRC of 8 to 64 bits. Parse one as a [`Check`](super::Check).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Crc {
+    /// The degree of the polynomial.
+    pub width: usize,
+    /// The polynomial without its top term; bit 0 is x^0.
+    pub poly: u64,
+    /// The remainder before the first byte.
+    pub init: u64,
+    /// Each byte goes in lowest bit first.
+    pub refin: bool,
+    /// The remainder is read backwards.
+    pub refout: bool,
+    /// Added to the result.
+    pub xorout: u64,
+}
+
+const EXAMPLE: &str = "crc:width=16,poly=0x1021,init=0xffff,refin=false,refout=false,xorout=0";
+
+impl Crc {
+    /// Every catalogue CRC of 8 to 64 bits, with its published check of `123456789`.
+    pub fn catalogue() -> impl Iterator<Item = (Self, u64)> {
+        CATALOGUE.iter().map(|(_, crc, check)| (*crc, *check))
+    }
+
+    /// Reads `width=16,poly=0x1021,...`. Only those two are required.
+    pub(super) fn from_parameters(text: &str) -> Result<Self, Error> {
+        let refuse = |cause: String| Error::new(format!("{cause}; write a custom CRC like {EXAMPLE}"));
+        let mut crc = Self { width: 0, poly: 0, init: 0, refin: false, refout: false, xorout: 0 };
+        let mut refout = None;
+        for pair in text.split([',', ' ']).filter(|pair| !pair.is_empty()) {
+            let (key, value) =
+                pair.split_once('=').ok_or_else(|| refuse(format!("{pair:?} has no value")))?;
+            let truth = || value.parse().map_err(|_| refuse(format!("{key} must be true or false")));
+            let number = || match value.strip_prefix("0x") {
+                Some(digits) => u64::from_str_radix(digits, 16).ok(),
+                // A bare 1021 could be meant as hex or as decimal.
+                None => value.parse().ok().filter(|number| *number < 10),
+            };
+            let number = || number().ok_or_else(|| refuse(format!("{key} must be hex with 0x before it")));
+            match key {
+                "width" => crc.width = value.parse().unwrap_or(0),
+                "poly" => crc.poly = number()?,
+                "init" => crc.init = number()?,
+                "xorout" => crc.xorout = number()?,
+                "refin" => crc.refin = truth()?,
+                "refout" => refout = Some(truth()?),
+                _ => {
+                    return Err(Error::unknown(
+                        "CRC parameter",
+                        key,
+                        ["width", "poly", "init", "refin", "refout", "xorout"],
+                    ));
+                }
+            }
+        }
+        crc.refout = refout.unwrap_or(crc.refin);
+        if !(8..=64).contains(&crc.width) {
+            return Err(refuse("width must be 8 to 64".into()));
+        }
+        if (crc.poly | crc.init | crc.xorout) > mask(crc.width) {
+            return Err(refuse(format!(
+                "poly (without its top term), init and xorout must fit in {} bits",
+                crc.width
+            )));
+        }
+        if crc.poly % 2 == 0 {
+            return Err(refuse("poly must be given, and be odd: x^0 is bit 0".into()));
+        }
+        Ok(crc)
+    }
+
+    /// One byte of long division, a bit at a time.
+    pub(super) fn divide(&self, mut remainder: u64, byte: u8) -> u64 {
+        for bit in (0..8).rev() {
+            let top = (remainder >> (self.width - 1)) ^ u64::from(byte >> bit);
+            remainder = (remainder << 1) & mask(self.width);
+            if top & 1 == 1 {
+                remainder ^= self.poly;
+            }
+        }
+        remainder
+    }
+
+    pub(super) fn finish(&self, remainder: u64) -> u64 {
+        self.xorout ^ if self.refout { remainder.reverse_bits() >> (64 - self.width) } else { remainder }
+    }
+}
+
+impl fmt::Display for Crc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { width, poly, init, refin, refout, xorout } = self;
+        match CATALOGUE.iter().find(|(_, crc, _)| crc == self) {
+            Some((constant, ..)) => f.pad(&spelling(constant)),
+            None => write!(
+                f,
+                "crc:width={width},poly={poly:#x},init={init:#x},refin={refin},refout={refout},xorout={xorout:#x}"
+            ),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Check;
+
+    #[test]
+    fn every_catalogue_crc_gives_its_published_check_and_keeps_its_name() {
+        for (constant, crc, published) in CATALOGUE {
+            assert_eq!(Check::Crc(*crc).of(b"123456789"), *published, "{constant}");
+            assert_eq!(spelling(constant).to_uppercase().parse(), Ok(Check::Crc(*crc)));
+            assert_eq!(crc.to_string(), spelling(constant));
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Asynchronous serial characters: their format, and their timing against a clock.
+
+use super::Parity;
+use crate::Error;
+use std::fmt;
+use std::str::FromStr;
+
+/// The baud error that a receiver must tolerate in its sender.
+const SENDER_ERROR: f64 = 0.03;
+const FEWEST_CLOCKS_A_BIT: u32 = 8;
+
+/// A character's shape. It parses from, and prints as, names like `7E1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Format {
+    /// 5 to 9.
+    pub data_bits: usize,
+    /// The sense of the parity bit, if there is one.
+    pub parity: Option<Parity>,
+    /// 1 or 2.
+    pub stop_bits: usize,
+}
+
+impl Format {
+    /// The line's level in each bit time of one character, start bit first.
+    pub fn levels(self, data: u32) -> Vec<bool> {
+        let data_bits = (0..self.data_bits).map(|bit| data >> bit & 1 == 1);
+        let parity = self.parity.map(|parity| parity.bit(data));
+        [false].into_iter().chain(data_bits).chain(parity).chain(vec![true; self.stop_bits]).collect()
+    }
+
+    /// The bit times in one character.
+    pub fn bit_times(self) -> usize {
+        self.first_stop_bit() + self.stop_bits
+    }
+
+    /// How many bits come before the first stop bit.
+    pub fn first_stop_bit(self) -> usize {
+        1 + self.data_bits + usize::from(self.parity.is_some())
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let &[data @ b'5'..=b'9', parity @ (b'N' | b'E' | b'O'), stop @ (b'1' | b'2')] =
+            text.to_ascii_uppercase().as_bytes()
+        else {
+            return Err(Error::new(format!(
+                "{text:?} is not a character format; give 5 to 9 data bits, N, E or O, and 1 or 2 stop bits, like 8N1"
+            )));
+        };
+        let parity = (parity != b'N').then_some(if parity == b'E' { Parity::Even } else { Parity::Odd });
+        Ok(Self { data_bits: usize::from(data - b'0'), parity, stop_bits: usize::from(stop - b'0') })
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parity = self.parity.map_or('N', |parity| if parity == Parity::Even { 'E' } else { 'O' });
+        write!(f, "{}{parity}{}", self.data_bits, self.stop_bits)
+    }
+}
+
+/// A serial line whose baud rate its clock can make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Line {
+    /// The clock.
+    pub clock_hz: u32,
+    /// The nominal bit rate.
+    pub baud: u32,
+    /// The characters' shape.
+    pub format: Format,
+    /// The whole number of clocks that is nearest to a bit time.
+    pub clocks_per_bit: u32,
+}
+
+impl Line {
+    /// # Errors
+    /// If dividing the clock would leave a receiver no room for a sender that is 3% off.
+    pub fn new(clock_hz: u32, baud: u32, format: Format) -> Result<Self, Error> {
+        if clock_hz == 0 || baud == 0 {
+            return Err(Error::new("the clock and the baud rate must be above 0"));
+        }
+        let exact = f64::from(clock_hz) / f64::from(baud);
+        let line = Self { clock_hz, baud, format, clocks_per_bit: exact.round() as u32 };
+        let refuse =
+            |cause: String| Err(Error::new(format!("a {clock_hz} Hz clock cannot make {baud} Bd: {cause}")));
+        if line.clocks_per_bit < FEWEST_CLOCKS_A_BIT {
+            return refuse(format!(
+                "a bit needs 8 clocks or more, so choose at most {} Bd",
+                clock_hz / FEWEST_CLOCKS_A_BIT
+            ));
+        }
+        if line.clocks_per_bit > 1 << 30 {
+            return refuse("a bit may last at most 2^30 clocks, so choose a higher rate".into());
+        }
+        // The stop bit is sampled last, and must be hit despite both errors and a clock of doubt.
+        let error = (exact.round() / exact - 1.0).abs();
+        let drift = (format.first_stop_bit() as f64 + 1.0) * (SENDER_ERROR + error);
+        if drift + 1.0 / exact >= 0.5 {
+            let nearest = clock_hz / line.clocks_per_bit;
+            return refuse(format!(
+                "it would be {:.1}% off; choose {nearest} Bd or a lower rate",
+                100.0 * error
+            ));
+        }
+        Ok(line)
+    }
+
+    /// A receiver ignores a pulse of fewer clocks than this: an eighth of a bit.
+    pub fn shortest_pulse(self) -> u32 {
+        (self.clocks_per_bit / 8).max(2)
+    }
+
+    /// The clocks in one character.
+    pub fn clocks_per_character(self) -> u64 {
+        u64::from(self.clocks_per_bit) * self.format.bit_times() as u64
+    }
+}
+
+/// A character as it was received.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Character {
+    /// Its data bits.
+    pub data: u32,
+    /// Its parity bit did not fit.
+    pub parity_error: bool,
+    /// Its stop bit was low.
+    pub framing_error: bool,
+}
+
+/// The reference receiver. It sees the line's level once a clock.
+#[derive(Clone, Debug)]
+pub struct Listener {
+    line: Line,
+    /// The line with its glitches removed, and how long the pin has disagreed with that.
+    level: bool,
+    disagreed: u32,
+    until_sample: u32,
+    /// The levels read so far, during a character.
+    samples: Option<Vec<bool>>,
+    quiet_bits: usize,
+}
+
+impl Listener {
+    /// A receiver on an idle line.
+    pub fn new(line: Line) -> Self {
+        Self {
+            line,
+            level: true,
+            disagreed: 0,
+            until_sample: line.clocks_per_bit,
+            samples: None,
+            quiet_bits: 0,
+        }
+    }
+
+    /// A character has begun and not ended.
+    pub fn is_receiving(&self) -> bool {
+        self.samples.is_some()
+    }
+
+    /// Whole bit times for which the line has been idle.
+    pub fn quiet_bits(&self) -> usize {
+        self.quiet_bits
+    }
+
+    /// Takes one clock's level. Gives a character in the middle of its stop bit.
+    pub fn clock(&mut self, pin: bool) -> Option<Character> {
+        let was_high = self.level;
+        self.disagreed = if pin == self.level { 0 } else { self.disagreed + 1 };
+        if self.disagreed == self.line.shortest_pulse() {
+            (self.level, self.disagreed) = (pin, 0);
+        }
+        self.until_sample -= 1;
+        if self.samples.is_none() && was_high && !self.level {
+            (self.samples, self.until_sample) = (Some(vec![]), (self.line.clocks_per_bit - 1) / 2);
+        }
+        let is_quiet = self.samples.is_none() && self.level;
+        self.quiet_bits = if is_quiet { self.quiet_bits + usize::from(self.until_sample == 0) } else { 0 };
+        if self.until_sample > 0 {
+            return None;
+        }
+        self.until_sample = self.line.clocks_per_bit;
+        let format = self.line.format;
+        self.samples.as_mut()?.push(self.level);
+        let samples =
+            self.samples.take_if(|samples| samples[0] || samples.len() > format.first_stop_bit())?;
+        let data = (0..format.data_bits)
+            .map(|bit| samples.get(1 + bit).map(|high| u32::from(*high) << bit))
+            .sum::<Option<u32>>()?;
+        let parity_error =
+            format.parity.is_some_and(|parity| parity.bit(data) != samples[1 + format.data_bits]);
+        Some(Character { data, parity_error, framing_error: !self.level })
+    }
+}

@@ -1,0 +1,114 @@
+//! Builds one netlist from a circuit's whole hierarchy.
+
+use super::execute::execute;
+use super::expr::{Expr, Kind, NetId, spans};
+use super::netlist::{Driver, Memory, Netlist};
+use super::survey::{Signal, Survey, join};
+use crate::circuit::{Circuit, Port};
+use crate::cores::parts::{RAM_VERILOG, REGISTER_VERILOG};
+use rust_hdl::prelude::Verilog;
+
+pub(super) fn flatten(circuit: &dyn Circuit) -> Result<Netlist, String> {
+    let mut survey = Survey::of(circuit);
+    if let Some(path) = &survey.unsupported {
+        return Err(format!("`{path}` is signed or bidirectional, which is not supported"));
+    }
+    let mut clocked = vec![];
+    // A parent comes before its children, so a primitive finds its inputs driven.
+    for block in 0..survey.blocks.len() {
+        let path = survey.blocks[block].path.clone();
+        let is_dff = survey.blocks[block].is_dff;
+        match std::mem::take(&mut survey.blocks[block].code) {
+            Verilog::Combinatorial(code) => {
+                let place = if path.is_empty() { "the top circuit".to_owned() } else { format!("`{path}`") };
+                execute(&mut survey, block, &code).map_err(|cause| format!("in {place}, {cause}"))?;
+                continue;
+            }
+            Verilog::Custom(code) if is_dff || code == REGISTER_VERILOG => register(&mut survey, &path),
+            Verilog::Custom(code) if code == RAM_VERILOG => memory(&mut survey, &path),
+            _ => return Err(format!("`{path}` is not #[hdl_gen] logic, a register or a RAM")),
+        }
+        clocked.push(path);
+    }
+    circuit.ports().iter().try_for_each(|port| connect(&mut survey, port))?;
+    let netlist = &survey.netlist;
+    netlist
+        .wires_in_order()
+        .map_err(|id| format!("`{}` is on a combinational loop", netlist.nets[id].path))?;
+    for path in clocked {
+        if netlist.nets[source(netlist, pin(&survey, &path, "clock").nets[0])].path != "clock" {
+            return Err(format!("`{path}` is not clocked by the top circuit's `clock`"));
+        }
+    }
+    Ok(survey.netlist)
+}
+
+fn pin<'a>(survey: &'a Survey, block: &str, name: &str) -> &'a Signal {
+    &survey.signals[&join(block, name)]
+}
+
+/// The net that `id` is a plain copy of.
+fn source(netlist: &Netlist, id: NetId) -> NetId {
+    if let Driver::Wire(expr) = &netlist.nets[id].driver
+        && let Kind::Net(copied, _) = *expr.kind
+    {
+        return source(netlist, copied);
+    }
+    id
+}
+
+fn register(survey: &mut Survey, path: &str) {
+    let (d, q) = (pin(survey, path, "d").nets.clone(), pin(survey, path, "q").nets.clone());
+    let fields: Vec<Expr> = q.iter().map(|id| survey.netlist.whole(*id)).collect();
+    let constant = |name| survey.signals.get(&join(path, name)).map(|signal| signal.value.clone());
+    let init = constant("init").unwrap_or(Expr::zero(0));
+    let kept =
+        constant("kept_bits").and_then(|bits| usize::try_from(bits.value()?).ok()).unwrap_or(usize::MAX);
+    let netlist = &mut survey.netlist;
+    for ((d, q), (span, _)) in d.into_iter().zip(q).zip(spans(&fields)) {
+        let width = span.len();
+        let next = netlist.whole(d).resize(width.min(kept.saturating_sub(span.start))).resize(width);
+        let init = init.slice(span).value().cloned().unwrap_or_default();
+        netlist.nets[d].anonymous = true;
+        let paragraph = netlist.nets[d].paragraph;
+        let net = &mut netlist.nets[q];
+        net.path = format!("{path}{}", &net.path[join(path, "q").len()..]);
+        (net.driver, net.paragraph) = (Driver::Register { init, next }, paragraph);
+    }
+}
+
+fn memory(survey: &mut Survey, path: &str) {
+    let value = |name| pin(survey, path, name).value.clone();
+    let address_bits = value("address_bits").value().and_then(|bits| usize::try_from(bits).ok()).unwrap_or(0);
+    let memory = Memory {
+        write_enable: value("write_enable"),
+        write_address: value("write_address").resize(address_bits),
+        write_data: value("write_data"),
+        read_enable: value("read_enable"),
+        read_address: value("read_address").resize(address_bits),
+    };
+    let paragraph = survey.netlist.nets[pin(survey, path, "write_enable").nets[0]].paragraph;
+    let (fields, nets) = (value("read_data"), pin(survey, path, "read_data").nets.clone());
+    let netlist = &mut survey.netlist;
+    let word = netlist.add(join(path, "word"), fields.width);
+    (netlist.nets[word].driver, netlist.nets[word].paragraph) = (Driver::Memory(memory), paragraph);
+    for (id, (span, _)) in nets.into_iter().zip(spans(&fields.parts())) {
+        netlist.nets[id].driver = Driver::Wire(netlist.whole(word).slice(span));
+    }
+}
+
+/// A port may be narrower than its Rust signal: the rest of an input is zero.
+fn connect(survey: &mut Survey, port: &Port) -> Result<(), String> {
+    let signal =
+        survey.signals.get(port.name).ok_or_else(|| format!("the port `{}` is not a field", port.name))?;
+    let (id, netlist) = (signal.nets[0], &mut survey.netlist);
+    if port.is_input {
+        let input = netlist.add(port.name.to_owned(), port.width);
+        netlist.nets[input].driver = Driver::Input;
+        netlist.nets[id].driver = Driver::Wire(netlist.whole(input).resize(signal.value.width));
+    } else {
+        netlist.nets[id].anonymous = true;
+        netlist.outputs.push((port.name, signal.value.resize(port.width)));
+    }
+    Ok(())
+}

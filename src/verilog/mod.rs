@@ -1,0 +1,65 @@
+//! Prints a rust-hdl circuit as one flat Verilog-2005 module.
+//!
+//! rust-hdl's own generator copies expressions token by token, so Verilog's
+//! precedence and sizing can change what they mean. This printer works out each
+//! signal's expression at Rust's widths, and refuses what it cannot translate.
+//!
+//! Three things leave no trace in rust-hdl's syntax tree, so no printer can see
+//! them: the last turn of a `..=` loop, a match guard, and the `usize` width of
+//! arithmetic on `.index()`. Avoid them; replaying a simulation on the Verilog
+//! with `lrc-sim` shows whether one slipped in.
+
+mod execute;
+mod expr;
+mod flatten;
+mod fold;
+mod holds;
+mod names;
+mod netlist;
+mod print;
+mod spell;
+mod survey;
+mod tidy;
+mod translate;
+mod unroll;
+
+use crate::{Circuit, Error};
+use std::collections::BTreeMap;
+
+/// The source of one self-contained Verilog module.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Module {
+    name: String,
+    text: String,
+    fields: BTreeMap<String, String>,
+}
+
+impl Module {
+    /// Prints `circuit` as the module `name`, under a header that starts with `about`.
+    ///
+    /// # Errors
+    /// If `name` is not a usable identifier, or the circuit holds a latch, a loop, a second
+    /// clock, signed or bidirectional signals, or hand-written Verilog.
+    pub fn new(circuit: &dyn Circuit, name: &str, about: &str) -> Result<Self, Error> {
+        let untranslatable = |cause| Error::new(format!("cannot translate the circuit: {cause}"));
+        let mut netlist = flatten::flatten(circuit).map_err(untranslatable)?;
+        tidy::tidy(&mut netlist).map_err(untranslatable)?;
+        holds::move_holds_into_logic(&mut netlist);
+        print::print(&netlist, name, &circuit.ports(), about)
+    }
+
+    /// The module's name. Lint tools expect its file to be called `NAME.v`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The Verilog.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The path of the Rust field behind a Verilog net, such as `store.reader.ahead`.
+    pub fn field_of(&self, net: &str) -> Option<&str> {
+        self.fields.get(net).map(String::as_str)
+    }
+}

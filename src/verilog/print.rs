@@ -1,0 +1,288 @@
+//! Lays a netlist out as one Verilog-2005 module.
+
+use super::Module;
+use super::expr::{Expr, Kind, NetId};
+use super::names::Names;
+use super::netlist::{Driver, Memory, Net, Netlist};
+use super::spell::{GLUE, Speller};
+use crate::Error;
+use crate::circuit::Port;
+use std::collections::{BTreeMap, BTreeSet};
+
+const COLUMNS: usize = 100;
+
+struct Printer<'a> {
+    netlist: &'a Netlist,
+    names: Names,
+    speller: Speller<'a>,
+    text: String,
+}
+
+pub(super) fn print(netlist: &Netlist, name: &str, ports: &[Port], about: &str) -> Result<Module, Error> {
+    let mut names = Names::new(name, ports.iter().map(|port| port.name))?;
+    let name_net = |net: &Net| match net.driver {
+        Driver::None => String::new(),
+        Driver::Input => net.path.clone(),
+        _ => names.claim(&net.path),
+    };
+    let net_names = netlist.nets.iter().map(name_net).collect();
+    let speller =
+        Speller { nets: &netlist.nets, names: net_names, variants: BTreeMap::new(), picks: BTreeMap::new() };
+    let mut printer = Printer { netlist, names, speller, text: String::new() };
+    printer.header(name, ports, about);
+    printer.declarations();
+    printer.pick_functions();
+    printer.logic();
+    printer.outputs();
+    printer.text += "endmodule\n\n`default_nettype wire\n";
+    let paths = netlist.nets.iter().map(|net| net.path.clone());
+    let fields = printer.speller.names.into_iter().zip(paths).filter(|(name, _)| !name.is_empty()).collect();
+    Ok(Module { name: name.to_owned(), text: printer.text, fields })
+}
+
+fn range(width: usize) -> String {
+    if width <= 1 { String::new() } else { format!("[{}:0]", width - 1) }
+}
+
+impl<'a> Printer<'a> {
+    /// Writes `text` after `lead`, breaking at spaces and going on after `hang`.
+    fn wrapped(&mut self, lead: &str, hang: &str, text: &str) {
+        let options = textwrap::Options::new(COLUMNS).initial_indent(lead).subsequent_indent(hang);
+        let options = options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
+        for line in textwrap::wrap(text, options) {
+            self.text += line.replace(GLUE, " ").trim_end();
+            self.text.push('\n');
+        }
+    }
+
+    fn line(&mut self, depth: usize, text: &str) {
+        let indent = "    ".repeat(depth);
+        self.wrapped(&indent, &format!("{indent}    "), text);
+    }
+
+    fn header(&mut self, name: &str, ports: &[Port], about: &str) {
+        for line in format!("{name}\n\n{about}\n\nPorts").lines() {
+            // An indented line is a command, and stays whole so that it can be copied.
+            if line.is_empty() || line.starts_with(' ') {
+                self.text += &format!("//{line}\n");
+            } else {
+                self.wrapped("// ", "// ", line);
+            }
+        }
+        let clock =
+            Port { name: "clk", is_input: true, width: 1, about: "Everything happens on its rising edge." };
+        let ports: Vec<&Port> = [&clock].into_iter().chain(ports).collect();
+        let longest = ports.iter().map(|port| port.name.len()).max().unwrap_or(0);
+        for port in &ports {
+            let direction = if port.is_input { "in" } else { "out" };
+            let lead = format!("//   {:longest$}  {direction:3} {:3}  ", port.name, port.width);
+            self.wrapped(&lead, &format!("{:1$}", "//", lead.len()), port.about);
+        }
+        self.text += &format!("\n`default_nettype none\n\nmodule {name} (\n");
+        let widest = ports.iter().map(|port| range(port.width).len()).max().unwrap_or(0);
+        let declare = |port: &&Port| {
+            let direction = if port.is_input { "input " } else { "output" };
+            format!("    {direction} wire {:widest$} {}", range(port.width), port.name)
+        };
+        self.text += &ports.iter().map(declare).collect::<Vec<_>>().join(",\n");
+        self.text += "\n);\n";
+    }
+
+    fn nets_of(&self, paragraph: usize) -> Vec<(NetId, &'a Net)> {
+        let is_logic = |net: &Net| net.paragraph == paragraph && net.driver.data().is_some();
+        self.netlist.nets.iter().enumerate().filter(|(_, net)| is_logic(net)).collect()
+    }
+
+    fn declarations(&mut self) {
+        let mut variants = BTreeMap::new();
+        for expr in self.netlist.exprs() {
+            expr.walk(&mut |node| {
+                if let Kind::Constant(value, Some(variant)) = &*node.kind {
+                    variants.insert(variant.clone(), Expr::constant(node.width, value.clone()));
+                }
+            });
+        }
+        let mut lines = vec![];
+        for (variant, value) in variants {
+            let name = self.names.claim(&variant.to_uppercase());
+            lines.push(format!(
+                "localparam {:6} {name} = {};",
+                range(value.width),
+                self.speller.spell(&value)
+            ));
+            self.speller.variants.insert(variant, name);
+        }
+        let mut block = "";
+        for (id, net) in (0..self.netlist.paragraphs.len()).flat_map(|paragraph| self.nets_of(paragraph)) {
+            let owner = &self.netlist.paragraphs[net.paragraph].block;
+            if std::mem::replace(&mut block, owner) != owner && !lines.is_empty() {
+                lines.push(String::new());
+            }
+            let declared = format!("{:6} {}", range(net.width), self.speller.names[id]);
+            match &net.driver {
+                Driver::None | Driver::Input => {}
+                Driver::Wire(_) => lines.push(format!("wire {declared};")),
+                Driver::Memory(_) => lines.push(format!("reg  {declared};")),
+                Driver::Register { init, .. } => {
+                    let init = self.speller.spell(&Expr::constant(net.width, init.clone()));
+                    lines.push(format!("reg  {declared} = {init};"));
+                }
+            }
+        }
+        lines.iter().for_each(|line| self.line(1, line));
+    }
+
+    fn pick_functions(&mut self) {
+        let mut widths = BTreeSet::new();
+        for expr in self.netlist.exprs() {
+            expr.walk(&mut |node| widths.extend(matches!(*node.kind, Kind::Pick(..)).then_some(node.width)));
+        }
+        if widths.is_empty() {
+            return;
+        }
+        self.text.push('\n');
+        let why = "test ? yes : no, in a form that synthesis keeps in a LUT. It would otherwise make a \
+            gated clock enable of it, which is much slower.";
+        self.wrapped("    // ", "    // ", why);
+        let [test, yes, no] = ["test", "yes", "no"].map(|argument| self.names.claim(argument));
+        for width in widths {
+            let name = self.names.claim(&if width == 1 { "pick".to_owned() } else { format!("pick{width}") });
+            let bits = if width == 1 { String::new() } else { range(width) + " " };
+            let spread = |bit: String| if width == 1 { bit } else { format!("{{{width}{{{bit}}}}}") };
+            self.line(
+                1,
+                &format!("function {bits}{name}(input {test}, input {bits}{yes}, input {bits}{no});"),
+            );
+            self.line(
+                2,
+                &format!(
+                    "{name} = ({} & {yes}) | ({} & {no});",
+                    spread(test.clone()),
+                    spread(format!("!{test}"))
+                ),
+            );
+            self.line(1, "endfunction");
+            self.speller.picks.insert(width, name);
+        }
+    }
+
+    fn logic(&mut self) {
+        let netlist = self.netlist;
+        let mut block = "";
+        for (index, paragraph) in netlist.paragraphs.iter().enumerate() {
+            let nets = self.nets_of(index);
+            if nets.is_empty() {
+                continue;
+            }
+            self.text.push('\n');
+            if paragraph.block != block {
+                block = &paragraph.block;
+                self.text += &format!("    // {:-<1$}\n", format!("---- {block} "), COLUMNS - 7);
+            }
+            if !paragraph.comment.is_empty() {
+                self.wrapped("    // ", "    // ", &paragraph.comment.join(" "));
+            }
+            let mut registers = vec![];
+            for (id, net) in nets {
+                match &net.driver {
+                    Driver::Wire(expr) => self.assign(&self.speller.names[id].clone(), expr),
+                    Driver::Register { next, .. } => registers.push((id, next.clone())),
+                    Driver::Memory(memory) => self.memory(id, memory),
+                    Driver::None | Driver::Input => {}
+                }
+            }
+            if !registers.is_empty() {
+                self.line(1, "always @(posedge clk) begin");
+                self.updates(2, registers);
+                self.line(1, "end");
+            }
+        }
+    }
+
+    fn assign(&mut self, name: &str, expr: &Expr) {
+        self.line(1, &format!("assign {name} = {};", self.speller.spell(expr)));
+    }
+
+    /// Registers that branch on one condition share its `if`.
+    fn updates(&mut self, depth: usize, mut pending: Vec<(NetId, Expr)>) {
+        while let Some((id, next)) = pending.first().cloned() {
+            if matches!(*next.kind, Kind::Mux(..)) {
+                self.branch(depth, "", &mut pending);
+                self.line(depth, "end");
+            } else {
+                self.line(depth, &format!("{} <= {};", self.speller.names[id], self.speller.spell(&next)));
+                pending.remove(0);
+            }
+        }
+    }
+
+    /// Prints the first pending condition but for its last `end`, and takes its registers out.
+    fn branch(&mut self, depth: usize, lead: &str, pending: &mut Vec<(NetId, Expr)>) {
+        let test_of = |next: &Expr| match &*next.kind {
+            Kind::Mux(test, ..) => Some(test.clone()),
+            _ => None,
+        };
+        let mut test = test_of(&pending[0].1).expect("the caller found a branch");
+        let (mut if_yes, mut if_no) = (vec![], vec![]);
+        for (id, next) in pending.extract_if(.., |(_, next)| test_of(next).as_ref() == Some(&test)) {
+            for (side, value) in [&mut if_yes, &mut if_no].into_iter().zip(&next.operands()[1..]) {
+                if **value != self.netlist.whole(id) {
+                    side.push((id, (*value).clone()));
+                }
+            }
+        }
+        if if_yes.is_empty() {
+            (test, if_yes, if_no) = (test.not(), if_no, vec![]);
+        }
+        self.line(depth, &format!("{lead}if ({}) begin", self.speller.spell(&test)));
+        self.updates(depth + 1, if_yes);
+        let Some(next_test) = if_no.first().map(|(_, next)| test_of(next)) else { return };
+        if next_test.is_some() && if_no.iter().all(|(_, next)| test_of(next) == next_test) {
+            self.branch(depth, "end else ", &mut if_no);
+        } else {
+            self.line(depth, "end else begin");
+            self.updates(depth + 1, if_no);
+        }
+    }
+
+    fn memory(&mut self, id: NetId, memory: &Memory) {
+        let (net, word) = (&self.netlist.nets[id], self.speller.names[id].clone());
+        let cells = self.names.claim(net.path.trim_end_matches(".word"));
+        let index = self.names.claim(&format!("{cells}.index"));
+        let depth = 1usize << memory.write_address.width;
+        let step = format!("{index} = {index} + 1").replace(' ', GLUE);
+        let spell = |expr| self.speller.spell(expr);
+        let zero = Expr::zero(net.width);
+        let zero = spell(&zero);
+        let write = format!("{cells}[{}] <= {};", spell(&memory.write_address), spell(&memory.write_data));
+        let read = format!("{word} <= {cells}[{}];", spell(&memory.read_address));
+        let lines = [
+            (1, "// A word read while it is written is never used, so no bypass is needed.".to_owned()),
+            (1, format!("(* no_rw_check *) reg {} {cells} [0:{}];", range(net.width), depth - 1)),
+            (1, format!("integer {index};")),
+            (1, format!("initial for ({index} = 0; {index} < {depth}; {step})")),
+            (2, format!("{cells}[{index}] = {zero};")),
+            (0, "`ifndef SYNTHESIS".to_owned()),
+            (1, format!("initial {word} = {zero}; // never used, but keeps X out of simulations")),
+            (0, "`endif".to_owned()),
+            (1, "always @(posedge clk) begin".to_owned()),
+            (2, format!("if ({})", spell(&memory.write_enable))),
+            (3, write),
+            (2, format!("if ({})", spell(&memory.read_enable))),
+            (3, read),
+            (1, "end".to_owned()),
+        ];
+        lines.iter().for_each(|(depth, line)| self.line(*depth, line));
+    }
+
+    fn outputs(&mut self) {
+        self.text.push('\n');
+        self.netlist.outputs.iter().for_each(|(port, expr)| self.assign(port, expr));
+        let unread = Expr::concat(self.netlist.unread_bits());
+        if unread.width > 0 {
+            self.line(1, "// Nothing depends on these bits.");
+            let name = self.names.claim("unused");
+            self.line(1, &format!("wire {name} = &{{1'b0, {}}};", self.speller.spell(&unread)));
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Removes what flattening leaves behind: copies, constants, and bits that are
+//! always zero or never read. What the outputs do is unchanged.
+
+use super::expr::{Expr, Kind, NetId, ones};
+use super::netlist::{Driver, Net, Netlist};
+use std::ops::Range;
+
+pub(super) fn tidy(netlist: &mut Netlist) -> Result<(), String> {
+    loop {
+        let before = netlist.clone();
+        inline(netlist);
+        narrow(netlist, &significant_bits(netlist));
+        narrow(netlist, &read_bits(netlist));
+        if *netlist == before {
+            break;
+        }
+    }
+    name_sliced_expressions(netlist);
+    let mut undriven = None;
+    for expr in netlist.exprs() {
+        expr.reads(&mut |id, _| {
+            undriven = undriven.or((netlist.nets[id].driver == Driver::None).then_some(id))
+        });
+    }
+    undriven.map_or(Ok(()), |id| Err(format!("`{}` is read but never assigned", netlist.nets[id].path)))
+}
+
+fn substitute(expr: &Expr, replacements: &[Option<Expr>]) -> Expr {
+    expr.rewrite(&mut |node| match *node.kind {
+        Kind::Net(id, low) => {
+            replacements[id].as_ref().map_or(node.clone(), |with| with.slice(low..low + node.width))
+        }
+        _ => node,
+    })
+}
+
+/// Replaces mere wiring, anonymous wires with one use, and registers that never change.
+fn inline(netlist: &mut Netlist) {
+    let mut uses = vec![0; netlist.nets.len()];
+    netlist.exprs().for_each(|expr| expr.reads(&mut |id, _| uses[id] += 1));
+    let mut replacements = vec![None; netlist.nets.len()];
+    for (id, net) in netlist.nets.iter().enumerate() {
+        if let Driver::Register { init, next } = &net.driver {
+            replacements[id] = Some(Expr::constant(net.width, init.clone()));
+            if substitute(next, &replacements).value() != Some(init) {
+                replacements[id] = None;
+            }
+        }
+    }
+    for id in netlist.wires_in_order().expect("flatten refuses loops") {
+        let Net { driver: Driver::Wire(expr), anonymous, .. } = &netlist.nets[id] else { continue };
+        let inlined = substitute(expr, &replacements);
+        let is_short =
+            inlined.is_wiring() && inlined.parts().iter().filter(|part| part.value().is_none()).count() <= 3;
+        if is_short || (*anonymous && uses[id] == 1) {
+            replacements[id] = Some(inlined);
+        }
+    }
+    netlist.exprs_mut().for_each(|expr| *expr = substitute(expr, &replacements));
+}
+
+/// For each net, the low bits that can ever be non-zero.
+fn significant_bits(netlist: &Netlist) -> Vec<Range<usize>> {
+    let start = |net: &Net| match &net.driver {
+        Driver::None | Driver::Input => net.width,
+        Driver::Register { init, .. } => init.bits() as usize,
+        Driver::Wire(_) | Driver::Memory(_) => 0,
+    };
+    let mut bits: Vec<usize> = netlist.nets.iter().map(start).collect();
+    let mut grown = true;
+    while std::mem::take(&mut grown) {
+        for (id, net) in netlist.nets.iter().enumerate() {
+            let now = net.driver.data().map_or(0, |data| data.significant(&|source| bits[source]));
+            if now > bits[id] {
+                (bits[id], grown) = (now, true);
+            }
+        }
+    }
+    bits.into_iter().map(|top| 0..top).collect()
+}
+
+/// For each net, the span of its bits that can reach an output.
+fn read_bits(netlist: &Netlist) -> Vec<Range<usize>> {
+    let mut read = vec![0..0; netlist.nets.len()];
+    let mut pending: Vec<Expr> = netlist.outputs.iter().map(|(_, expr)| expr.clone()).collect();
+    while let Some(expr) = pending.pop() {
+        expr.reads(&mut |id, bits| {
+            let old: Range<usize> = read[id].clone();
+            let new = if old.is_empty() { bits } else { old.start.min(bits.start)..old.end.max(bits.end) };
+            if new != old {
+                let driver = &netlist.nets[id].driver;
+                pending.extend(driver.data().map(|data| data.slice(new.clone())));
+                pending.extend(driver.controls().into_iter().cloned());
+                read[id] = new;
+            }
+        });
+    }
+    read
+}
+
+/// Keeps only the given bits of each net; the others read as zero.
+fn narrow(netlist: &mut Netlist, kept: &[Range<usize>]) {
+    let mut replacements = vec![None; kept.len()];
+    for (id, (net, bits)) in netlist.nets.iter_mut().zip(kept).enumerate() {
+        if bits.len() == net.width || matches!(net.driver, Driver::None | Driver::Input) {
+            continue;
+        }
+        replacements[id] =
+            Some(Expr::concat([Expr::zero(bits.start), Expr::net(id, bits.len())]).resize(net.width));
+        net.width = bits.len();
+        if let Driver::Register { init, .. } = &mut net.driver {
+            *init = (&*init >> bits.start) & ones(bits.len());
+        }
+        let data = net.driver.exprs_mut().remove(0);
+        *data = data.slice(bits.clone());
+        if bits.is_empty() {
+            net.driver = Driver::None;
+        }
+    }
+    netlist.exprs_mut().for_each(|expr| *expr = substitute(expr, &replacements));
+}
+
+/// Verilog-2005 can slice a name but not an expression.
+fn name_sliced_expressions(netlist: &mut Netlist) {
+    let first: NetId = netlist.nets.len();
+    let mut named: Vec<Net> = vec![];
+    let mut name = |expr: &mut Expr, owner: &str, paragraph: usize| {
+        *expr = expr.rewrite(&mut |node| {
+            let Kind::Slice(inner, low) = &*node.kind else { return node };
+            let driver = Driver::Wire(inner.clone());
+            let index = named.iter().position(|net| net.driver == driver).unwrap_or_else(|| {
+                named.push(Net {
+                    path: format!("{owner}.wide"),
+                    width: inner.width,
+                    driver,
+                    paragraph,
+                    anonymous: true,
+                });
+                named.len() - 1
+            });
+            Expr::new(node.width, Kind::Net(first + index, *low))
+        });
+    };
+    for net in &mut netlist.nets {
+        net.driver.exprs_mut().into_iter().for_each(|expr| name(expr, &net.path, net.paragraph));
+    }
+    netlist.outputs.iter_mut().for_each(|(port, expr)| name(expr, port, 0));
+    netlist.nets.extend(named);
+}
