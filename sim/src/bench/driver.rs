@@ -1,0 +1,166 @@
+//! Drives a circuit's inputs: the source, the sink's `tready`, and resets.
+
+use super::Stress;
+use super::stream::{Pin, Stream, pin, set};
+use crate::{Beat, Error, Input};
+use fastrand::Rng;
+use lrc_hdl::{Port, Value};
+
+/// A long stall is this many times rarer than a short one, and lasts up to this many clocks:
+/// enough to fill the default corrector.
+const LONG_STALL: u64 = 800;
+
+pub(super) struct Driver<'a> {
+    ports: &'a [Port],
+    source: Stream,
+    sink_ready: Pin,
+    rst: Pin,
+    random: Rng,
+    stress: Stress,
+    next: Option<Input>,
+    offered: Option<Beat>,
+    /// Inputs that are read only with a beat, and so get junk between beats.
+    junk: Vec<usize>,
+    pulsed: Pin,
+    pausing: u64,
+    stalling: u64,
+    resetting: u64,
+    is_finished: bool,
+}
+
+impl<'a> Driver<'a> {
+    pub fn new(ports: &'a [Port], seed: u64, stress: Stress) -> Self {
+        let source = Stream::new(ports, "s_axis");
+        Self {
+            ports,
+            junk: source.payload().collect(),
+            source,
+            sink_ready: pin(ports, "m_axis_tready"),
+            rst: pin(ports, "rst"),
+            random: Rng::with_seed(seed),
+            stress,
+            next: None,
+            offered: None,
+            pulsed: None,
+            pausing: 0,
+            stalling: 0,
+            resetting: 0,
+            is_finished: false,
+        }
+    }
+
+    pub fn resting_values(&self) -> Vec<Value> {
+        self.ports.iter().map(|port| (port.name == "rxd" || port.name.ends_with("_n")).into()).collect()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+
+    pub fn beat_moved(&mut self) {
+        self.offered = None;
+    }
+
+    /// Sets the inputs for one clock, and gives the beat that is on offer.
+    pub fn drive(
+        &mut self,
+        inputs: &mut dyn Iterator<Item = Input>,
+        values: &mut [Value],
+    ) -> Result<Option<Beat>, Error> {
+        set(self.pulsed.take(), values, false);
+        if self.chance(self.stress.stall / LONG_STALL as f64) {
+            self.stalling = self.random.u64(..LONG_STALL);
+        }
+        let is_stalled = count_down(&mut self.stalling) || self.chance(self.stress.stall);
+        set(self.sink_ready, values, !is_stalled);
+        if !self.is_finished && self.chance(self.stress.reset) {
+            self.resetting = self.random.u64(1..=3);
+        }
+        set(self.rst, values, count_down(&mut self.resetting));
+        if self.offered.is_none() {
+            for at in self.junk.iter().copied() {
+                values[at] = junk(&mut self.random, self.ports[at].width);
+            }
+            if !count_down(&mut self.pausing) {
+                self.start_next(inputs, values)?;
+            }
+            set(self.source.valid, values, self.offered.is_some());
+        }
+        Ok(self.offered)
+    }
+
+    /// A pulse can share its clock with the beat that follows it.
+    fn start_next(
+        &mut self,
+        inputs: &mut dyn Iterator<Item = Input>,
+        values: &mut [Value],
+    ) -> Result<(), Error> {
+        while let Some(input) = self.next.take().or_else(|| inputs.next()) {
+            match input {
+                Input::Pulse(port) if self.pulsed.is_none() => {
+                    self.pulsed = Some(self.input(port)?);
+                    set(self.pulsed, values, true);
+                    if port != "rst" {
+                        continue;
+                    }
+                }
+                Input::Beat(beat) if !self.chance(self.stress.idle) => self.offer(beat, values)?,
+                Input::Beat(_) | Input::Pulse(_) => self.next = Some(input),
+                Input::Level { port, high, clocks } => {
+                    values[self.input(port)?] = high.into();
+                    self.pausing = clocks.saturating_sub(1);
+                }
+                Input::Pause(clocks) => self.pausing = clocks.saturating_sub(1),
+            }
+            return Ok(());
+        }
+        self.is_finished = true;
+        Ok(())
+    }
+
+    fn offer(&mut self, beat: Beat, values: &mut [Value]) -> Result<(), Error> {
+        let width = self.ports[self.input("s_axis_tdata")?].width;
+        let is_partial = self.source.keep.is_some() && beat.kept < self.source.lanes;
+        if beat.kept > self.source.lanes
+            || (is_partial && !beat.last)
+            || (width < 64 && beat.data.low() >> width != 0)
+        {
+            return Err(Error::Request(format!(
+                "{:x} does not fit this stream: a beat has {width} bits, and only a last one may be partial",
+                beat.data
+            )));
+        }
+        self.source.signals(&beat, |_| self.random.u8(..)).for_each(|(at, value)| values[at] = value);
+        if let Some((port, value)) = beat.side {
+            let at = self.input(port)?;
+            values[at] = value.into();
+            if !self.junk.contains(&at) {
+                self.junk.push(at);
+            }
+        }
+        self.offered = Some(beat);
+        Ok(())
+    }
+
+    fn input(&self, name: &str) -> Result<usize, Error> {
+        let inputs = || self.ports.iter().filter(|port| port.is_input).map(|port| port.name);
+        let found = pin(self.ports, name).filter(|at| self.ports[*at].is_input);
+        found.ok_or_else(|| lrc_hdl::Error::unknown("input", name, inputs()).into())
+    }
+
+    fn chance(&mut self, chance: f64) -> bool {
+        chance > 0.0 && self.random.f64() < chance
+    }
+}
+
+/// True while any count is left.
+fn count_down(count: &mut u64) -> bool {
+    std::mem::replace(count, count.saturating_sub(1)) > 0
+}
+
+fn junk(random: &mut Rng, width: usize) -> Value {
+    if width <= 64 {
+        return (random.u64(..) >> (64 - width)).into();
+    }
+    Value::from_bytes(&(0..width / 8).map(|_| random.u8(..)).collect::<Vec<u8>>())
+}

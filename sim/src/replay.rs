@@ -1,0 +1,131 @@
+//! Replays a recorded run on Verilog in Icarus, and compares every output on every clock.
+//!
+//! ```
+//! use lrc_sim::{Bench, replay, traffic};
+//!
+//! let core: lrc_hdl::Core = "append --check sum".parse()?;
+//! let run = Bench::new(&core).record().run(traffic::mixed(&core, 1).take(100))?;
+//! replay::module(&run.trace, &core.verilog()?)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+use crate::tool::{IVERILOG, Scratch, VVP};
+use crate::{Error, Mismatch, Trace};
+use lrc_hdl::Port;
+use lrc_hdl::verilog::Module;
+use std::fmt::Write;
+
+/// Replays `trace` on an emitted module. Every bit must match on every clock, so an X fails.
+///
+/// # Errors
+/// At the first difference, or if Icarus is missing or refuses the Verilog.
+pub fn module(trace: &Trace, module: &Module) -> Result<(), Error> {
+    Replay { top: module.name(), clock: "clk", only_when_valid: false, flags: &["-g2005"] }
+        .run(trace, module.text())
+}
+
+/// How to replay on Verilog from elsewhere. Not part of the stable interface.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct Replay<'a> {
+    pub top: &'a str,
+    pub clock: &'a str,
+    /// Ignore a payload while the output that vouches for it is low.
+    pub only_when_valid: bool,
+    /// For `iverilog`.
+    pub flags: &'a [&'a str],
+}
+
+/// The output that says when `port` means anything.
+pub(crate) fn qualifier(port: &str) -> Option<&'static str> {
+    Some(match port {
+        "m_axis_tdata" | "m_axis_tkeep" | "m_axis_tlast" | "m_axis_tuser" => "m_axis_tvalid",
+        "repaired_row" | "repaired_bit" | "repaired_tracks" => "status_corrected",
+        "check" => "check_valid",
+        "stray_data" => "stray_valid",
+        "bip" => "bip_valid",
+        "errors" => "errors_valid",
+        _ => return None,
+    })
+}
+
+impl Replay<'_> {
+    pub fn run(&self, trace: &Trace, verilog: &str) -> Result<(), Error> {
+        let scratch = self.compile(trace, verilog)?;
+        let output = scratch.run(VVP, &["-n", "bench.vvp"])?;
+        difference(trace, &output)?.map_or(Ok(()), |mismatch| {
+            Err(Error::Mismatch(Box::new(Mismatch { vcd: trace.keep_as_vcd(), ..mismatch })))
+        })
+    }
+
+    pub(crate) fn compile(&self, trace: &Trace, verilog: &str) -> Result<Scratch, Error> {
+        if !trace.is_whole() {
+            return Err(Error::Request(
+                "this trace lacks the start of its run; call `record` on the bench".into(),
+            ));
+        }
+        let scratch = Scratch::new()?;
+        for port in &trace.ports {
+            let column = trace.clocks().fold(String::new(), |mut text, pins| {
+                let _ = writeln!(text, "{:x}", pins.value(port.name));
+                text
+            });
+            scratch.write(&format!("{}.hex", port.name), column)?;
+        }
+        scratch.write("design.v", verilog)?;
+        scratch.write("bench.v", self.test_bench(&trace.ports, trace.clocks().len()))?;
+        scratch.run(
+            IVERILOG,
+            &[self.flags, &["-s", "replay_bench", "-o", "bench.vvp", "bench.v", "design.v"]].concat(),
+        )?;
+        Ok(scratch)
+    }
+
+    fn test_bench(&self, ports: &[Port], clocks: usize) -> String {
+        let (mut declare, mut connect, mut drive, mut check) =
+            (String::new(), String::new(), String::new(), String::new());
+        for Port { name, is_input, width, .. } in ports {
+            let kind = if *is_input { "reg" } else { "wire" };
+            declare += &format!(
+                "{kind} [{width}-1:0] {name};\nreg [{width}-1:0] all_{name} [0:{clocks}-1];\n\
+                 initial $readmemh(\"{name}.hex\", all_{name});\n"
+            );
+            connect += &format!(", .{name}({name})");
+            if *is_input {
+                drive += &format!("{name} = all_{name}[now];\n");
+            } else {
+                let valid = qualifier(name)
+                    .filter(|_| self.only_when_valid)
+                    .map_or("1".into(), |valid| format!("all_{valid}[now]"));
+                check += &format!(
+                    "if ({valid} && {name} !== all_{name}[now]) begin\n\
+                     $display(\"DIFFERS %0d {name} %0h %0h\", now, all_{name}[now], {name}); $finish; end\n"
+                );
+            }
+        }
+        let Self { top, clock, .. } = self;
+        format!(
+            "module replay_bench;\nreg replay_clock;\ninteger now;\n{declare}\
+             {top} design_under_test(.{clock}(replay_clock){connect});\n\
+             initial begin\nfor (now = 0; now < {clocks}; now = now + 1) begin\n\
+             #1 replay_clock = 0;\n{drive}#1;\n{check}replay_clock = 1;\nend\n\
+             $display(\"MATCHED\"); $finish;\nend\nendmodule\n"
+        )
+    }
+}
+
+pub(crate) fn difference(trace: &Trace, output: &str) -> Result<Option<Mismatch>, Error> {
+    let verdict = output.lines().find(|line| line.starts_with("DIFFERS") || *line == "MATCHED");
+    match verdict.unwrap_or_default().split(' ').collect::<Vec<_>>()[..] {
+        ["MATCHED"] => Ok(None),
+        [_, clock, signal, expected, actual] => Ok(Some(Mismatch {
+            clock: clock.parse().unwrap_or_default(),
+            signal: format!("{signal} in the Verilog"),
+            expected: expected.to_owned(),
+            actual: actual.to_owned(),
+            seed: trace.seed,
+            vcd: None,
+        })),
+        _ => Err(Error::Tool(format!("vvp failed: the replay stopped without a verdict:\n{output}"))),
+    }
+}
