@@ -148,6 +148,11 @@ impl Core {
         OPTIONS
     }
 
+    /// The lane counts that an accumulator runs `check` on. `append` and `verify` stop at 8.
+    pub fn lanes_for(check: Check) -> &'static [usize] {
+        crate::cores::supported_lanes(check)
+    }
+
     /// The options that this core takes.
     pub fn options(&self) -> impl Iterator<Item = &'static OptionInfo> {
         self.takes.iter().filter_map(|name| OPTIONS.iter().find(|option| option.name == *name))

@@ -18,6 +18,7 @@ macro_rules! assemble {
 }
 
 mod bip_monitor;
+mod byte_queue;
 mod check;
 mod orc;
 mod parity2d;
@@ -26,6 +27,8 @@ mod protocol;
 mod uart;
 
 pub use bip_monitor::BipMonitor;
+#[doc(hidden)]
+pub use byte_queue::ByteQueue;
 pub use check::{Accumulator, Append, Verify};
 pub use orc::{OrcCorrector, OrcEncoder};
 pub use parity2d::{Parity2dCorrector, Parity2dEncoder};

@@ -72,7 +72,7 @@ impl Crc {
                 crc.width
             )));
         }
-        if crc.poly % 2 == 0 {
+        if crc.poly.is_multiple_of(2) {
             return Err(refuse("poly must be given, and be odd: x^0 is bit 0".into()));
         }
         Ok(crc)

@@ -1,6 +1,6 @@
 //! The flat form of a circuit: nets, and what drives each.
 
-use super::expr::{Expr, NetId};
+use super::expr::{Expr, Kind, NetId};
 use num_bigint::BigUint;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -111,7 +111,22 @@ impl Netlist {
     pub fn unread_bits(&self) -> Vec<Expr> {
         let exists = |net: &Net| vec![net.driver != Driver::None; net.width];
         let mut unread: Vec<Vec<bool>> = self.nets.iter().map(exists).collect();
-        self.exprs().for_each(|expr| expr.reads(&mut |id, bits| unread[id][bits].fill(false)));
+        let mut pending: Vec<(Option<Expr>, &Expr)> =
+            self.outputs.iter().map(|(_, expr)| (None, expr)).collect();
+        for (id, net) in self.nets.iter().enumerate() {
+            pending.extend(net.driver.data().map(|data| (Some(self.whole(id)), data)));
+            pending.extend(net.driver.controls().into_iter().map(|control| (None, control)));
+        }
+        // A branch in which a register holds is not printed, so it reads nothing.
+        while let Some((itself, expr)) = pending.pop() {
+            match &*expr.kind {
+                Kind::Mux(test, yes, no) => {
+                    let sides = [yes, no].into_iter().filter(|side| Some(*side) != itself.as_ref());
+                    pending.extend(sides.map(|side| (itself.clone(), side)).chain([(None, test)]));
+                }
+                _ => expr.reads(&mut |id, bits| unread[id][bits].fill(false)),
+            }
+        }
         let bits = unread.iter().enumerate().flat_map(|(id, bits)| (0..bits.len()).map(move |bit| (id, bit)));
         bits.filter(|(id, bit)| unread[*id][*bit])
             .map(|(id, bit)| self.whole(id).slice(bit..bit + 1))

@@ -279,10 +279,20 @@ impl<'a> Printer<'a> {
         self.text.push('\n');
         self.netlist.outputs.iter().for_each(|(port, expr)| self.assign(port, expr));
         let unread = Expr::concat(self.netlist.unread_bits());
-        if unread.width > 0 {
+        let is_clocked = self
+            .netlist
+            .nets
+            .iter()
+            .any(|net| matches!(net.driver, Driver::Register { .. } | Driver::Memory(_)));
+        let unread = [
+            (unread.width > 0).then(|| self.speller.spell(&unread)),
+            (!is_clocked).then(|| "clk".to_owned()),
+        ];
+        let unread: Vec<String> = unread.into_iter().flatten().collect();
+        if !unread.is_empty() {
             self.line(1, "// Nothing depends on these bits.");
             let name = self.names.claim("unused");
-            self.line(1, &format!("wire {name} = &{{1'b0, {}}};", self.speller.spell(&unread)));
+            self.line(1, &format!("wire {name} = &{{1'b0, {}}};", unread.join(", ")));
         }
     }
 }

@@ -106,10 +106,16 @@ pub(super) fn unroll(
     Ok(steps)
 }
 
-/// rust-hdl strips the macro from around a lone string. What it cannot strip, such as an
-/// `assert!`, is not a comment.
-fn comment(text: &str) -> Option<Step> {
-    (!text.contains("! (") && !text.contains("!(")).then(|| Step::Comment(text.to_owned()))
+/// The text of a `comment!`. How much of the call rust-hdl strips depends on the compiler, and
+/// another macro, such as `assert!`, is no comment.
+fn comment(call: &str) -> Option<Step> {
+    let text = match call.split_once('(') {
+        Some((name, text)) if name.trim_end().ends_with('!') => {
+            name.starts_with("comment").then_some(text)?
+        }
+        _ => call,
+    };
+    Some(Step::Comment(text.trim_matches('"').to_owned()))
 }
 
 fn arms(subject: &Ast, cases: &[VerilogCase], indices: &Indices) -> Result<Vec<Step>, String> {

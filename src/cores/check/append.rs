@@ -148,7 +148,7 @@ impl<const BITS: usize, const LANES: usize> Logic for Append<BITS, LANES> {
 
         self.outlet.rst.next = self.rst.val();
         self.outlet.valid.next = self.packer.packed_valid.val();
-        self.outlet.beat.next = self.packer.packed.val();
+        self.outlet.beat.next = self.packer.packed_beat.val();
         self.outlet.tready.next = self.m_axis_tready.val();
         self.m_axis_tvalid.next = self.outlet.tvalid.val();
         self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.outlet.offer.val().data);

@@ -24,7 +24,7 @@ pub(super) struct Packer {
     /// With a last beat, the check in wire order.
     pub check: Signal<In, Bits<64>>,
     pub packed_valid: Signal<Out, Bit>,
-    pub packed: Signal<Out, Beat>,
+    pub packed_beat: Signal<Out, Beat>,
     sealed: Delay<Sealed>,
     kept: KeptBytes,
     shift: ByteShift,
@@ -65,8 +65,8 @@ impl Packer {
                 beat_bits: constant(8 * lanes),
             },
             [
-                clock, rst, enable, valid, beat, check, packed_valid, packed, lanes_kept, window, filled,
-                closing
+                clock, rst, enable, valid, beat, check, packed_valid, packed_beat, lanes_kept, window,
+                filled, closing
             ]
         )
     }
@@ -124,11 +124,11 @@ impl Logic for Packer {
             }
         }
         self.packed_valid.next = self.filled.q.val().get_bit(0);
-        self.packed.next.data = bit_cast::<64, 128>(self.window.q.val());
-        self.packed.next.keep = bit_cast::<8, 16>(self.filled.q.val());
-        self.packed.next.last =
+        self.packed_beat.next.data = bit_cast::<64, 128>(self.window.q.val());
+        self.packed_beat.next.keep = bit_cast::<8, 16>(self.filled.q.val());
+        self.packed_beat.next.last =
             self.closing.q.val() && !self.filled.q.val().get_bit(self.lanes.val().index());
-        self.packed.next.bad = false;
+        self.packed_beat.next.bad = false;
 
         if self.rst.val() {
             self.filled.d.next = 0.into();

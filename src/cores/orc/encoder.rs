@@ -64,7 +64,7 @@ crate::ports! {
         remainder: Remainder,
         check: Shuffle,
         summed: Delay<CodedRow>,
-        byte: Signal<Local, Bits<8>>,
+        octet: Signal<Local, Bits<8>>,
         coded: Delay<CodedRow>,
         outlet: Outlet<CodedRow>,
         whole_group: Constant<Bits<8>>,
@@ -90,7 +90,7 @@ impl Default for OrcEncoder {
             [
                 clock, rst, s_axis_tdata, s_axis_tvalid, s_axis_tready, s_axis_tlast, m_axis_tdata,
                 m_axis_tvalid, m_axis_tready, m_axis_tlast, m_axis_tuser, intake, closes, has_row, filling,
-                row, remainder, byte, outlet
+                row, remainder, octet, outlet
             ]
         )
     }
@@ -148,15 +148,15 @@ impl Logic for OrcEncoder {
 
         comment!("Fill in the check, and give every row odd parity.");
         if self.summed.late.val().is_check {
-            self.byte.next = self.check.shuffled.val();
+            self.octet.next = self.check.shuffled.val();
         } else {
-            self.byte.next = self.summed.late.val().data;
+            self.octet.next = self.summed.late.val().data;
         }
         self.coded.rst.next = self.rst.val();
         self.coded.enable.next = self.outlet.advance.val();
         self.coded.valid.next = self.summed.late_valid.val();
         self.coded.payload.next = self.summed.late.val();
-        self.coded.payload.next.data = self.byte.val();
+        self.coded.payload.next.data = self.octet.val();
         self.outlet.rst.next = self.rst.val();
         self.outlet.valid.next = self.coded.late_valid.val();
         self.outlet.beat.next = self.coded.late.val();

@@ -17,17 +17,26 @@ pub(super) struct Character {
     pub nibble: Bits<4>,
 }
 
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock)]
 struct OneOf {
-    byte: Signal<In, Bits<8>>,
+    octet: Signal<In, Bits<8>>,
     found: Signal<Out, Bit>,
     so_far: Signal<Local, Bit>,
     members: Vec<Constant<Bits<8>>>,
+    has_members: Constant<Bit>,
 }
 
 impl OneOf {
     fn new(members: &[u8]) -> Self {
-        Self { members: members.iter().copied().map(constant).collect(), ..Self::default() }
+        // Under rust-hdl's own generator, a block that reads no input never runs and stays X.
+        let compared = if members.is_empty() { &[0] } else { members };
+        assemble!(
+            Self {
+                members: compared.iter().copied().map(constant).collect(),
+                has_members: Constant::new(!members.is_empty())
+            },
+            [octet, found, so_far]
+        )
     }
 }
 
@@ -36,15 +45,15 @@ impl Logic for OneOf {
     fn update(&mut self) {
         self.so_far.next = false;
         for n in 0..self.members.len() {
-            self.so_far.next = self.so_far.val() || (self.byte.val() == self.members[n].val());
+            self.so_far.next = self.so_far.val() || (self.octet.val() == self.members[n].val());
         }
-        self.found.next = self.so_far.val();
+        self.found.next = self.so_far.val() && self.has_members.val();
     }
 }
 
 #[derive(LogicBlock)]
 pub(super) struct Classifier {
-    pub byte: Signal<In, Bits<8>>,
+    pub octet: Signal<In, Bits<8>>,
     pub character: Signal<Out, Character>,
     so_far: Signal<Local, Character>,
     low: Signal<Local, Bits<4>>,
@@ -69,7 +78,7 @@ impl Classifier {
                 chainer: OneOf::new(chains.as_slice()),
                 anything_opens: Constant::new(protocol.openers.is_empty()),
             },
-            [byte, character, so_far, low]
+            [octet, character, so_far, low]
         )
     }
 }
@@ -77,24 +86,24 @@ impl Classifier {
 impl Logic for Classifier {
     #[hdl_gen]
     fn update(&mut self) {
-        self.opener.byte.next = self.byte.val();
-        self.closer.byte.next = self.byte.val();
-        self.filler.byte.next = self.byte.val();
-        self.chainer.byte.next = self.byte.val();
-        self.so_far.next.byte = self.byte.val();
+        self.opener.octet.next = self.octet.val();
+        self.closer.octet.next = self.octet.val();
+        self.filler.octet.next = self.octet.val();
+        self.chainer.octet.next = self.octet.val();
+        self.so_far.next.byte = self.octet.val();
         self.so_far.next.is_opener = self.opener.found.val() || self.anything_opens.val();
         self.so_far.next.is_closer = self.closer.found.val();
         self.so_far.next.is_filler = self.filler.found.val();
         self.so_far.next.chains = self.chainer.found.val();
-        self.so_far.next.is_cr = self.byte.val() == 0x0d;
-        self.so_far.next.is_lf = self.byte.val() == 0x0a;
+        self.so_far.next.is_cr = self.octet.val() == 0x0d;
+        self.so_far.next.is_lf = self.octet.val() == 0x0a;
 
         comment!("Hex digits of either case, with no slow magnitude compare.");
-        self.low.next = bit_cast::<4, 8>(self.byte.val());
-        self.so_far.next.is_hex = ((self.byte.val() & 0xf8) == 0x30)
-            || ((self.byte.val() & 0xfe) == 0x38)
-            || (((self.byte.val() & 0xd8) == 0x40) && (self.low.val() != 0) && (self.low.val() != 7));
-        if self.byte.val().get_bit(6) {
+        self.low.next = bit_cast::<4, 8>(self.octet.val());
+        self.so_far.next.is_hex = ((self.octet.val() & 0xf8) == 0x30)
+            || ((self.octet.val() & 0xfe) == 0x38)
+            || (((self.octet.val() & 0xd8) == 0x40) && (self.low.val() != 0) && (self.low.val() != 7));
+        if self.octet.val().get_bit(6) {
             self.so_far.next.nibble = (self.low.val() + 1) | 8;
         } else {
             self.so_far.next.nibble = self.low.val();

@@ -10,7 +10,7 @@ pub(super) struct CursorPorts {
     /// The next step is a frame's second character.
     pub rewind: Signal<In, Bit>,
     pub step: Signal<In, Bit>,
-    pub byte: Signal<In, Bits<8>>,
+    pub octet: Signal<In, Bits<8>>,
     /// Everything before the check has been stepped over.
     pub complete: Signal<Out, Bit>,
     pub has_check: Signal<Out, Bit>,
@@ -66,7 +66,7 @@ impl Logic for LengthField {
         self.overlong.next = self.too_long.q.val();
 
         comment!("The third character says how many follow before the check.");
-        self.length.next = (self.byte.val() >> self.shift.val()) & self.mask.val();
+        self.length.next = (self.octet.val() >> self.shift.val()) & self.mask.val();
         if self.step.val() {
             self.at_length.d.next = !self.at_length.q.val() && !self.in_body.q.val();
             self.in_body.d.next = self.at_length.q.val() || self.in_body.q.val();
@@ -94,7 +94,7 @@ struct AnswerToReset {
     ports: Flat<CursorPorts>,
     low: Signal<Local, Bits<4>>,
     past_t0: Register<Bit>,
-    interface: Register<Bits<4>>,
+    announced: Register<Bits<4>>,
     historical: Register<Bits<4>>,
     beyond_t0: Register<Bit>,
 }
@@ -104,25 +104,25 @@ plugs_into!(impl[] AnswerToReset => CursorPorts);
 impl Logic for AnswerToReset {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, past_t0, interface, historical, beyond_t0);
+        dff_setup!(self, clock, past_t0, announced, historical, beyond_t0);
         self.has_check.next = self.beyond_t0.q.val();
         self.overlong.next = false;
 
         comment!("T0 and each TD have a bit for each of TA, TB, TC and TD");
         comment!("to come. A TD that names any protocol but T=0 adds TCK.");
         self.complete.next =
-            self.past_t0.q.val() && !self.interface.q.val().any() && !self.historical.q.val().any();
-        self.low.next = bit_cast::<4, 8>(self.byte.val());
+            self.past_t0.q.val() && !self.announced.q.val().any() && !self.historical.q.val().any();
+        self.low.next = bit_cast::<4, 8>(self.octet.val());
         if self.step.val() {
             self.past_t0.d.next = true;
             if !self.past_t0.q.val() {
-                self.interface.d.next = self.byte.val().get_bits::<4>(4);
+                self.announced.d.next = self.octet.val().get_bits::<4>(4);
                 self.historical.d.next = self.low.val();
-            } else if self.interface.q.val() == 0b1000 {
-                self.interface.d.next = self.byte.val().get_bits::<4>(4);
+            } else if self.announced.q.val() == 0b1000 {
+                self.announced.d.next = self.octet.val().get_bits::<4>(4);
                 self.beyond_t0.d.next = self.beyond_t0.q.val() || self.low.val().any();
-            } else if self.interface.q.val().any() {
-                self.interface.d.next = self.interface.q.val() & (self.interface.q.val() - 1);
+            } else if self.announced.q.val().any() {
+                self.announced.d.next = self.announced.q.val() & (self.announced.q.val() - 1);
             } else {
                 self.historical.d.next = self.historical.q.val() - 1;
             }

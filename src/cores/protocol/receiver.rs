@@ -110,7 +110,7 @@ impl Logic for Receiver {
             !self.outlet.advance.val() && (self.timeout.val() || self.timeout_waits.q.val());
 
         comment!("Classify: keeps the comparisons out of the framing logic.");
-        self.classifier.byte.next = self.s_axis_tdata.val();
+        self.classifier.octet.next = self.s_axis_tdata.val();
         if self.outlet.advance.val() {
             self.times_out.d.next = self.timeout.val() || self.timeout_waits.q.val();
             self.arrives.d.next = self.s_axis_tvalid.val() && self.ready.q.val();

@@ -133,7 +133,7 @@ impl Logic for Transmitter {
         } else {
             self.advance.next = self.outlet.advance.val();
         }
-        self.classifier.byte.next = self.intake.data.val();
+        self.classifier.octet.next = self.intake.data.val();
         self.inlet.rst.next = self.rst.val();
         self.inlet.valid.next = self.intake.valid.val();
         self.inlet.beat.next.character = self.classifier.character.val();

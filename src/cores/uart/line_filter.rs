@@ -14,7 +14,7 @@ pub(super) struct LineFilter {
     synchronised: Register<Bit>,
     steady: Register<Bit>,
     patience: Timer,
-    wait: Constant<Bits<32>>,
+    patience_limit: Constant<Bits<32>>,
 }
 
 impl LineFilter {
@@ -29,7 +29,7 @@ impl LineFilter {
                 synchronised: Register::starting_at(true),
                 steady: Register::starting_at(true),
                 patience: Timer::new(clocks - 2),
-                wait: constant(clocks - 2),
+                patience_limit: constant(clocks - 2),
             },
             [clock, rst, pin, level]
         )
@@ -50,7 +50,7 @@ impl Logic for LineFilter {
         comment!("Filter: believe a new level only after it has lasted.");
         self.patience.clear.next =
             self.synchronised.q.val() == self.steady.q.val() || self.patience.expired.val();
-        self.patience.limit.next = self.wait.val();
+        self.patience.limit.next = self.patience_limit.val();
         self.patience.step.next = true;
         if self.patience.expired.val() {
             self.steady.d.next = self.synchronised.q.val();

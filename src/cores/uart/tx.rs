@@ -34,6 +34,7 @@ crate::ports! {
         baud: Timer,
         data: Signal<Local, Bits<32>>,
         character: Signal<Local, Bits<32>>,
+        accept: Signal<Local, Bit>,
         ready: Register<Bit>,
         busy: Register<Bit>,
         shift: Register<Bits<32>>,
@@ -69,8 +70,8 @@ impl<const BITS: usize> UartTx<BITS> {
                 _data_bits: format.data_bits,
             },
             [
-                clock, rst, s_axis_tdata, s_axis_tvalid, s_axis_tready, txd, data, character, ready, busy,
-                shift
+                clock, rst, s_axis_tdata, s_axis_tvalid, s_axis_tready, txd, data, character, accept, ready,
+                busy, shift
             ]
         ))
     }
@@ -108,9 +109,9 @@ impl<const BITS: usize> Logic for UartTx<BITS> {
         if self.baud.expired.val() && self.busy.q.val() {
             self.level.d.next = self.shift.q.val().get_bit(0);
         }
-        self.busy.d.next = (self.ready.q.val() && self.s_axis_tvalid.val())
-            || (self.busy.q.val() && self.shift.q.val().any());
-        self.ready.d.next = !self.busy.q.val() && !(self.ready.q.val() && self.s_axis_tvalid.val());
+        self.accept.next = self.ready.q.val() && self.s_axis_tvalid.val();
+        self.busy.d.next = self.accept.val() || (self.busy.q.val() && self.shift.q.val().any());
+        self.ready.d.next = !self.busy.q.val() && !self.accept.val();
 
         if self.rst.val() {
             self.ready.d.next = false;

@@ -8,6 +8,10 @@ use std::fmt;
 pub(super) const CHECKS: [Check; 5] =
     [Check::Xor, Check::XorOdd, Check::Sum, Check::SumMod128, Check::SumMod256];
 
+fn is_xor(check: Check) -> bool {
+    matches!(check, Check::Xor | Check::XorOdd)
+}
+
 /// A common mistake that gives exactly the check that a bad frame carried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -22,8 +26,13 @@ pub enum Cause {
     CloserLeftOut,
     /// The sender checked the hex digits, not the bytes that they stand for.
     HexTextSummed,
-    /// The sender used this check in place of the protocol's.
-    OtherCheck(Check),
+    /// The sender used another check.
+    OtherCheck {
+        /// The sender's.
+        used: Check,
+        /// The protocol's.
+        proper: Check,
+    },
 }
 
 impl fmt::Display for Cause {
@@ -34,9 +43,11 @@ impl fmt::Display for Cause {
             Self::CloserCovered => f.write_str("closer covered"),
             Self::CloserLeftOut => f.write_str("closer left out"),
             Self::HexTextSummed => f.write_str("hex text summed"),
-            Self::OtherCheck(Check::Xor) => f.write_str("XOR instead of the protocol's check"),
-            Self::OtherCheck(Check::XorOdd) => f.write_str("inverted XOR"),
-            Self::OtherCheck(check) => write!(f, "sum instead of XOR ({check})"),
+            Self::OtherCheck { used, proper } => match (is_xor(*used), is_xor(*proper)) {
+                (false, true) => write!(f, "sum instead of XOR ({used})"),
+                (true, false) => write!(f, "XOR instead of sum ({used})"),
+                _ => write!(f, "{used} instead of {proper}"),
+            },
         }
     }
 }
@@ -78,7 +89,7 @@ impl Tally {
     fn value(&self, check: Check, with_opener: bool, mut span: Span, with_closer: bool) -> u8 {
         let ends = [self.opener.filter(|_| with_opener), self.closer.filter(|_| with_closer)];
         ends.into_iter().flatten().for_each(|byte| span.add(byte));
-        check.of(&[if matches!(check, Check::Xor | Check::XorOdd) { span.xor } else { span.sum }]) as u8
+        check.of(&[if is_xor(check) { span.xor } else { span.sum }]) as u8
     }
 
     /// The single mistakes that would give `carried`.
@@ -97,9 +108,17 @@ impl Tally {
         guesses.extend(
             self.digits.map(|digits| (Cause::HexTextSummed, self.value(check, opener, digits, closer))),
         );
-        guesses.extend(
-            CHECKS.map(|other| (Cause::OtherCheck(other), self.value(other, opener, self.body, closer))),
-        );
-        guesses.into_iter().filter(|(_, value)| *value == carried).map(|(cause, _)| cause).collect()
+        guesses.extend(CHECKS.map(|other| {
+            (Cause::OtherCheck { used: other, proper: check }, self.value(other, opener, self.body, closer))
+        }));
+        guesses.retain(|(_, value)| *value == carried);
+        // The plain sums agree half the time, and one of them says enough.
+        guesses.dedup_by_key(|(cause, _)| match *cause {
+            Cause::OtherCheck { used: Check::SumMod256, proper } => {
+                Cause::OtherCheck { used: Check::SumMod128, proper }
+            }
+            other => other,
+        });
+        guesses.into_iter().map(|(cause, _)| cause).collect()
     }
 }

@@ -25,7 +25,7 @@ pub(super) struct Counted {
     at_byte: Signal<Local, Bit>,
     at_check: Signal<Local, Bit>,
     counts: Signal<Local, Bit>,
-    byte: Signal<Local, Bits<8>>,
+    octet: Signal<Local, Bits<8>>,
     state: Register<Next>,
     bytes_left: Timer,
     own_opener: Constant<Bits<8>>,
@@ -50,7 +50,7 @@ impl Counted {
                 can_run_on: Constant::new(layout == Layout::Atr),
                 allowance: constant(LONGEST_COUNTED - 2),
             },
-            [ports, at_opener, at_byte, at_check, counts, byte, state]
+            [ports, at_opener, at_byte, at_check, counts, octet, state]
         )
     }
 }
@@ -68,7 +68,7 @@ impl Logic for Counted {
         self.counts.next = self.enable.val() && self.valid.val() && (self.state.q.val() == Next::Count);
         self.cursor.rewind.next = self.at_opener.val();
         self.cursor.step.next = self.counts.val();
-        self.cursor.byte.next = self.character.val().byte;
+        self.cursor.octet.next = self.character.val().byte;
         self.bytes_left.clear.next = self.at_opener.val();
         self.bytes_left.limit.next = self.allowance.val();
         self.bytes_left.step.next = self.counts.val();
@@ -89,12 +89,12 @@ impl Logic for Counted {
         comment!("A frame of the wrong length, or a marked one that has no");
         comment!("check to invert, could pass by chance. It is withheld.");
         if self.at_opener.val() && !self.opener_in_payload.val() {
-            self.byte.next = self.own_opener.val();
+            self.octet.next = self.own_opener.val();
         } else {
-            self.byte.next = self.character.val().byte;
+            self.octet.next = self.character.val().byte;
         }
-        self.opener.opener.next = self.byte.val();
-        self.glyph.next.byte = self.byte.val();
+        self.opener.opener.next = self.octet.val();
+        self.glyph.next.byte = self.octet.val();
         self.glyph.next.is_check = self.at_check.val();
         self.glyph.next.is_high_digit = false;
         self.glyph.next.is_low_digit = false;
@@ -103,7 +103,7 @@ impl Logic for Counted {
                 && (self.refuse.val() || (self.last.val() && !self.cursor.has_check.val())));
         self.glyph.next.withhold = self.at_byte.val() && (self.refuse.val() || self.marked.val());
         if self.at_byte.val() {
-            self.glyph.next.covered = self.byte.val();
+            self.glyph.next.covered = self.octet.val();
         } else if self.at_opener.val() && self.opener_covered.val() {
             self.glyph.next.covered = self.opener.share.val();
         } else {

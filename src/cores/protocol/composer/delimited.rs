@@ -18,7 +18,7 @@ pub(super) struct Delimited {
     at_opener: Signal<Local, Bit>,
     at_check: Signal<Local, Bit>,
     closes: Signal<Local, Bit>,
-    byte: Signal<Local, Bits<8>>,
+    octet: Signal<Local, Bits<8>>,
     state: Register<Next>,
     will_chain: Register<Bit>,
     closer: Constant<Bits<8>>,
@@ -38,7 +38,7 @@ impl Delimited {
                 opener_covered: Constant::new(protocol.opener_covered),
                 closer_covered: Constant::new(protocol.closer_covered),
             },
-            [ports, at_opener, at_check, closes, byte, state, will_chain]
+            [ports, at_opener, at_check, closes, octet, state, will_chain]
         )
     }
 }
@@ -63,11 +63,11 @@ impl Logic for Delimited {
         self.send.next =
             self.at_check.val() || (self.valid.val() && !(self.at_opener.val() && self.refuse.val()));
         if self.refuse.val() {
-            self.byte.next = self.closer.val();
+            self.octet.next = self.closer.val();
         } else {
-            self.byte.next = self.character.val().byte;
+            self.octet.next = self.character.val().byte;
         }
-        self.glyph.next.byte = self.byte.val();
+        self.glyph.next.byte = self.octet.val();
         self.glyph.next.is_check = self.at_check.val();
         self.glyph.next.last = self.at_check.val();
         self.glyph.next.is_high_digit = false;
@@ -79,7 +79,7 @@ impl Logic for Delimited {
         {
             self.glyph.next.covered = 0.into();
         } else {
-            self.glyph.next.covered = self.byte.val();
+            self.glyph.next.covered = self.octet.val();
         }
 
         if self.enable.val() && self.send.val() {

@@ -52,7 +52,7 @@ impl Logic for Counted {
         self.takes.next = self.valid.val() && !self.is_outside.val() && !self.cursor.complete.val();
         self.cursor.rewind.next = self.enable.val() && self.is_outside.val();
         self.cursor.step.next = self.enable.val() && self.valid.val();
-        self.cursor.byte.next = self.character.val().byte;
+        self.cursor.octet.next = self.character.val().byte;
         self.opener.opener.next = self.character.val().byte;
 
         self.step.next.close = self.in_frame.q.val()

@@ -52,10 +52,8 @@ pub(super) struct Network {
 impl Network {
     pub fn new(map: &Map, outputs: usize) -> Self {
         let words = if map.is_identity() { 0 } else { map.inputs().div_ceil(FAN_IN * FAN_IN) };
-        let nibble = |n: usize| {
-            let rows = if n * FAN_IN < map.inputs() { map.rows(outputs) } else { vec![] };
-            Xors::new(rows.into_iter().map(|row| row & (0xf << (n * FAN_IN))))
-        };
+        let rows = map.rows(outputs);
+        let nibble = |n: usize| Xors::new(rows.iter().map(|row| row & (0xf << (n * FAN_IN))));
         assemble!(
             Self {
                 nibble: (0..words * FAN_IN).map(nibble).collect(),
