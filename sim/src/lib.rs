@@ -14,8 +14,10 @@
 mod bench;
 mod error;
 mod input;
+pub mod prove;
 mod reference;
 pub mod replay;
+pub mod strength;
 #[doc(hidden)]
 pub mod tool;
 mod trace;

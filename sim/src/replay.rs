@@ -37,7 +37,8 @@ pub struct Replay<'a> {
 }
 
 /// The output that says when `port` means anything.
-pub(crate) fn qualifier(port: &str) -> Option<&'static str> {
+#[doc(hidden)]
+pub fn qualifier(port: &str) -> Option<&'static str> {
     Some(match port {
         "m_axis_tdata" | "m_axis_tkeep" | "m_axis_tlast" | "m_axis_tuser" => "m_axis_tvalid",
         "repaired_row" | "repaired_bit" | "repaired_tracks" => "status_corrected",

@@ -114,3 +114,14 @@ impl Scratch {
         Ok(Some(output))
     }
 }
+
+/// yosys's simulation models of the iCE40's cells.
+pub fn ice40_cell_models() -> Result<String, Error> {
+    let log = Scratch::new()?.run(YOSYS, &["-p", "read_verilog -lib +/ice40/cells_sim.v"])?;
+    let path =
+        log.split(['`', '\'']).find(|quoted| quoted.starts_with('/') && quoted.ends_with("cells_sim.v"));
+    let path = PathBuf::from(path.ok_or_else(|| {
+        Error::Tool("yosys did not say where its cell models are; install a native build".into())
+    })?);
+    fs::read_to_string(&path).map_err(Error::file(&path))
+}

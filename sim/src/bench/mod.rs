@@ -88,21 +88,27 @@ pub struct Bench {
 impl Bench {
     /// A catalogue core beside its model.
     pub fn new(core: &Core) -> Self {
-        Self::boxed(core.circuit(), reference::of(core))
+        Self::of_boxed(core.circuit(), reference::of(core))
     }
 
     /// Any circuit that has `core`'s ports and should behave like it.
     pub fn in_place_of(core: &Core, circuit: impl Circuit + 'static) -> Self {
-        Self::boxed(Box::new(circuit), reference::of(core))
+        Self::of_boxed(Box::new(circuit), reference::of(core))
     }
 
     /// A circuit of your own. Ports with the usual names are driven and checked in the usual way;
     /// `rxd` and inputs that end in `_n` rest high, and other inputs low.
     pub fn custom(circuit: impl Circuit + 'static, reference: impl Reference + 'static) -> Self {
-        Self::boxed(Box::new(circuit), Box::new(reference))
+        Self::of_boxed(Box::new(circuit), Box::new(reference))
     }
 
-    fn boxed(circuit: Box<dyn Circuit>, reference: Box<dyn Reference>) -> Self {
+    /// A circuit with no `m_axis` stream and no status pulses, whose run you check yourself.
+    pub fn alone(circuit: impl Circuit + 'static) -> Self {
+        Self::custom(circuit, reference::Nothing)
+    }
+
+    /// The same as [`custom`](Self::custom), for a circuit or a reference that is chosen at run time.
+    pub fn of_boxed(circuit: Box<dyn Circuit>, reference: Box<dyn Reference>) -> Self {
         Self { circuit, reference, seed: 0, stress: Stress::NONE, history: HISTORY, vcd: None }
     }
 

@@ -34,6 +34,13 @@ pub trait Reference {
     }
 }
 
+/// Expects no beat and no pulse.
+pub(crate) struct Nothing;
+
+impl Reference for Nothing {
+    fn reset(&mut self) {}
+}
+
 pub(crate) fn of(core: &Core) -> Box<dyn Reference> {
     let latency = core.latency();
     match core.kind().clone() {

@@ -1,0 +1,22 @@
+// From any reachable state, with the sink ready, the core takes input again within `WAIT clocks.
+`include "ports.vh"
+
+module proof (`FREE_INPUTS);
+    `OUTPUT_WIRES
+    first_core core (.*);
+
+    reg [$clog2(`WAIT + 2) - 1:0] waited = 0;
+    always @(posedge clk) waited <= rst || s_axis_tready || !m_axis_tready ? 0 : waited + 1;
+
+`ifdef COVER
+    // Having been ready, it is made to wait, and is then ready again.
+    reg was_ready = 0, has_waited = 0;
+    always @(posedge clk) begin
+        was_ready <= !rst && (was_ready || s_axis_tready);
+        has_waited <= !rst && (has_waited || (was_ready && !s_axis_tready));
+    end
+    always @* assert (!(has_waited && s_axis_tready));
+`else
+    always @* assert (waited <= `WAIT);
+`endif
+endmodule

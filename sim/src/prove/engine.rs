@@ -1,0 +1,93 @@
+//! Hands a harness to yosys and ABC, and reads their answers.
+
+use crate::Error;
+use crate::tool::{ABC, Scratch, YOSYS};
+use std::time::Duration;
+
+/// Elaborates the harness, leaving anything undefined for the solver to choose.
+const ELABORATE: &str =
+    "prep -flatten -top proof; memory_map; opt_clean; setundef -undriven -anyseq; dffunmap";
+
+const TO_GATES: &str = "delete -output; techmap; opt -fast -nodffe -nosdff; dffunmap; aigmap; opt_clean";
+
+pub(super) enum Answer {
+    /// An assertion can fail.
+    Trace,
+    /// None can, ever or within the depth.
+    None,
+    TimedOut,
+}
+
+pub(super) struct Solver {
+    scratch: Scratch,
+    limit: Duration,
+}
+
+impl Solver {
+    pub fn new(scratch: Scratch, limit: Duration) -> Self {
+        Self { scratch, limit }
+    }
+
+    /// Looks for a failing assertion: by PDR without a `depth`, and by bounded search with one.
+    pub fn search(&self, flags: &str, depth: Option<usize>) -> Result<Answer, Error> {
+        let script = format!(
+            "read_verilog cores.v; read_verilog -formal -sv {flags} proof.sv; {ELABORATE}; write_rtlil proof.il; \
+             {TO_GATES}; write_aiger -zinit -map proof.aim proof.aig"
+        );
+        if self.scratch.run_logged(YOSYS, &["-q", "-p", &script], "yosys.log", Some(self.limit))?.is_none() {
+            return Ok(Answer::TimedOut);
+        }
+        // Retiming lines the core's registers up with the property's, and PDR then has little to do.
+        let (retime, engine) =
+            depth.map_or(("dretime; scorr;", "pdr".to_owned()), |depth| ("", format!("bmc3 -g -F {depth}")));
+        let abc = |commands: &str| {
+            let script =
+                format!("read proof.aig; fold; strash; scorr; dc2; {commands}; write_cex -a trace.aiw");
+            self.scratch.run_logged(ABC, &["-c", &script], "abc.log", Some(self.limit))
+        };
+        let log = match abc(&format!("{retime} {engine}"))? {
+            // The engines refuse a circuit that has been simplified down to no register.
+            Some(log) if log.contains("combinational") => abc(&format!("{retime} orpos; sat"))?,
+            log => log,
+        };
+        let Some(log) = log else { return Ok(Answer::TimedOut) };
+        let is_exhausted =
+            depth.is_some_and(|depth| log.contains(&format!("No output asserted in {depth} frames")));
+        if log.contains("was asserted in frame") {
+            Ok(Answer::Trace)
+        } else if is_exhausted
+            || ["Property proved", "Explored all reachable states", "UNSATISFIABLE"]
+                .iter()
+                .any(|word| log.contains(word))
+        {
+            Ok(Answer::None)
+        } else {
+            Err(Error::Tool(format!(
+                "{} failed: it gave no answer; check that it came with yosys 0.23 or newer.\n{log}",
+                ABC.name
+            )))
+        }
+    }
+
+    /// The trace that the last search found, as a VCD.
+    pub fn waveform(&self) -> Result<String, Error> {
+        // The witness starts with the registers that ABC kept, but yosys wants its own. All are zero.
+        let registers = self
+            .scratch
+            .read("proof.aig")?
+            .split(' ')
+            .nth(3)
+            .and_then(|count| count.parse().ok())
+            .unwrap_or(0);
+        let witness = self.scratch.read("trace.aiw")?.replace("# DONE", "");
+        let inputs: Vec<&str> = witness.lines().skip(1).collect();
+        // yosys draws a clock only if another follows it.
+        let frames = [&inputs[..], &inputs[inputs.len().saturating_sub(1)..]].concat().join("\n");
+        self.scratch.write("trace.aiw", format!("{}\n{frames}\n", "0".repeat(registers)))?;
+        self.scratch.run(
+            YOSYS,
+            &["-q", "-p", "read_rtlil proof.il; sim -clock clk -r trace.aiw -map proof.aim -vcd trace.vcd"],
+        )?;
+        self.scratch.read("trace.vcd")
+    }
+}

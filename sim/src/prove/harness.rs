@@ -1,0 +1,103 @@
+//! Gives every core the same ports, so that one property file serves them all.
+
+use super::Property;
+use crate::Error;
+use crate::tool::Scratch;
+use lrc_hdl::Port;
+use lrc_hdl::verilog::Module;
+
+/// A port that the properties know, its width, and what it reads as on a core that lacks it.
+type Slot = (&'static str, &'static str, &'static str);
+
+const INPUTS: [Slot; 10] = [
+    ("rst", "1", ""),
+    ("s_axis_tdata", "`IN_BITS", ""),
+    ("s_axis_tkeep", "`LANES", ""),
+    ("s_axis_tvalid", "1", ""),
+    ("s_axis_tlast", "1", ""),
+    ("s_axis_tuser", "1", ""),
+    ("m_axis_tready", "1", ""),
+    ("timeout", "1", ""),
+    ("erased", "9", ""),
+    ("rxd", "1", ""),
+];
+
+const OUTPUTS: [Slot; 15] = [
+    ("s_axis_tready", "1", "0"),
+    ("m_axis_tdata", "`OUT_BITS", "0"),
+    ("m_axis_tkeep", "`LANES", "~0"),
+    ("m_axis_tvalid", "1", "0"),
+    ("m_axis_tlast", "1", "0"),
+    ("m_axis_tuser", "1", "0"),
+    ("status_good", "1", "0"),
+    ("status_corrected", "1", "0"),
+    ("status_bad", "1", "0"),
+    ("status_overflow", "1", "0"),
+    ("repaired_row", "16", "0"),
+    ("repaired_bit", "8", "0"),
+    ("repaired_tracks", "9", "0"),
+    ("check", "8", "0"),
+    ("check_valid", "1", "0"),
+];
+
+fn declare(kind: &str, slots: &[Slot], separator: &str) -> String {
+    slots
+        .iter()
+        .map(|(name, width, _)| format!("{kind} [{width} - 1:0] {name}"))
+        .collect::<Vec<_>>()
+        .join(separator)
+}
+
+fn wrapper(name: &str, module: &Module, ports: &[Port]) -> String {
+    let mut verilog = format!("module {name} (`FREE_INPUTS, {});\n", declare("output", &OUTPUTS, ", "));
+    let mut connections = String::new();
+    for port in ports.iter().filter(|port| port.is_input) {
+        connections += &format!(", .{0}({0})", port.name);
+    }
+    for (output, _, absent) in OUTPUTS {
+        match ports.iter().find(|port| port.name == output) {
+            Some(port) => {
+                verilog +=
+                    &format!("wire [{}:0] own_{output};\nassign {output} = own_{output};\n", port.width - 1);
+                connections += &format!(", .{output}(own_{output})");
+            }
+            None => verilog += &format!("assign {output} = {absent};\n"),
+        }
+    }
+    verilog + &format!("{} core (.clk(clk){connections});\nendmodule\n", module.name())
+}
+
+pub(super) fn write(property: &Property, edit: &dyn Fn(&Module) -> String) -> Result<Scratch, Error> {
+    let ports = property.cores[0].circuit().ports();
+    let width = |name: &str| ports.iter().find(|port| port.name == name).map(|port| port.width);
+    let out_bits = width("m_axis_tdata");
+    let sizes = [
+        ("IN_BITS", width("s_axis_tdata").unwrap_or(1).to_string()),
+        ("OUT_BITS", out_bits.unwrap_or(1).to_string()),
+        ("LINK_BITS", out_bits.unwrap_or(1).to_string()),
+        ("LANES", width("s_axis_tkeep").unwrap_or(1).to_string()),
+        ("HAS_SINK", u8::from(out_bits.is_some()).to_string()),
+        ("FREE_INPUTS", format!("input clk, {}", declare("input", &INPUTS, ", "))),
+        ("OUTPUT_WIRES", declare("wire", &OUTPUTS, "; ") + ";"),
+    ];
+    let mut header: String = sizes
+        .iter()
+        .chain(&property.defines)
+        .map(|(name, value)| format!("`define {name} {value}\n"))
+        .collect();
+    let mut cores = String::new();
+    for (core, name) in property.cores.iter().zip(["first_core", "second_core"]) {
+        let module = core.verilog()?;
+        header += &wrapper(name, &module, &core.circuit().ports());
+        cores += &edit(&module);
+    }
+    let scratch = Scratch::new()?;
+    let files = [
+        ("ports.vh", &header[..]),
+        ("cores.v", &cores),
+        ("proof.sv", property.source),
+        ("code.vh", property.code),
+    ];
+    files.into_iter().try_for_each(|(name, text)| scratch.write(name, text))?;
+    Ok(scratch)
+}

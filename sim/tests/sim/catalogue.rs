@@ -1,0 +1,131 @@
+//! What must hold for every configuration.
+
+use crate::support::{configurations, core};
+use lrc_hdl::{Core, Kind};
+use lrc_sim::replay::{self, Replay};
+use lrc_sim::tool::{Scratch, VERILATOR, YOSYS, ice40_cell_models};
+use lrc_sim::{Bench, Error, Run, Stress, traffic};
+use rust_hdl::prelude::{ModuleDefines, check_all};
+
+fn for_each(cores: Vec<Core>, test: impl Fn(&Core) -> Result<(), Error>) {
+    let failures: Vec<String> =
+        cores.iter().filter_map(|core| test(core).err().map(|error| format!("{core}: {error}"))).collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+/// The default UARTs take 868 clocks a bit, so they get far fewer inputs.
+fn run(core: &Core, seed: u64, stress: Stress, inputs: usize) -> Result<Run, Error> {
+    let (stress, inputs) = match core.kind() {
+        Kind::UartRx { line, .. } | Kind::UartTx { line, .. } => {
+            let slowdown = line.clocks_per_bit as usize / 4;
+            (Stress { reset: stress.reset / slowdown as f64, ..stress }, (inputs / slowdown).max(12))
+        }
+        _ => (stress, inputs),
+    };
+    Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
+}
+
+#[test]
+fn every_core_matches_its_model_at_full_rate() {
+    for_each(configurations(), |core| run(core, 1, Stress::NONE, 1500).map(drop));
+}
+
+#[test]
+fn every_core_matches_its_model_under_idling_back_pressure_and_resets() {
+    for_each(configurations(), |core| {
+        run(core, 2, Stress { reset: 0.03, stall: 0.1, idle: 0.1 }, 500)?;
+        run(core, 3, Stress::HEAVY, 1500).map(drop)
+    });
+}
+
+/// The replay starts at power-up with no reset, and fails on any X.
+#[test]
+fn every_core_replays_on_its_verilog() {
+    for_each(configurations(), |core| {
+        replay::module(&run(core, 4, Stress::HEAVY, 600)?.trace, &core.verilog()?)
+    });
+}
+
+#[test]
+fn every_core_replays_on_rust_hdls_own_verilog() {
+    for_each(configurations(), |core| {
+        let (mut circuit, mut modules) = (core.circuit(), ModuleDefines::default());
+        circuit.connect_all();
+        check_all(&*circuit).map_err(|error| Error::Request(format!("{error:?}")))?;
+        circuit.accept("top", &mut modules);
+        let stock = Replay { top: "top", clock: "clock", only_when_valid: true, flags: &["-g2012"] };
+        stock.run(&run(core, 5, Stress::HEAVY, 120)?.trace, &modules.defines())
+    });
+}
+
+#[test]
+fn every_core_passes_verilators_lint_with_no_waiver() {
+    for_each(configurations(), |core| {
+        let (scratch, module) = (Scratch::new()?, core.verilog()?);
+        let file = format!("{}.v", module.name());
+        assert!(!module.text().contains("lint_off"));
+        scratch.write(&file, module.text())?;
+        // Verilator overlooks a signal called `unused`. Only a sum modulo 128 has cause for one:
+        // by its definition it ignores each byte's top bit.
+        assert_eq!(
+            module.text().contains("wire unused"),
+            file.starts_with("lrc_accumulator_sum_mod_128"),
+            "{core}"
+        );
+        scratch.run(VERILATOR, &["--lint-only", "-Wall", "--default-language", "1364-2005", &file]).map(drop)
+    });
+}
+
+fn check_structure(verilog: &str) -> Result<(), Error> {
+    let scratch = Scratch::new()?;
+    scratch.write("core.v", verilog)?;
+    let script = "read_verilog core.v; proc; opt_clean; check -assert; select -assert-none t:*latch*; \
+        select -assert-none i:* %co*:-$dff:-$memwr_v2 o:* %i";
+    scratch.run(YOSYS, &["-q", "-p", script]).map(drop)
+}
+
+#[test]
+fn no_core_has_a_latch_a_loop_or_a_path_from_an_input_to_an_output() {
+    for_each(configurations(), |core| check_structure(core.verilog()?.text()));
+    for fault in ["always @* y = a;", "always @* if (r) y = !r;", "wire w = r ^ w; always @* y = w;"] {
+        let verilog = format!(
+            "module m(input clk, a, output reg y); reg r; always @(posedge clk) r <= a; {fault} endmodule"
+        );
+        assert!(check_structure(&verilog).is_err(), "{fault}");
+    }
+}
+
+#[test]
+fn each_family_replays_on_its_ice40_netlist() {
+    let mut cores = Core::all();
+    cores.retain(|core| !core.name().starts_with("uart"));
+    let others = [
+        "uart-rx --baud 6250000",
+        "uart-tx --baud 6250000",
+        "verify --check crc-16/modbus --lanes 2",
+        "append --check adler32",
+    ];
+    let protocols = [
+        "receiver --protocol modbus-ascii",
+        "receiver --protocol iso7816-atr",
+        "transmitter --protocol nmea0183",
+        "transmitter --protocol ddc-ci",
+    ];
+    cores.extend(others.into_iter().chain(protocols).map(core));
+    for_each(cores, |core| {
+        let (scratch, module) = (Scratch::new()?, core.verilog()?);
+        scratch.write("core.v", module.text())?;
+        scratch
+            .run(YOSYS, &["-q", "-p", "read_verilog core.v; synth_ice40; write_verilog -noattr netlist.v"])?;
+        let netlist = Replay {
+            top: module.name(),
+            clock: "clk",
+            only_when_valid: true,
+            flags: &["-g2012", "-DNO_ICE40_DEFAULT_ASSIGNMENTS"],
+        };
+        netlist.run(
+            &run(core, 6, Stress::HEAVY, 600)?.trace,
+            &(scratch.read("netlist.v")? + &ice40_cell_models()?),
+        )
+    });
+}

@@ -1,0 +1,14 @@
+//! The cores against their models, and their Verilog against the cores.
+
+mod bench;
+mod catalogue;
+mod checks;
+mod codes;
+mod printer;
+mod proofs;
+mod protocols;
+mod published;
+mod random_logic;
+mod strength;
+mod support;
+mod uart;

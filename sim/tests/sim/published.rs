@@ -1,0 +1,68 @@
+//! Frames that others published, through the model and the circuits.
+//!
+//! They are not ours to ship. `LRC_FRAMES` names the file: tab-separated protocol, hex, and `ok` or `bad`.
+
+use crate::support::{core, through_verilog};
+use lrc_hdl::model::parity2d::Code;
+use lrc_hdl::model::{Parity, Row};
+use lrc_sim::Input;
+
+fn verdict(protocol: &str, frame: &[u8]) -> Vec<&'static str> {
+    let (data, sent) = (&frame[..frame.len() - 1], |name: &str, bytes: &[u8]| {
+        through_verilog(&core(name), Input::frame(bytes, 1)).frames.concat()
+    });
+    match protocol {
+        "orc" => {
+            assert_eq!(sent("orc-encoder", data), frame);
+            let rows: Vec<Row> = frame.iter().map(|byte| Row::new((*byte).into(), Parity::Odd)).collect();
+            through_verilog(&core("orc-corrector"), Input::block(&rows)).statuses
+        }
+        "magstripe" => {
+            let bits = if frame[0] == 0x0b { 4 } else { 6 };
+            let rows: Vec<Row> = frame
+                .iter()
+                .map(|byte| Row { data: u32::from(*byte) % (1 << bits), parity: byte >> bits == 1 })
+                .collect();
+            let (words, options) = (
+                rows.iter().map(|row| row.data).collect::<Vec<_>>(),
+                format!("--data-bits {bits} --parity odd"),
+            );
+            let bytes: Vec<u8> = words.iter().map(|word| *word as u8).collect();
+            assert_eq!(Code::new(bits, Parity::Odd).unwrap().encode(&words[..data.len()]), rows);
+            assert_eq!(sent(&format!("parity2d-encoder {options}"), &bytes[..data.len()]), bytes);
+            through_verilog(&core(&format!("parity2d-corrector {options}")), Input::block(&rows)).statuses
+        }
+        _ => {
+            let received =
+                through_verilog(&core(&format!("receiver --protocol {protocol}")), Input::frame(frame, 1));
+            if received.statuses == ["good"] {
+                assert!(
+                    sent(&format!("transmitter --protocol {protocol}"), &received.frames[0])
+                        .eq_ignore_ascii_case(frame)
+                );
+            }
+            received.statuses
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs a file of published frames; name it in LRC_FRAMES"]
+fn published_frames_get_their_published_verdicts() {
+    let table = std::fs::read_to_string(std::env::var("LRC_FRAMES").expect("set LRC_FRAMES")).unwrap();
+    let rows: Vec<Vec<&str>> = table
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .skip(1)
+        .map(|line| line.split('\t').collect())
+        .collect();
+    assert!(!rows.is_empty());
+    for row in &rows {
+        let frame: Vec<u8> = (0..row[1].len())
+            .step_by(2)
+            .map(|at| u8::from_str_radix(&row[1][at..at + 2], 16).unwrap())
+            .collect();
+        assert_eq!(verdict(row[0], &frame), [if row[2] == "ok" { "good" } else { "bad" }], "{row:?}");
+    }
+    println!("{} frames", rows.len());
+}

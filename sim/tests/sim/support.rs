@@ -1,0 +1,110 @@
+use lrc_hdl::Core;
+use lrc_hdl::model::protocol::Protocol;
+use lrc_sim::{Bench, Input, Run, Seen, Stress, replay};
+use proptest::test_runner::{Config, RngSeed};
+
+pub fn core(text: &str) -> Core {
+    text.parse().unwrap()
+}
+
+pub fn seeded(cases: u32) -> Config {
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(cases) }
+}
+
+/// Idling and back-pressure, but no reset to lose a frame.
+pub const BUSY: Stress = Stress { reset: 0.0, ..Stress::HEAVY };
+
+/// Every core with its defaults, and configurations that reach each of its branches.
+pub fn configurations() -> Vec<Core> {
+    let mut texts: Vec<String> = vec![];
+    for name in ["accumulator", "append", "verify"] {
+        let wide = [
+            "xor-odd --lanes 2", "xor --lanes 8", "sum --lanes 4", "internet --lanes 8",
+            "crc-12/umts --lanes 2", "crc-24/ble --lanes 4",
+        ];
+        let narrow = [
+            "sum", "sum-mod-128", "internet", "fletcher16", "fletcher32", "adler32", "crc-16/modbus",
+            "crc:width=8,poly=0x1",
+        ];
+        texts.extend(wide.iter().chain(&narrow).map(|check| format!("{name} --check {check}")));
+    }
+    for (bits, parity, rows) in
+        [(4, "odd", 1), (6, "odd", 9), (7, "even", 8), (8, "odd", 40), (16, "even", 2), (32, "odd", 41)]
+    {
+        texts.push(format!("parity2d-encoder --data-bits {bits} --parity {parity}"));
+        texts.push(format!("parity2d-corrector --data-bits {bits} --parity {parity} --max-rows {rows}"));
+    }
+    for name in ["receiver", "transmitter"] {
+        texts.extend(
+            Protocol::all().iter().skip(1).map(|protocol| format!("{name} --protocol {}", protocol.name())),
+        );
+        let dialects = [
+            "iso1155 --opener-covered yes --closer-covered no --openers 7e --closers 7e",
+            "iec62056-21 --check sum-mod-128",
+            "bisync --closers 1f,03",
+            "modbus-ascii --opener-covered yes --check xor-odd",
+            "nmea0183 --opener-covered yes --closer-covered yes --check sum-mod-256",
+            "iso7816-t1 --openers 00,12 --opener-covered no --check sum",
+        ];
+        texts.extend(dialects.map(|dialect| format!("{name} --protocol {dialect}")));
+    }
+    for (clocks, format) in
+        [(8, "8N1"), (16, "7E1"), (11, "7O1"), (13, "7N2"), (25, "8E1"), (17, "8O1"), (9, "8E2")]
+    {
+        texts.extend(
+            ["uart-rx --idle-bits 12", "uart-tx"]
+                .map(|name| format!("{name} --clock-hz {clocks}00 --baud 100 --format {format}")),
+        );
+    }
+    let others = [
+        "append --check adler32 --byte-order little",
+        "verify --check crc-16/modbus --byte-order big",
+        "accumulator --lanes 16",
+    ];
+    texts.extend(
+        others
+            .into_iter()
+            .chain(["bip-monitor --lanes 64", "bip-monitor --lanes 4 --delay 2 --total-bits 5"])
+            .map(str::to_owned),
+    );
+    Core::all().into_iter().chain(texts.iter().map(|text| core(text))).collect()
+}
+
+/// What came out of a core: its frames, and its status pulses and checks in order.
+#[derive(Default, Debug)]
+pub struct Output {
+    pub frames: Vec<Vec<u8>>,
+    pub statuses: Vec<&'static str>,
+    pub checks: Vec<u64>,
+}
+
+fn observe(bench: Bench, inputs: Vec<Input>) -> Result<(Output, Run), lrc_sim::Error> {
+    let (mut output, mut frame) = (Output::default(), vec![]);
+    let run = bench.watch(inputs, |seen| match seen {
+        Seen::Beat(beat) => {
+            frame.extend(beat.bytes());
+            output.frames.extend(beat.last.then(|| std::mem::take(&mut frame)));
+        }
+        Seen::Pulse("check_valid", pins) => output.checks.push(pins.value("check").low()),
+        Seen::Pulse(port, _) => output.statuses.extend(port.strip_prefix("status_")),
+        _ => {}
+    })?;
+    output.frames.extend((!frame.is_empty()).then_some(frame));
+    Ok((output, run))
+}
+
+/// Runs `inputs` in lock step with the model.
+pub fn through(core: &Core, stress: Stress, inputs: Vec<Input>) -> Output {
+    observe(Bench::new(core).stress(stress), inputs).unwrap_or_else(|error| panic!("{core}: {error}")).0
+}
+
+/// The same at full rate, and again on the emitted Verilog.
+pub fn through_verilog(core: &Core, inputs: Vec<Input>) -> Output {
+    let replayed = observe(Bench::new(core).record(), inputs)
+        .and_then(|(output, run)| replay::module(&run.trace, &core.verilog()?).map(|()| output));
+    replayed.unwrap_or_else(|error| panic!("{core}: {error}"))
+}
+
+pub fn frames(frames: &[Vec<u8>], lanes: usize) -> Vec<Input> {
+    frames.iter().flat_map(|frame| Input::frame(frame, lanes)).collect()
+}
