@@ -1,0 +1,75 @@
+//! The yosys and nextpnr flow.
+
+mod bitstream;
+mod critical_path;
+mod headlines;
+mod yardstick;
+
+pub use bitstream::{BITSTREAM, Built, build};
+pub use critical_path::PathStep;
+pub use headlines::{CLOCK_LIMIT_MHZ, HEADLINES, Headline};
+pub use yardstick::{Figures, measure};
+
+use lrc_sim::Error;
+use lrc_sim::tool::{NEXTPNR, Scratch, YOSYS};
+use serde_json::Value as Json;
+
+/// What a design uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cells {
+    /// Four-input LUTs.
+    pub luts: usize,
+    /// Flip-flops.
+    pub flip_flops: usize,
+    /// 4-kbit block RAMs.
+    pub block_rams: usize,
+}
+
+impl Cells {
+    fn of(module: &Json) -> Self {
+        let count = |prefix| {
+            entries(&module["cells"]).filter(|(_, cell)| text(&cell["type"]).starts_with(prefix)).count()
+        };
+        Self { luts: count("SB_LUT4"), flip_flops: count("SB_DFF"), block_rams: count("SB_RAM40") }
+    }
+}
+
+fn entries(object: &Json) -> impl Iterator<Item = (&String, &Json)> {
+    object.as_object().into_iter().flatten()
+}
+
+fn items(array: &Json) -> impl Iterator<Item = &Json> {
+    array.as_array().into_iter().flatten()
+}
+
+fn text(string: &Json) -> &str {
+    string.as_str().unwrap_or_default()
+}
+
+fn read_json(scratch: &Scratch, name: &str, tool: &str) -> Result<Json, Error> {
+    let json = scratch.read(name).ok().and_then(|text| serde_json::from_str(&text).ok());
+    json.ok_or_else(|| Error::Tool(format!("{tool} failed: it wrote no usable {name}; check its version")))
+}
+
+/// The slowest clock in a nextpnr report.
+fn megahertz(report: &Json) -> Result<f64, Error> {
+    let rates = entries(&report["fmax"]).filter_map(|(_, clock)| clock["achieved"].as_f64());
+    rates.reduce(f64::min).ok_or_else(|| {
+        Error::Tool("nextpnr-ice40 failed: its report has no clock rate; check its version".into())
+    })
+}
+
+/// The versions of yosys and nextpnr-ice40, such as `0.23` and `0.4`.
+///
+/// # Errors
+/// If one is missing.
+pub fn tool_versions() -> Result<[String; 2], Error> {
+    let scratch = Scratch::new()?;
+    let version = |output: String| {
+        let is_version =
+            |word: &&str| word.contains('.') && word.starts_with(|first: char| first.is_ascii_digit());
+        output.split([' ', '-', '(', ')', '\n']).find(is_version).unwrap_or("unknown").to_owned()
+    };
+    Ok([version(scratch.run(YOSYS, &["-V"])?), version(scratch.run(NEXTPNR, &["--version"])?)])
+}

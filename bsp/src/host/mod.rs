@@ -1,0 +1,9 @@
+//! The host's side of the serial port: testing a board, and standing in for one.
+
+#[cfg(unix)]
+mod emulator;
+mod tester;
+
+#[cfg(unix)]
+pub use emulator::emulate;
+pub use tester::{Outcome, test_board};

@@ -1,0 +1,114 @@
+//! Sends clean and damaged frames to a board, and compares what comes back with the model.
+
+use crate::Job;
+use crate::repeater::{Echo, script};
+use lrc_hdl::model::Parity;
+use lrc_sim::Error;
+use serialport::{ClearBuffer, DataBits, SerialPort, StopBits};
+use std::io::{self, ErrorKind};
+use std::time::Duration;
+
+/// How one case went.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What was sent, in words.
+    pub case: &'static str,
+    /// What the model makes of it: `good`, `corrected` or `bad`.
+    pub verdict: String,
+    /// The bytes sent.
+    pub sent: Vec<u8>,
+    /// The bytes that should come back.
+    pub expected: Vec<u8>,
+    /// The bytes that did.
+    pub received: Vec<u8>,
+}
+
+fn open(path: &str, job: &Job, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {
+    let format = job.host_format();
+    let plain = serialport::new(path, baud).stop_bits(if format.stop_bits == 2 {
+        StopBits::Two
+    } else {
+        StopBits::One
+    });
+    let is_emulated = std::fs::canonicalize(path)
+        .is_ok_and(|path| path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/ttys"));
+    if is_emulated {
+        // A pseudo-terminal refuses parity everywhere, and a baud rate on macOS.
+        return plain.baud_rate(if cfg!(target_os = "macos") { 0 } else { baud }).open();
+    }
+    let parity = match format.parity {
+        None => serialport::Parity::None,
+        Some(Parity::Even) => serialport::Parity::Even,
+        Some(Parity::Odd) => serialport::Parity::Odd,
+    };
+    plain
+        .data_bits(if format.data_bits == 7 { DataBits::Seven } else { DataBits::Eight })
+        .parity(parity)
+        .open()
+}
+
+/// Reads until `count` bytes have come and nothing follows them, or until `patience` runs out.
+fn receive(port: &mut dyn SerialPort, count: usize, patience: Duration) -> io::Result<Vec<u8>> {
+    let (mut received, mut buffer) = (vec![], [0; 256]);
+    while received.len() <= count {
+        port.set_timeout(if received.len() < count { patience } else { Duration::from_millis(30) })?;
+        match port.read(&mut buffer) {
+            Ok(0) => break,
+            Ok(length) => received.extend(&buffer[..length]),
+            Err(error) if error.kind() == ErrorKind::TimedOut => break,
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(received)
+}
+
+/// Tests the repeater for `job` on the serial port at `path`, waiting `patience` for each reply.
+///
+/// # Errors
+/// If the port cannot be used, or nothing at all comes back.
+pub fn test_board(path: &str, job: &Job, baud: u32, patience: Duration) -> Result<Vec<Outcome>, Error> {
+    let unusable = |error: &dyn std::fmt::Display| {
+        Error::Request(format!(
+            "cannot use the port {path}: {error}; check its name and permissions, and that no other program has it"
+        ))
+    };
+    if baud == 0 {
+        return Err(Error::Request("the baud rate must be above 0".into()));
+    }
+    let mut port = open(path, job, baud).map_err(|error| unusable(&error))?;
+    port.clear(ClearBuffer::All).map_err(|error| unusable(&error))?;
+    let (mut echo, mut outcomes) = (Echo::new(job), vec![]);
+    for (case, characters) in script(job, true) {
+        let as_bytes = |characters: &[u32]| {
+            characters
+                .iter()
+                .map(|character| (character % (1 << job.host_format().data_bits)) as u8)
+                .collect::<Vec<_>>()
+        };
+        let reply: Vec<u32> =
+            characters.iter().flat_map(|character| echo.reply(Some((*character, false)))).collect();
+        let (sent, expected) = (as_bytes(&characters), as_bytes(&reply));
+        let patience = patience + Duration::from_secs(12 * sent.len() as u64) / baud;
+        let written = port.set_timeout(patience).map_err(Into::into).and_then(|()| port.write_all(&sent));
+        let received = written
+            .and_then(|()| receive(&mut *port, expected.len(), patience))
+            .map_err(|error| unusable(&error))?;
+        if received.is_empty() && outcomes.is_empty() {
+            return Err(Error::Tool(format!(
+                "nothing came back from {path} in {:.1} s. Check that the board is flashed, that this is the second of its two \
+                 USB ports, and that --baud, --rows and --protocol are those that it was built with",
+                patience.as_secs_f64()
+            )));
+        }
+        let verdict =
+            echo.judgement.map(|judgement| format!("{judgement:?}").to_lowercase()).unwrap_or_default();
+        outcomes.push(Outcome { case, verdict, sent, expected, received });
+    }
+    if outcomes.is_empty() {
+        return Err(Error::Request(format!(
+            "there is no test frame for {job}; give a --format with 8 data bits"
+        )));
+    }
+    Ok(outcomes)
+}

@@ -1,0 +1,104 @@
+//! The correcting repeater: UART, corrector, encoder, UART.
+
+use super::Repeater;
+use super::cutter::Cutter;
+use super::panel::Panel;
+use lrc_hdl::Error;
+use lrc_hdl::cores::{Parity2dCorrector, Parity2dEncoder, UartRx, UartTx};
+use lrc_hdl::model::Parity;
+use rust_hdl::prelude::*;
+
+/// The corrector's store is also the backlog for a host whose clock is a little fast.
+const LEAST_STORE: usize = 256;
+
+lrc_hdl::ports! {
+    #[derive(LogicBlock)]
+    pub(super) struct BlockRepeater<const BITS: usize> {
+        pub clock: Signal<In, Clock>,
+        /// The reset button, low while pressed. It may change at any time.
+        pub rst_n: Signal<In, Bit> => _button_bits,
+        /// The serial line from the host. It may change at any time.
+        pub rxd: Signal<In, Bit>,
+        /// The serial line to the host.
+        pub txd: Signal<Out, Bit>,
+        /// Life, then the latest verdict: good, corrected, bad. With two LEDs, red and green.
+        pub led: Signal<Out, Bits<8>> => _led_bits,
+        ..
+        panel: Panel,
+        rx: UartRx<9>,
+        cutter: Cutter<BITS>,
+        corrector: Parity2dCorrector<BITS>,
+        encoder: Parity2dEncoder<BITS>,
+        tx: UartTx<9>,
+        parity_track: Constant<Bits<8>>,
+        rows: Constant<Bits<16>>,
+        _button_bits: usize,
+        _led_bits: usize,
+    }
+}
+
+impl<const BITS: usize> BlockRepeater<BITS> {
+    pub fn new(design: &Repeater, rows: usize) -> Result<Self, Error> {
+        Ok(Self {
+            clock: Signal::default(),
+            rst_n: Signal::default(),
+            rxd: Signal::default(),
+            txd: Signal::default(),
+            led: Signal::default(),
+            panel: Panel::new(design.wiring, design.line.clock_hz),
+            rx: UartRx::new(design.line, design.quiet_bits)?,
+            cutter: Cutter::default(),
+            corrector: Parity2dCorrector::new(Parity::Even, rows.max(LEAST_STORE))?,
+            encoder: Parity2dEncoder::new(Parity::Even),
+            tx: UartTx::new(design.line)?,
+            parity_track: Constant::new(BITS.to_bits()),
+            rows: Constant::new(rows.to_bits()),
+            _button_bits: design.wiring.has_button.into(),
+            _led_bits: design.wiring.leds,
+        })
+    }
+}
+
+impl<const BITS: usize> Logic for BlockRepeater<BITS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, panel, rx, cutter, corrector, encoder, tx);
+        self.panel.rst_n.next = self.rst_n.val();
+        self.panel.good.next = self.corrector.status_good.val();
+        self.panel.corrected.next = self.corrector.status_corrected.val();
+        self.panel.bad.next = self.corrector.status_bad.val();
+        self.led.next = self.panel.led.val();
+
+        self.rx.rst.next = self.panel.rst.val();
+        self.rx.rxd.next = self.rxd.val();
+        self.rx.m_axis_tready.next = self.cutter.takes.val();
+
+        self.cutter.rst.next = self.panel.rst.val();
+        self.cutter.rows.next = self.rows.val();
+        self.cutter.offered.next = self.rx.m_axis_tvalid.val();
+        self.cutter.character.next = bit_cast::<BITS, 9>(self.rx.m_axis_tdata.val());
+        self.cutter.quiet.next = self.rx.idle.val();
+        self.cutter.ready.next = self.corrector.s_axis_tready.val();
+
+        self.corrector.rst.next = self.panel.rst.val();
+        self.corrector.s_axis_tvalid.next = self.cutter.valid.val();
+        self.corrector.s_axis_tdata.next = self.cutter.row.val();
+        self.corrector.s_axis_tlast.next = self.cutter.last.val();
+        self.corrector.s_axis_tuser.next =
+            self.rx.m_axis_tdata.val().get_bit(self.parity_track.val().index());
+        self.corrector.m_axis_tready.next = self.encoder.s_axis_tready.val();
+
+        self.encoder.rst.next = self.panel.rst.val();
+        self.encoder.s_axis_tvalid.next = self.corrector.m_axis_tvalid.val();
+        self.encoder.s_axis_tdata.next = self.corrector.m_axis_tdata.val();
+        self.encoder.s_axis_tlast.next = self.corrector.m_axis_tlast.val();
+        self.encoder.s_axis_tuser.next = self.corrector.m_axis_tuser.val();
+        self.encoder.m_axis_tready.next = self.tx.s_axis_tready.val();
+
+        self.tx.rst.next = self.panel.rst.val();
+        self.tx.s_axis_tvalid.next = self.encoder.m_axis_tvalid.val();
+        self.tx.s_axis_tdata.next = bit_cast::<9, BITS>(self.encoder.m_axis_tdata.val())
+            .replace_bit(self.parity_track.val().index(), self.encoder.m_axis_tuser.val());
+        self.txd.next = self.tx.txd.val();
+    }
+}

@@ -1,0 +1,194 @@
+//! The board design: what comes in on the serial port is checked and sent back.
+
+mod blocks;
+mod cutter;
+mod echo;
+mod frames;
+mod panel;
+mod reference;
+mod script;
+
+pub(crate) use echo::Echo;
+pub(crate) use script::script;
+
+use crate::Board;
+use blocks::BlockRepeater;
+use frames::FrameRepeater;
+use lrc_hdl::Circuit;
+use lrc_hdl::model::parity2d::Code;
+use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::model::{Parity, uart::Format, uart::Line};
+use lrc_hdl::verilog::Module;
+use lrc_sim::{Bench, Error, Input, Run};
+use panel::Wiring;
+use std::fmt;
+
+/// The top module, and the stem of every file that a build writes.
+pub(crate) const TOP: &str = "lrc_repeater";
+
+/// Quiet character times that end an unfinished block.
+const QUIET_CHARACTERS: usize = 20;
+
+/// The most clocks that a build's simulation spends, before it slows the clock instead.
+const SIMULATED_CLOCKS: u64 = 1_500_000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Work {
+    Blocks { code: Code, rows: usize },
+    Frames { protocol: Protocol },
+}
+
+/// What the repeater checks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Job {
+    work: Work,
+    /// What the board's UARTs use. For blocks, the parity bit is one more data bit.
+    format: Format,
+}
+
+impl Job {
+    /// Corrects blocks of `rows` characters and an LRC row, in 7E1 or 8E1.
+    ///
+    /// # Errors
+    /// Unless `data_bits` is 7 or 8, and `rows` is 1 to 4096.
+    pub fn blocks(data_bits: usize, rows: usize) -> Result<Self, Error> {
+        if !(7..=8).contains(&data_bits) {
+            return Err(Error::Request(format!(
+                "the repeater cannot take {data_bits} data bits; choose 7 (7E1) or 8 (8E1)"
+            )));
+        }
+        if !(1..=4096).contains(&rows) {
+            return Err(Error::Request(format!("a block cannot have {rows} data rows; choose 1 to 4096")));
+        }
+        Ok(Self {
+            work: Work::Blocks { code: Code::new(data_bits, Parity::Even)?, rows },
+            format: format!("{}N1", data_bits + 1).parse()?,
+        })
+    }
+
+    /// Checks a protocol's frames. The format is 8N1 by default, or 7E1 for IEC 62056-21.
+    ///
+    /// # Errors
+    /// Unless the format has 7 or 8 data bits.
+    pub fn frames(protocol: Protocol, format: Option<Format>) -> Result<Self, Error> {
+        let usual = if protocol.name() == "iec62056-21" { "7E1" } else { "8N1" };
+        let format = format.map_or_else(|| usual.parse(), Ok)?;
+        if !(7..=8).contains(&format.data_bits) {
+            return Err(Error::Request(format!(
+                "a protocol cannot run on {format}; choose 7 or 8 data bits"
+            )));
+        }
+        Ok(Self { work: Work::Frames { protocol }, format })
+    }
+
+    /// What a host's port is set to. In 8N1 it can send a 7E1 character's parity bit as it likes.
+    pub(crate) fn host_format(&self) -> Format {
+        if self.format.data_bits == 9 { "8E1".parse().expect("a format") } else { self.format }
+    }
+
+    /// The host's byte as the board's UART sees it.
+    pub(crate) fn on_line(&self, byte: u8) -> u32 {
+        let parity = u32::from(Parity::Even.bit(byte.into())) << 8;
+        (parity | u32::from(byte)) & ((1 << self.format.data_bits) - 1)
+    }
+
+    /// Quiet bit times that end an unfinished block or frame. No protocol allows a pause of 1.5 s.
+    pub(crate) fn quiet_bits(&self, baud: u32) -> usize {
+        let for_blocks = QUIET_CHARACTERS * self.format.bit_times();
+        if matches!(self.work, Work::Blocks { .. }) {
+            for_blocks
+        } else {
+            for_blocks.max(baud as usize * 3 / 2)
+        }
+    }
+}
+
+impl fmt::Display for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.work {
+            Work::Blocks { code, rows } => {
+                write!(f, "blocks of {rows} data rows and an LRC row in {}E1", code.data_bits)
+            }
+            Work::Frames { protocol } => write!(f, "{} frames in {}", protocol.name(), self.format),
+        }
+    }
+}
+
+/// The repeater for one board, job and baud rate.
+#[derive(Clone, Debug)]
+pub struct Repeater {
+    pub(crate) job: Job,
+    pub(crate) line: Line,
+    pub(crate) quiet_bits: usize,
+    wiring: Wiring,
+}
+
+impl Repeater {
+    /// # Errors
+    /// If the board's clock cannot make the baud rate.
+    pub fn new(board: &Board, job: Job, baud: u32) -> Result<Self, Error> {
+        let line = Line::new(board.clock_hz, baud, job.format)?;
+        let wiring =
+            Wiring { has_button: board.has_button, leds: board.leds, leds_active_low: board.leds_active_low };
+        Ok(Self { quiet_bits: job.quiet_bits(baud), job, line, wiring })
+    }
+
+    /// The same design with 16 clocks a bit, which is all that a simulation can afford at length.
+    pub(crate) fn with_slow_clock(&self) -> Result<Self, Error> {
+        Ok(Self { line: Line::new(16 * self.line.baud, self.line.baud, self.line.format)?, ..self.clone() })
+    }
+
+    fn circuit(&self) -> Result<Box<dyn Circuit>, Error> {
+        Ok(match &self.job.work {
+            Work::Blocks { code, rows } if code.data_bits == 7 => {
+                Box::new(BlockRepeater::<7>::new(self, *rows)?)
+            }
+            Work::Blocks { rows, .. } => Box::new(BlockRepeater::<8>::new(self, *rows)?),
+            Work::Frames { protocol } => Box::new(FrameRepeater::new(self, protocol)?),
+        })
+    }
+
+    /// The design's Verilog.
+    ///
+    /// # Errors
+    /// If the circuit cannot be translated, which would be a bug in this crate.
+    pub fn verilog(&self) -> Result<Module, Error> {
+        let Line { clock_hz, baud, .. } = self.line;
+        let about = format!(
+            "A serial repeater: it checks what comes in, and sends it back.\n\n\
+             It takes {} at {baud} Bd, from a {clock_hz} Hz clock.\nMade by lrc-hdl {} with `lrc build`. \
+             You may use this file in any way, with no obligation or notice.",
+            self.job,
+            env!("CARGO_PKG_VERSION"),
+        );
+        Ok(Module::new(&*self.circuit()?, TOP, &about)?)
+    }
+
+    /// A bench that checks the design at its pins against its model.
+    ///
+    /// # Errors
+    /// If a core refuses the design's options.
+    pub fn bench(&self) -> Result<Bench, Error> {
+        Ok(Bench::of_boxed(self.circuit()?, Box::new(reference::AtPins::new(self))))
+    }
+
+    /// `characters` back to back on `rxd`, from a sender at `speed` times the baud rate.
+    pub fn send(&self, characters: &[u32], speed: f64) -> Vec<Input> {
+        let levels = characters.iter().flat_map(|character| self.line.format.levels(*character));
+        Input::serial(self.line, speed, levels).collect()
+    }
+
+    /// Sends good and damaged blocks or frames back to back. Gives the run and its clocks a bit.
+    pub(crate) fn simulate(&self) -> Result<(Run, u32), Error> {
+        let characters: Vec<u32> =
+            script(&self.job, false).into_iter().flat_map(|(_, characters)| characters).collect();
+        let is_affordable = characters.len() as u64 * self.line.clocks_per_character() <= SIMULATED_CLOCKS;
+        let design = if is_affordable || self.line.clocks_per_bit <= 16 {
+            self.clone()
+        } else {
+            self.with_slow_clock()?
+        };
+        let inputs = [vec![Input::Pause(32)], design.send(&characters, 1.0)].concat();
+        Ok((design.bench()?.run(inputs)?, design.line.clocks_per_bit))
+    }
+}

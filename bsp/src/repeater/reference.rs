@@ -1,0 +1,89 @@
+//! Checks the repeater at its pins.
+
+use super::Repeater;
+use super::echo::{Echo, Judgement};
+use lrc_hdl::model::uart::Listener;
+use lrc_sim::{Expect, LineMonitor, Pins, Reference};
+
+/// Clocks for a character to cross the design. A counted frame of 258 takes two clocks a byte.
+const CROSSING: u64 = 640;
+
+pub(super) struct AtPins {
+    design: Repeater,
+    listener: Listener,
+    owes_quiet: bool,
+    echo: Echo,
+    monitor: LineMonitor,
+    /// The LEDs have caught up with the model by this clock.
+    leds_settle: u64,
+    clock: u64,
+}
+
+impl AtPins {
+    pub fn new(design: &Repeater) -> Self {
+        let (listener, monitor) = (Listener::new(design.line), LineMonitor::new(design.line, CROSSING));
+        Self {
+            design: design.clone(),
+            listener,
+            owes_quiet: false,
+            echo: Echo::new(&design.job),
+            monitor,
+            leds_settle: 0,
+            clock: 0,
+        }
+    }
+
+    /// The LEDs that must be lit, and the one that blinks.
+    fn lit(&self) -> (u64, u64) {
+        match (self.design.wiring.is_cramped(), self.echo.judgement) {
+            (false, None) => (0, 0b0001),
+            (false, Some(Judgement::Good)) => (0b0010, 0b0001),
+            (false, Some(Judgement::Corrected)) => (0b0100, 0b0001),
+            (false, Some(Judgement::Bad)) => (0b1000, 0b0001),
+            (true, None) => (0, 0b10),
+            (true, Some(Judgement::Good)) => (0b10, 0),
+            (true, Some(Judgement::Corrected)) => (0b11, 0),
+            (true, Some(Judgement::Bad)) => (0b01, 0),
+        }
+    }
+}
+
+impl Reference for AtPins {
+    fn reset(&mut self) {
+        *self = Self { leds_settle: self.clock + 32, clock: self.clock, ..Self::new(&self.design) };
+    }
+
+    fn clock(&mut self, pins: Pins, expect: &mut Expect) {
+        self.clock = expect.clock();
+        let wiring = self.design.wiring;
+        if wiring.has_button && !pins.is_high("rst_n") {
+            return self.reset();
+        }
+        let heard = self.listener.clock(pins.is_high("rxd"));
+        let is_quiet = self.owes_quiet && self.listener.quiet_bits() >= self.design.quiet_bits;
+        if heard.is_some() || is_quiet {
+            let shown = self.echo.judgement;
+            let mask = (1 << self.design.line.format.data_bits) - 1;
+            let reply =
+                self.echo.reply(heard.map(|heard| (heard.data, heard.parity_error || heard.framing_error)));
+            reply.into_iter().for_each(|character| self.monitor.queue(character & mask));
+            self.owes_quiet = heard.is_some();
+            if shown != self.echo.judgement {
+                self.leds_settle = self.clock + 32;
+            }
+        }
+        self.monitor.clock(pins, expect);
+        if self.clock >= self.leds_settle {
+            let (lit, blinking) = self.lit();
+            let level = if wiring.leds_active_low { !lit } else { lit };
+            expect.now(
+                "led",
+                ((level & !blinking) | (pins.value("led").low() & blinking)) % (1 << wiring.leds),
+            );
+        }
+    }
+
+    fn is_busy(&self) -> bool {
+        self.listener.is_receiving() || self.monitor.is_busy()
+    }
+}

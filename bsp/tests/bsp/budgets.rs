@@ -1,0 +1,28 @@
+//! Holds the headline cores to their area and clock rate.
+
+use lrc_bsp::{HEADLINES, measure, tool_versions};
+
+/// Debian 12's tools, whose estimates are the same on every run.
+const JUDGED: [&str; 2] = ["0.23", "0.4"];
+
+#[test]
+fn the_headline_cores_keep_their_budgets() {
+    let (versions, mut misses) = (tool_versions().unwrap(), vec![]);
+    for headline in HEADLINES {
+        let figures = measure(&headline.core.parse::<lrc_hdl::Core>().unwrap().verilog().unwrap()).unwrap();
+        let cells = figures.cells;
+        println!("{}: {} MHz, {cells:?}", headline.core, figures.megahertz);
+        assert!(figures.critical_path.len() >= 2 && cells.luts > 0);
+        let is_small = cells.luts <= headline.luts
+            && cells.flip_flops <= headline.flip_flops
+            && cells.block_rams <= headline.block_rams;
+        if !is_small || figures.megahertz < headline.floor_mhz {
+            misses.push(format!("{headline:?} got {} MHz, {cells:?}", figures.megahertz));
+        }
+    }
+    if versions == JUDGED {
+        assert!(misses.is_empty(), "{}", misses.join("\n"));
+    } else {
+        println!("yosys and nextpnr are {versions:?}, not {JUDGED:?}, so these figures are not judged");
+    }
+}
