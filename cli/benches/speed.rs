@@ -1,0 +1,77 @@
+//! How fast the simulation and the readers run, and how time and memory grow with the input.
+
+use lrc_sim::{Bench, Stress, traffic};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// The best of three, since a shared machine only ever adds time.
+fn seconds(mut job: impl FnMut()) -> f64 {
+    let time = |_| {
+        let start = Instant::now();
+        job();
+        start.elapsed().as_secs_f64()
+    };
+    (0..3).map(time).fold(f64::MAX, f64::min)
+}
+
+/// Runs `lrc` on a file, and gives its peak memory as Linux reports it.
+fn lrc(arguments: &str, file: &Path) -> String {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_lrc"));
+    let mut child = command
+        .args(arguments.split(' '))
+        .arg(file)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let mut peak = "unknown".to_owned();
+    while child.try_wait().unwrap().is_none() {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        peak = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:"))
+            .map_or(peak, |size| size.trim().to_owned());
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    assert!(matches!(child.wait().unwrap().code(), Some(0 | 1)), "lrc {arguments} failed");
+    peak
+}
+
+fn main() {
+    let corrector = "parity2d-corrector".parse().unwrap();
+    for (name, stress) in [("full rate", Stress::NONE), ("heavy stress", Stress::HEAVY)] {
+        let mut clocks = 0;
+        let time = seconds(|| {
+            clocks = Bench::new(&corrector)
+                .stress(stress)
+                .run(traffic::mixed(&corrector, 1).take(200_000))
+                .unwrap()
+                .clocks
+        });
+        println!("bench, parity2d-corrector, {name}: {:.0} clocks/s", clocks as f64 / time);
+    }
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let jobs = [
+        ("calc --check xor", 100_000_000),
+        ("calc --check sum", 100_000_000),
+        ("calc --check crc-32/iso-hdlc", 20_000_000),
+        ("calc --check xor --hex-file", 10_000_000),
+        ("check --protocol modbus-ascii --only-bad", 2_000_000),
+        ("sim parity2d-corrector", 50_000),
+    ];
+    for (arguments, bytes) in
+        jobs.into_iter().flat_map(|(arguments, bytes)| [(arguments, bytes), (arguments, 10 * bytes)])
+    {
+        let unit = b":0103020136C3\r\n";
+        std::fs::write(&file, unit.repeat(bytes / unit.len())).unwrap();
+        let mut peak = String::new();
+        let time = seconds(|| peak = lrc(arguments, file.path()));
+        println!(
+            "lrc {arguments}, {} MB: {time:.2} s, {:.2} MB/s, peak memory {peak}",
+            bytes as f64 / 1e6,
+            bytes as f64 / 1e6 / time
+        );
+    }
+}

@@ -1,0 +1,120 @@
+//! `lrc board`
+
+use super::target::JobArgs;
+use crate::failure::{Outcome, Verdict};
+use crate::output::{hex, print, print_json, row, table};
+use lrc_bsp::Board;
+use serde_json::json;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lrc board test --port /dev/ttyUSB1")]
+pub struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Run the board's loader on a bitstream
+    #[command(after_help = "Example:\n  lrc board flash --board icestick")]
+    Flash {
+        /// The bitstream (default: the one in --out)
+        bitstream: Option<PathBuf>,
+        /// A board from `lrc list boards`
+        #[arg(long, value_name = "NAME", default_value = "alchitry-cu")]
+        board: String,
+        /// The folder that `lrc build` wrote to
+        #[arg(long, value_name = "DIR", default_value = "build", conflicts_with = "bitstream")]
+        out: PathBuf,
+    },
+    /// Send clean and damaged frames to a real or emulated board, and check what comes back
+    #[command(after_help = "Example:\n  lrc board test --port /dev/ttyUSB1 --protocol modbus-ascii")]
+    Test {
+        /// The board's serial port
+        #[arg(long, value_name = "DEVICE")]
+        port: String,
+        /// The rate that the board was built for
+        #[arg(long, value_name = "RATE", default_value_t = 115_200)]
+        baud: u32,
+        /// Seconds to wait for each reply
+        #[arg(long, value_name = "SECONDS", default_value_t = 3)]
+        timeout: u16,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        job: JobArgs,
+    },
+    /// Run the board's design in the simulator, behind a pseudo-terminal whose path it prints
+    #[command(after_help = "Example:\n  lrc board emulate --protocol modbus-ascii")]
+    Emulate {
+        /// A board from `lrc list boards`
+        #[arg(long, value_name = "NAME", default_value = "alchitry-cu")]
+        board: String,
+        #[command(flatten)]
+        job: JobArgs,
+    },
+}
+
+pub fn run(args: &Args) -> Outcome {
+    match &args.action {
+        Action::Flash { bitstream, board, out } => {
+            let built = Path::new(out).join(lrc_bsp::BITSTREAM);
+            board.parse::<Board>()?.flash(bitstream.as_ref().unwrap_or(&built))?;
+            Ok(Verdict::Fine)
+        }
+        Action::Test { port, baud, timeout, json, job } => report(
+            &lrc_bsp::test_board(port, &job.job()?, *baud, Duration::from_secs((*timeout).into()))?,
+            *json,
+        ),
+        Action::Emulate { board, job } => emulate(&board.parse()?, job.job()?),
+    }
+}
+
+#[cfg(unix)]
+fn emulate(board: &Board, job: lrc_bsp::Job) -> Outcome {
+    crate::progress::note(&format!("emulating a repeater for {job} on this port; stop it with Ctrl-C"));
+    lrc_bsp::emulate(board, job, |port| drop(print(&format!("{port}\n"))))?;
+    Ok(Verdict::Fine)
+}
+
+#[cfg(not(unix))]
+fn emulate(_: &Board, _: lrc_bsp::Job) -> Outcome {
+    Err(crate::failure::Failure::usage(
+        "the emulator needs a pseudo-terminal; run it under Linux, macOS or WSL",
+    ))
+}
+
+fn report(outcomes: &[lrc_bsp::Outcome], as_json: bool) -> Outcome {
+    let passes = |outcome: &lrc_bsp::Outcome| outcome.received == outcome.expected;
+    let passed = outcomes.iter().all(passes);
+    if as_json {
+        let case = |outcome: &lrc_bsp::Outcome| {
+            json!({
+                "case": outcome.case, "verdict": outcome.verdict, "passed": passes(outcome),
+                "sent": hex(&outcome.sent), "expected": hex(&outcome.expected), "received": hex(&outcome.received),
+            })
+        };
+        print_json(&json!({"passed": passed, "cases": outcomes.iter().map(case).collect::<Vec<_>>()}))?;
+        return Ok(Verdict::fine_if(passed));
+    }
+    let mut rows = vec![];
+    for outcome in outcomes {
+        if passes(outcome) {
+            rows.push(row!["ok", outcome.case, format!("came back {}, as it should", outcome.verdict)]);
+        } else {
+            rows.push(row!["FAILED", outcome.case, format!("sent     {}", hex(&outcome.sent))]);
+            rows.push(row!["", "", format!("expected {}", hex(&outcome.expected))]);
+            rows.push(row!["", "", format!("received {}", hex(&outcome.received))]);
+        }
+    }
+    let advice = if passed {
+        ""
+    } else {
+        "Check that --baud, --rows, --data-bits and --protocol are those that the board was built with.\n"
+    };
+    print(&(table(&rows) + advice))?;
+    Ok(Verdict::fine_if(passed))
+}

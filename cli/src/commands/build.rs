@@ -1,0 +1,51 @@
+//! `lrc build`
+
+use super::target::{BoardArgs, JobArgs};
+use crate::failure::{Outcome, Verdict};
+use crate::output::{print, print_json};
+use crate::progress::note;
+use lrc_bsp::{Built, Cells, Repeater};
+use serde_json::json;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lrc build --board icebreaker --protocol modbus-ascii --baud 19200")]
+pub struct Args {
+    #[command(flatten)]
+    board: BoardArgs,
+    /// The folder for lrc_repeater.bin, its Verilog, its PCF and the logs
+    #[arg(long, value_name = "DIR", default_value = "build")]
+    out: PathBuf,
+    /// The serial port's rate
+    #[arg(long, value_name = "RATE", default_value_t = 115_200)]
+    baud: u32,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    job: JobArgs,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let board = args.board.board()?;
+    let design = Repeater::new(&board, args.job.job()?, args.baud)?;
+    let built =
+        lrc_bsp::build(&board, &design, &args.out, |stage, detail| note(&format!("{stage:>10}  {detail}")))?;
+    let Built { bitstream, cells: Cells { luts, flip_flops, block_rams, .. }, megahertz, .. } = built;
+    let words: Vec<String> =
+        board.flash_command(&bitstream).iter().map(|word| word.to_string_lossy().into_owned()).collect();
+    let flash = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "));
+    let (bitstream, needed) = (bitstream.display().to_string(), f64::from(board.clock_hz) / 1e6);
+    if args.json {
+        print_json(&json!({
+            "board": board.name, "bitstream": bitstream, "luts": luts, "flip_flops": flip_flops, "block_rams": block_rams,
+            "mhz": (megahertz * 10.0).round() / 10.0, "mhz_needed": needed, "flash": flash,
+        }))?;
+    } else {
+        print(&format!(
+            " bitstream  {bitstream}\n      uses  {luts} LUTs, {flip_flops} flip-flops, {block_rams} block RAMs\n     \
+             clock  {megahertz:.1} MHz by nextpnr's estimate; the board runs at {needed} MHz\n     flash  {flash}\n"
+        ))?;
+    }
+    Ok(Verdict::Fine)
+}

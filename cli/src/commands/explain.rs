@@ -1,0 +1,111 @@
+//! The working behind a check, as a person would write it down.
+
+use super::calc::spell;
+use crate::output::{row, table};
+use bitvec::prelude::{BitSlice, BitVec, Msb0};
+use bitvec::view::BitView;
+use lrc_hdl::model::{Check, Crc, bit_string};
+
+/// Beyond this many bits a long division is wider than a screen.
+const LONGEST_DIVISION: usize = 96;
+
+pub fn binary(bits: &BitSlice) -> String {
+    bits.iter().map(|bit| if *bit { '1' } else { '0' }).collect()
+}
+
+fn bits_of(bytes: &[u8]) -> BitVec {
+    bytes.view_bits::<Msb0>().iter().by_vals().collect()
+}
+
+pub fn check(check: Check, bytes: &[u8]) -> String {
+    let working = match check {
+        Check::Xor => columns(&bits_of(bytes), 8),
+        Check::XorOdd => columns(&bits_of(bytes), 8) + "inverted, for odd parity\n",
+        Check::Internet => end_around(&bits_of(bytes), 16),
+        Check::Sum | Check::SumMod128 | Check::SumMod256 => sum(check, bytes),
+        Check::Crc(crc) if 8 * bytes.len() + crc.width <= LONGEST_DIVISION => crc_division(crc, bytes),
+        _ => running(check, bytes),
+    };
+    format!("{working}{check} = {}\n", spell(check, check.of(bytes)))
+}
+
+pub fn columns(message: &BitSlice, width: usize) -> String {
+    let spaced = |bits: &BitSlice| {
+        format!("{:0<width$}", binary(bits)).chars().flat_map(|digit| [' ', digit]).collect::<String>()
+    };
+    let grid: String = message.chunks(width).map(|word| spaced(word) + "\n").collect();
+    let parities = bit_string::xor(message, width).unwrap_or_default();
+    format!("{grid} {}\n{}  even parity down each column\n", "-".repeat(2 * width - 1), spaced(&parities))
+}
+
+pub fn end_around(message: &BitSlice, width: usize) -> String {
+    let mut rows = vec![row!["word", "sum, with each carry added back in"]];
+    let check =
+        bit_string::ones_complement(message, width, |word, sum| rows.push(row![binary(word), binary(sum)]));
+    rows.push(row!["inverted", binary(&check.unwrap_or_default())]);
+    table(&rows)
+}
+
+pub fn division(message: &BitSlice, divisor: &BitSlice) -> String {
+    let zeros = divisor.len().saturating_sub(1);
+    let mut text = format!("{}{}  the message and {zeros} zeros\n", binary(message), "0".repeat(zeros));
+    let remainder = bit_string::crc(message, divisor, |position, dividend| {
+        text += &format!(
+            "{0}{1}\n{0}{2}\n",
+            " ".repeat(position),
+            binary(divisor),
+            binary(&dividend[position..])
+        );
+    });
+    text + &format!(
+        "{}{}  the remainder\n",
+        " ".repeat(message.len()),
+        binary(&remainder.unwrap_or_default())
+    )
+}
+
+fn crc_division(crc: Crc, bytes: &[u8]) -> String {
+    let of_width = |value: u64| bits_of(&value.to_be_bytes()).split_off(64 - crc.width);
+    let in_order: Vec<u8> =
+        bytes.iter().map(|byte| if crc.refin { byte.reverse_bits() } else { *byte }).collect();
+    let (mut message, mut divisor, init) = (bits_of(&in_order), of_width(crc.poly), of_width(crc.init));
+    if message.len() < crc.width && crc.init != 0 {
+        return running(Check::Crc(crc), bytes);
+    }
+    divisor.insert(0, true);
+    message.iter_mut().zip(init).for_each(|(mut bit, seed)| *bit ^= seed);
+    let step = |applies: bool, what: String| if applies { what + "\n" } else { String::new() };
+    [
+        step(crc.refin, "each byte is taken lowest bit first".into()),
+        step(crc.init != 0, format!("the first {} bits are XORed with {:x}", crc.width, crc.init)),
+        division(&message, &divisor),
+        step(crc.refout, "the remainder is read backwards".into()),
+        step(crc.xorout != 0, format!("and XORed with {:x}", crc.xorout)),
+    ]
+    .concat()
+}
+
+fn sum(check: Check, bytes: &[u8]) -> String {
+    let total = |through: usize| bytes[..through].iter().map(|byte| u32::from(*byte)).sum::<u32>();
+    let mut rows = vec![row!["byte", "sum"]];
+    rows.extend(
+        (0..bytes.len()).map(|at| row![format!("{:02x}", bytes[at]), format!("{:x}", total(at + 1))]),
+    );
+    let modulus = if check == Check::SumMod128 { 128 } else { 256 };
+    let negation = if check == Check::Sum { ", and its two's complement is the check" } else { "" };
+    table(&rows) + &format!("modulo {modulus} that is {:02x}{negation}\n", total(bytes.len()) % modulus)
+}
+
+/// The check of each longer and longer start of the input.
+fn running(check: Check, bytes: &[u8]) -> String {
+    let step = if check == Check::Fletcher32 { 2 } else { 1 };
+    let is_crc = matches!(check, Check::Crc(_));
+    let mut rows =
+        vec![if is_crc { row!["byte", "CRC so far"] } else { row!["bytes", "sum", "sum of sums"] }];
+    for (at, taken) in bytes.chunks(step).enumerate() {
+        let value = spell(check, check.of(&bytes[..at * step + taken.len()]));
+        let ((second, first), taken) = (value.split_at(value.len() / 2), crate::output::hex(taken));
+        rows.push(if is_crc { row![taken, value] } else { row![taken, first, second] });
+    }
+    table(&rows)
+}

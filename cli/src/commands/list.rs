@@ -1,0 +1,100 @@
+//! `lrc list`
+
+use crate::failure::{Outcome, Verdict};
+use crate::output::{hex, print, print_json, row, table};
+use lrc_bsp::Board;
+use lrc_hdl::Core;
+use lrc_hdl::model::{Check, protocol::Protocol};
+use serde_json::{Value, json};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Topic {
+    Cores,
+    Checks,
+    Protocols,
+    Boards,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lrc list checks")]
+pub struct Args {
+    /// Show only these
+    topic: Option<Topic>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// A topic's table and its JSON.
+type Listing = (Vec<Vec<String>>, Vec<Value>);
+
+pub fn run(args: &Args) -> Outcome {
+    let topics: [(_, _, fn() -> Listing); 4] = [
+        (Topic::Cores, "cores", cores),
+        (Topic::Checks, "checks", checks),
+        (Topic::Protocols, "protocols", protocols),
+        (Topic::Boards, "boards", boards),
+    ];
+    let chosen = topics.into_iter().filter(|(topic, ..)| args.topic.is_none_or(|only| only == *topic));
+    if args.json {
+        print_json(&chosen.map(|(_, name, list)| (name, list().1)).collect())?;
+    } else {
+        print(&chosen.map(|(.., list)| table(&list().0)).collect::<Vec<_>>().join("\n"))?;
+    }
+    Ok(Verdict::Fine)
+}
+
+fn cores() -> Listing {
+    let (mut rows, mut json) = (vec![row!["CORE", "PURPOSE AND OPTIONS"]], vec![]);
+    for core in Core::all() {
+        rows.push(row![core.name(), core.purpose()]);
+        rows.extend(core.options().map(|option| {
+            row!["", format!("  {:24} {}", format!("--{} {}", option.name, option.value), option.about)]
+        }));
+        let options: Vec<Value> =
+            core.options().map(|option| json!({"name": option.name, "about": option.about})).collect();
+        json.push(json!({"name": core.name(), "purpose": core.purpose(), "options": options}));
+    }
+    (rows, json)
+}
+
+fn checks() -> Listing {
+    let (mut rows, mut json) =
+        (vec![row!["CHECK", "BITS", "OF 123456789", "LANES (append and verify stop at 8)"]], vec![]);
+    for check in Check::all() {
+        let (lanes, value) = (Core::lanes_for(check), super::calc::spell(check, check.of(b"123456789")));
+        rows.push(row![
+            check,
+            check.width(),
+            value,
+            lanes.iter().map(usize::to_string).collect::<Vec<_>>().join(" ")
+        ]);
+        json.push(
+            json!({"name": check.to_string(), "bits": check.width(), "check_value": value, "lanes": lanes}),
+        );
+    }
+    (rows, json)
+}
+
+fn protocols() -> Listing {
+    let (mut rows, mut json) = (vec![row!["PROTOCOL", "OPENERS", "CLOSERS"]], vec![]);
+    for protocol in Protocol::all() {
+        let or = |characters: &[u8], none: &str| {
+            if characters.is_empty() { none.to_owned() } else { hex(characters) }
+        };
+        rows.push(row![protocol.name(), or(protocol.openers(), "any"), or(protocol.closers(), "none")]);
+        json.push(
+            json!({"name": protocol.name(), "openers": protocol.openers(), "closers": protocol.closers()}),
+        );
+    }
+    (rows, json)
+}
+
+fn boards() -> Listing {
+    let (mut rows, mut json) = (vec![row!["BOARD", "DEVICE", "PACKAGE", "CLOCK"]], vec![]);
+    for Board { name, device, package, clock_hz, .. } in Board::all() {
+        rows.push(row![name, device, package, format!("{} MHz", f64::from(clock_hz) / 1e6)]);
+        json.push(json!({"name": name, "device": device, "package": package, "clock_hz": clock_hz}));
+    }
+    (rows, json)
+}

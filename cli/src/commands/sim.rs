@@ -1,0 +1,82 @@
+//! `lrc sim`
+
+use crate::core_args::Options;
+use crate::failure::{Failure, Outcome, Verdict};
+use crate::input::Source;
+use crate::output::{print, print_json};
+use crate::progress::Progress;
+use crate::simulate::{Damage, Feed, Flip, Transcript};
+use lrc_sim::{Bench, Seen, Stress};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "A corrector's data is encoded first; verify and receiver take frames with their checks.\n\n\
+    Example:\n  lrc sim parity2d-corrector --hex 'e7 dd 39 a9' --flip 2:5"
+)]
+pub struct Args {
+    /// A core from `lrc list`
+    core: String,
+    #[command(flatten)]
+    source: Source,
+    /// Invert a bit on its way in; repeatable. Both count from 0, rows through the whole input.
+    /// The parity track follows the data bits, and an LRC or check row follows its block
+    #[arg(long, value_name = "ROW:BIT")]
+    flip: Vec<Flip>,
+    /// For orc-corrector: hold this track at 0; repeatable. Track 8 is the parity track
+    #[arg(long, value_name = "TRACK", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(0..=8))]
+    dead: Vec<u8>,
+    /// For orc-corrector: tell it that this track is bad; repeatable
+    #[arg(long, value_name = "TRACK", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(0..=8))]
+    erased: Vec<u8>,
+    /// Cut the input into frames of this many bytes or rows (default: one frame, or --max-rows)
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    rows: Option<u32>,
+    /// Let the source idle and the sink stall at random, from this seed
+    #[arg(long)]
+    seed: Option<u64>,
+    /// Write a waveform of the run
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Write all the data that comes out, as raw bytes
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let core = args.options.core(&args.core)?;
+    [&args.vcd, &args.output].into_iter().try_for_each(|file| args.source.protect_from(file.as_deref()))?;
+    if args.vcd.is_some() && args.vcd == args.output {
+        return Err(Failure::usage("--vcd and --output name the same file; give each its own"));
+    }
+    let damage = Damage { flips: args.flip.clone(), dead: args.dead.clone(), erased: args.erased.clone() };
+    let mut feed = Feed::new(&core, args.source.open()?, args.rows.map(|rows| rows as usize), damage)?;
+    let mut transcript = Transcript::new(&core, args.output.as_deref())?;
+    let mut bench = Bench::new(&core);
+    if let Some(seed) = args.seed {
+        bench = bench.seed(seed).stress(Stress { reset: 0.0, ..Stress::HEAVY });
+    }
+    if let Some(path) = &args.vcd {
+        bench = bench.vcd(path);
+    }
+
+    let (mut progress, mut clocks) = (Progress::new(), 0u64);
+    let run = bench.watch(&mut feed, |seen| {
+        if let Seen::Clock(_) = seen {
+            clocks += 1;
+            if clocks.is_multiple_of(4096) {
+                progress.update(|| format!("simulated {clocks} clocks"));
+            }
+        }
+        transcript.see(seen);
+    })?;
+    drop(progress);
+    let summary = transcript.finish(&run, feed.finish()?)?;
+    if args.json { print_json(&summary.json) } else { print(&summary.text) }?;
+    Ok(Verdict::fine_if(summary.passed))
+}

@@ -1,0 +1,70 @@
+//! The flags that choose a board, and the repeater's job on it.
+
+use crate::core_args::ProtocolOptions;
+use crate::failure::Failure;
+use lrc_bsp::{Board, Job};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct BoardArgs {
+    /// A board from `lrc list boards`
+    #[arg(long, value_name = "NAME", default_value = "alchitry-cu", conflicts_with = "device")]
+    board: String,
+    /// For any other board: its iCE40, such as hx8k or up5k
+    #[arg(long, requires_all = ["package", "pcf", "clock_hz"])]
+    device: Option<String>,
+    /// Its package, such as sg48
+    #[arg(long, requires = "device")]
+    package: Option<String>,
+    /// Its pins: clk, rxd and txd, and optionally rst_n and `led[0]` to `led[7]`
+    #[arg(long, value_name = "FILE", requires = "device")]
+    pcf: Option<PathBuf>,
+    /// The frequency on clk
+    #[arg(long, value_name = "HZ")]
+    clock_hz: Option<u32>,
+    /// Its LEDs light when their pins are low
+    #[arg(long, requires = "device")]
+    leds_active_low: bool,
+}
+
+impl BoardArgs {
+    pub fn board(&self) -> Result<Board, Failure> {
+        if let (Some(device), Some(package), Some(pcf), Some(clock_hz)) =
+            (&self.device, &self.package, &self.pcf, self.clock_hz)
+        {
+            return Ok(Board::custom(device, package, clock_hz, &read_text(pcf)?, self.leds_active_low)?);
+        }
+        let mut board: Board = self.board.parse()?;
+        board.clock_hz = self.clock_hz.unwrap_or(board.clock_hz);
+        Ok(board)
+    }
+}
+
+fn read_text(path: &Path) -> Result<String, Failure> {
+    let bytes = std::fs::read(path).map_err(Failure::file(path))?;
+    Ok(crate::input::encoding_of(&bytes).decode(&bytes).0.into_owned())
+}
+
+#[derive(clap::Args)]
+pub struct JobArgs {
+    /// Data rows in a block, before its LRC row
+    #[arg(long, value_name = "N", default_value_t = 16, conflicts_with = "protocol")]
+    rows: usize,
+    /// Data bits in a block's characters: 7 for 7E1, 8 for 8E1
+    #[arg(long, value_name = "N", default_value_t = 7, conflicts_with = "protocol")]
+    data_bits: usize,
+    /// With --protocol, the characters' format (default: 8N1, or 7E1 for iec62056-21)
+    #[arg(long, requires = "protocol")]
+    format: Option<String>,
+    #[command(flatten)]
+    options: ProtocolOptions,
+}
+
+impl JobArgs {
+    pub fn job(&self) -> Result<Job, Failure> {
+        Ok(match self.options.protocol()? {
+            Some(protocol) => Job::frames(protocol, self.format.as_deref().map(str::parse).transpose()?)?,
+            None => Job::blocks(self.data_bits, self.rows)?,
+        })
+    }
+}

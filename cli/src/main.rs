@@ -1,0 +1,79 @@
+//! The `lrc` command. It parses, calls the library crates, and prints.
+
+mod commands;
+mod core_args;
+mod failure;
+mod input;
+mod output;
+mod progress;
+mod simulate;
+
+use clap::{CommandFactory, Parser};
+use commands::{board, build, calc, check, list, prove, report, sim, strength, verilog};
+use failure::{Outcome, Verdict};
+use std::io::Write;
+use std::process::ExitCode;
+
+/// FPGA cores for longitudinal redundancy checks and their relatives.
+#[derive(Parser)]
+#[command(
+    name = "lrc",
+    version,
+    after_help = "Example:\n  lrc sim parity2d-corrector --text Hello --flip 1:3\n\n\
+    Exit status: 0 fine, 1 the data failed its check, 2 bad usage or input, 3 a tool is missing or failed."
+)]
+enum Command {
+    /// Write one core as a self-contained Verilog module
+    Verilog(verilog::Args),
+    /// Run your data through a core, beside its model
+    Sim(sim::Args),
+    /// Simulate the serial repeater, then build a bitstream of it for a board
+    Build(build::Args),
+    /// Measure area and clock rate on an iCE40 HX8K
+    Report(report::Args),
+    /// Prove properties of a core's Verilog
+    Prove(prove::Args),
+    /// Compute a check
+    Calc(calc::Args),
+    /// Find and judge a protocol's frames in a capture
+    Check(check::Args),
+    /// Work out which errors each check misses
+    Strength(strength::Args),
+    /// Flash, test or emulate a board
+    Board(board::Args),
+    /// Show the cores, checks, protocols and boards
+    List(list::Args),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  lrc completions bash")]
+    Completions { shell: clap_complete::Shell },
+}
+
+fn run(command: Command) -> Outcome {
+    match command {
+        Command::Verilog(args) => verilog::run(&args),
+        Command::Sim(args) => sim::run(&args),
+        Command::Build(args) => build::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::Prove(args) => prove::run(&args),
+        Command::Calc(args) => calc::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Strength(args) => strength::run(&args),
+        Command::Board(args) => board::run(&args),
+        Command::List(args) => list::run(&args),
+        Command::Completions { shell } => {
+            let mut script = vec![];
+            clap_complete::generate(shell, &mut Command::command(), "lrc", &mut script);
+            output::print(&String::from_utf8_lossy(&script)).map(|()| Verdict::Fine)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Command::parse()) {
+        Ok(verdict) => ExitCode::from(verdict as u8),
+        Err(failure) => {
+            let _ = writeln!(std::io::stderr(), "error: {}", failure.message);
+            ExitCode::from(failure.status)
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Turns the user's bytes into a core's input, a little at a time.
+
+use super::{Damage, Damaged, data_bits};
+use crate::failure::Failure;
+use crate::input::Reader;
+use lrc_hdl::model::{Row, orc};
+use lrc_hdl::{Core, Kind};
+use lrc_sim::{Beat, Input};
+use std::collections::VecDeque;
+use std::iter::Peekable;
+
+/// The most damaged blocks that are drawn, and the longest block that is held in memory.
+const MOST_DRAWN: usize = 8;
+const LONGEST_BLOCK: usize = 1 << 20;
+
+type Bytes = Peekable<Box<dyn Iterator<Item = Result<u8, Failure>>>>;
+
+pub struct Feed {
+    kind: Kind,
+    bits: usize,
+    bytes: Bytes,
+    offset: u64,
+    frame_rows: usize,
+    damage: Damage,
+    rows_sent: u64,
+    rows_in_frame: usize,
+    frames_sent: u64,
+    /// The BIP-8 of the undamaged frame so far, and of the frames before it.
+    bips: VecDeque<u8>,
+    damaged: Vec<Damaged>,
+    ready: VecDeque<Input>,
+    failure: Option<Failure>,
+}
+
+impl Feed {
+    pub fn new(core: &Core, reader: Reader, rows: Option<usize>, damage: Damage) -> Result<Self, Failure> {
+        let (kind, bits) = (core.kind().clone(), data_bits(core));
+        let (usual_rows, tracks) = match kind {
+            Kind::Parity2dCorrector { max_rows, .. } => (max_rows, bits + 1),
+            Kind::OrcCorrector => (7, 9),
+            _ => (usize::MAX, bits),
+        };
+        let has_own_frames = matches!(
+            kind,
+            Kind::OrcCorrector | Kind::Receiver { .. } | Kind::UartRx { .. } | Kind::UartTx { .. }
+        );
+        let mut bytes = (Box::new(reader.bytes()) as Box<dyn Iterator<Item = _>>).peekable();
+        let problem = if let Some(flip) = damage.flips.iter().find(|flip| flip.bit >= tracks) {
+            format!("--flip cannot reach bit {}: a row has bits 0 to {}", flip.bit, tracks - 1)
+        } else if kind != Kind::OrcCorrector && damage.dead.len() + damage.erased.len() > 0 {
+            "--dead and --erased are for orc-corrector; use --flip here".into()
+        } else if rows.is_some() && has_own_frames {
+            format!("{} does not take --rows; leave it out", core.name())
+        } else if tracks > bits && rows.is_some_and(|rows| rows > LONGEST_BLOCK) {
+            format!("--rows can be at most {LONGEST_BLOCK} for a corrector")
+        } else if bytes.peek().is_none() {
+            "the input is empty; give at least one byte".into()
+        } else {
+            bytes.next_if(Result::is_err).transpose()?;
+            let bips = vec![0; if let Kind::BipMonitor { delay, .. } = kind { delay + 1 } else { 1 }].into();
+            let frame_rows = rows.unwrap_or(usual_rows);
+            let (damaged, ready) = (vec![], VecDeque::new());
+            return Ok(Self {
+                kind,
+                bits,
+                bytes,
+                offset: 0,
+                frame_rows,
+                damage,
+                rows_sent: 0,
+                rows_in_frame: 0,
+                frames_sent: 0,
+                bips,
+                damaged,
+                ready,
+                failure: None,
+            });
+        };
+        Err(Failure::usage(problem))
+    }
+
+    /// The blocks to draw; or what went wrong with the input.
+    pub fn finish(self) -> Result<Vec<Damaged>, Failure> {
+        let beyond = self.damage.flips.iter().find(|flip| flip.row >= self.rows_sent);
+        let beyond = beyond.map(|flip| {
+            Failure::usage(format!(
+                "--flip cannot reach row {}: the input has rows 0 to {}",
+                flip.row,
+                self.rows_sent.saturating_sub(1)
+            ))
+        });
+        self.failure.or(beyond).map_or(Ok(self.damaged), Err)
+    }
+
+    /// One row, high byte first.
+    fn row(&mut self) -> Result<u32, Failure> {
+        let (length, offset, bits) = (self.bits.div_ceil(8), self.offset, self.bits);
+        let short = || {
+            Failure::usage(format!(
+                "the input ends inside a row: {bits}-bit rows take {length} bytes each, so pad it"
+            ))
+        };
+        let row = (0..length).try_fold(0, |row, _| {
+            Ok::<_, Failure>(256 * row + u32::from(self.bytes.next().ok_or_else(short)??))
+        })?;
+        self.offset += length as u64;
+        if u64::from(row) >> bits != 0 {
+            return Err(Failure::usage(format!(
+                "{row:02x} at offset {offset} does not fit {bits} data bits; choose wider rows, or change the data"
+            )));
+        }
+        Ok(row)
+    }
+
+    /// Up to `most` rows of one frame, and whether they end it.
+    fn rows(&mut self, most: usize) -> Result<(Vec<u32>, bool), Failure> {
+        let mut rows = vec![];
+        while rows.len() < most && self.rows_in_frame < self.frame_rows && self.bytes.peek().is_some() {
+            rows.push(self.row()?);
+            self.rows_in_frame += 1;
+        }
+        let last = self.rows_in_frame == self.frame_rows || self.bytes.peek().is_none();
+        self.rows_in_frame *= usize::from(!last);
+        Ok((rows, last))
+    }
+
+    fn flipped(&mut self, mut row: Row) -> Row {
+        self.damage
+            .flips
+            .iter()
+            .filter(|flip| flip.row == self.rows_sent)
+            .for_each(|flip| row.flip(flip.bit, self.bits));
+        self.rows_sent += 1;
+        row
+    }
+
+    fn block(&mut self, sent: Vec<Row>) -> (Vec<Row>, u16) {
+        let mask = |tracks: &[u8]| tracks.iter().fold(0u16, |mask, track| mask | (1 << track));
+        let (first_row, dead, erased) = (self.rows_sent, mask(&self.damage.dead), mask(&self.damage.erased));
+        let on_dead_tracks =
+            |row: &Row| Row { data: row.data & !u32::from(dead % 256), parity: row.parity && dead < 256 };
+        let received: Vec<Row> = sent.iter().map(|row| self.flipped(on_dead_tracks(row))).collect();
+        if received != sent && self.damaged.len() < MOST_DRAWN {
+            self.damaged.push(Damaged {
+                index: self.frames_sent,
+                first_row,
+                sent,
+                received: received.clone(),
+                erased,
+            });
+        }
+        self.frames_sent += 1;
+        (received, erased)
+    }
+
+    fn refill(&mut self) -> Result<(), Failure> {
+        let lanes = match self.kind {
+            Kind::Accumulator { lanes, .. }
+            | Kind::Append { lanes, .. }
+            | Kind::Verify { lanes, .. }
+            | Kind::BipMonitor { lanes, .. } => lanes,
+            Kind::Parity2dCorrector { .. } | Kind::OrcCorrector => usize::MAX,
+            _ => 1,
+        };
+        let (clean, last) = self.rows(lanes)?;
+        match self.kind {
+            Kind::Parity2dCorrector { code, .. } => {
+                let (received, _) = self.block(code.encode(&clean));
+                self.ready.extend(Input::block(&received));
+            }
+            Kind::OrcCorrector => {
+                let (received, erased) = self.block(
+                    orc::encode(std::array::from_fn(|at| clean.get(at).map_or(0, |byte| *byte as u8))).into(),
+                );
+                let beat =
+                    |(at, row)| Input::Beat(Beat::of_row(row, at == 7).with_side("erased", erased.into()));
+                self.ready.extend(received.into_iter().enumerate().map(beat));
+            }
+            _ => self.uncoded(&clean, last),
+        }
+        Ok(())
+    }
+
+    fn uncoded(&mut self, clean: &[u32], last: bool) {
+        let rows: Vec<u32> =
+            clean.iter().map(|data| self.flipped(Row { data: *data, parity: false }).data).collect();
+        let bytes: Vec<u8> = rows.iter().map(|row| *row as u8).collect();
+        let beat = if self.bits == 8 { Beat::of_bytes(&bytes, last) } else { Beat::word(rows[0], last) };
+        match self.kind {
+            Kind::UartRx { line, .. } => self.ready.extend(
+                [Input::Pause(2)].into_iter().chain(Input::serial(line, 1.0, line.format.levels(rows[0]))),
+            ),
+            Kind::Receiver { .. } if last => self.ready.extend([Input::Beat(beat), Input::Pulse("timeout")]),
+            Kind::BipMonitor { .. } => {
+                let newest = self.bips.len() - 1;
+                self.bips[newest] ^= clean.iter().fold(0, |xor, byte| xor ^ *byte as u8);
+                self.ready.push_back(Input::Beat(beat.with_side("carried", self.bips[0].into())));
+                if last {
+                    self.bips.pop_front();
+                    self.bips.push_back(0);
+                }
+            }
+            _ => self.ready.push_back(Input::Beat(beat)),
+        }
+    }
+}
+
+impl Iterator for Feed {
+    type Item = Input;
+
+    fn next(&mut self) -> Option<Input> {
+        if self.ready.is_empty() && self.failure.is_none() && self.bytes.peek().is_some() {
+            self.failure = self.refill().err();
+        }
+        self.ready.pop_front()
+    }
+}

@@ -1,0 +1,237 @@
+//! Notes what comes out of a core. It keeps only the start, so its memory does not grow.
+
+use super::{Damaged, data_bits, grid};
+use crate::commands::calc::spell;
+use crate::failure::Failure;
+use crate::output::{counted, hex};
+use lrc_hdl::model::uart::Listener;
+use lrc_hdl::{Core, Kind};
+use lrc_sim::{Pins, Run, Seen};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// How many frames are listed, besides as many again that are not good; and how much of each.
+const MOST_FRAMES: usize = 12;
+const MOST_BYTES: usize = 64;
+
+const STATUSES: [&str; 4] = ["good", "corrected", "bad", "overflow"];
+
+#[derive(Default)]
+struct Frame {
+    start: Vec<u8>,
+    bytes: u64,
+    parity_track: String,
+}
+
+pub struct Summary {
+    pub text: String,
+    pub json: Value,
+    pub passed: bool,
+}
+
+pub struct Transcript {
+    core: Core,
+    file: Option<(PathBuf, BufWriter<File>)>,
+    written: io::Result<()>,
+    /// Reads `uart-tx`'s line.
+    listener: Option<Listener>,
+    open: Frame,
+    frames: Vec<Frame>,
+    frames_out: u64,
+    /// Reports by frame number: a verdict, a check or an error count.
+    reports: BTreeMap<u64, Vec<String>>,
+    frames_reported: u64,
+    frames_compared: u64,
+    errors: u64,
+}
+
+impl Transcript {
+    pub fn new(core: &Core, output: Option<&Path>) -> Result<Self, Failure> {
+        let create = |path: &Path| {
+            File::create(path)
+                .map(|file| (path.to_owned(), BufWriter::new(file)))
+                .map_err(Failure::file(path))
+        };
+        Ok(Self {
+            core: core.clone(),
+            file: output.map(create).transpose()?,
+            written: Ok(()),
+            listener: if let Kind::UartTx { line, .. } = core.kind() {
+                Some(Listener::new(*line))
+            } else {
+                None
+            },
+            open: Frame::default(),
+            frames: vec![],
+            frames_out: 0,
+            reports: BTreeMap::new(),
+            frames_reported: 0,
+            frames_compared: 0,
+            errors: 0,
+        })
+    }
+
+    pub fn see(&mut self, seen: Seen) {
+        match seen {
+            Seen::Beat(beat) => {
+                if matches!(self.core.kind(), Kind::Parity2dEncoder { .. } | Kind::OrcEncoder)
+                    && self.open.start.len() < MOST_BYTES
+                {
+                    self.open.parity_track.push(if beat.user { '1' } else { '0' });
+                }
+                if data_bits(&self.core) == 8 {
+                    self.take(&beat.bytes())
+                } else {
+                    self.take_row(beat.row().data)
+                }
+                if beat.last {
+                    self.close();
+                }
+            }
+            Seen::Pulse(port, pins) => self.pulse(port, pins),
+            Seen::Clock(pins) => {
+                if let Some(character) =
+                    self.listener.as_mut().and_then(|listener| listener.clock(pins.is_high("txd")))
+                {
+                    self.take_row(character.data);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn take_row(&mut self, row: u32) {
+        self.take(&row.to_be_bytes()[4 - data_bits(&self.core).div_ceil(8)..]);
+    }
+
+    fn take(&mut self, bytes: &[u8]) {
+        self.open.start.extend(bytes.iter().take(MOST_BYTES - self.open.start.len()));
+        self.open.bytes += bytes.len() as u64;
+        if let (Some((_, file)), Ok(())) = (&mut self.file, &self.written) {
+            self.written = file.write_all(bytes);
+        }
+    }
+
+    fn close(&mut self) {
+        let frame = std::mem::take(&mut self.open);
+        self.frames.extend((self.frames.len() < MOST_FRAMES).then_some(frame));
+        self.frames_out += 1;
+    }
+
+    fn pulse(&mut self, port: &str, pins: Pins) {
+        let value = |port| pins.value(port).low();
+        let (report, is_notable) = match (port, self.core.kind()) {
+            ("check_valid", Kind::Accumulator { check, .. }) => {
+                (format!("check {}", spell(*check, value("check"))), false)
+            }
+            ("bip_valid", _) => (format!("BIP-8 {:02x}", value("bip")), false),
+            ("errors_valid", _) => {
+                (self.errors, self.frames_compared) =
+                    (self.errors + value("errors"), self.frames_compared + 1);
+                return self.report(
+                    self.frames_compared - 1,
+                    counted(value("errors"), "bit error"),
+                    value("errors") > 0,
+                );
+            }
+            ("status_corrected", Kind::OrcCorrector) => {
+                let tracks: Vec<String> = (0..9)
+                    .filter(|track| value("repaired_tracks") >> track & 1 == 1)
+                    .map(|track| track.to_string())
+                    .collect();
+                (format!("corrected track {}", tracks.join(" and ")), true)
+            }
+            ("status_corrected", _) => {
+                (format!("corrected row {}, bit {}", value("repaired_row"), value("repaired_bit")), true)
+            }
+            _ => match port.strip_prefix("status_") {
+                Some(status) => (status.to_owned(), status != "good"),
+                None => return,
+            },
+        };
+        self.report(self.frames_reported, report, is_notable);
+        self.frames_reported += 1;
+    }
+
+    fn report(&mut self, frame: u64, report: String, is_notable: bool) {
+        if frame < MOST_FRAMES as u64 || (is_notable && self.reports.len() < 2 * MOST_FRAMES) {
+            self.reports.entry(frame).or_default().push(report);
+        }
+    }
+
+    pub fn finish(mut self, run: &Run, damaged: Vec<Damaged>) -> Result<Summary, Failure> {
+        if self.open.bytes > 0 {
+            self.close();
+        }
+        if let Some((path, file)) = &mut self.file {
+            std::mem::replace(&mut self.written, Ok(()))
+                .and_then(|()| file.flush())
+                .map_err(Failure::file(path))?;
+        }
+        let counts = STATUSES.map(|status| (status, run.pulses(&format!("status_{status}"))));
+        let found_nothing = matches!(self.core.kind(), Kind::Receiver { .. }) && self.frames_reported == 0;
+        let passed =
+            run.pulses("status_bad") + run.pulses("status_overflow") + self.errors == 0 && !found_nothing;
+        let output = |frame: &Frame| json!({"bytes": frame.bytes, "start": hex(&frame.start)});
+        let json = json!({
+            "core": self.core.to_string(), "clocks": run.clocks, "beats_in": run.beats_in, "beats_out": run.beats_out,
+            "frames_out": self.frames_out, "status": counts.into_iter().collect::<Value>(), "stray_bytes": run.pulses("stray_valid"),
+            "output": self.frames.iter().map(output).collect::<Vec<_>>(),
+            "reports": self.reports.iter().map(|(frame, reports)| json!({"frame": frame, "report": reports.join(", ")})).collect::<Vec<_>>(),
+        });
+        let mut totals: Vec<String> = counts
+            .iter()
+            .filter(|(_, count)| *count > 0)
+            .map(|(status, count)| format!("{count} {status}"))
+            .collect();
+        totals.extend(found_nothing.then(|| "no frame found".to_owned()));
+        totals.extend(
+            Some(run.pulses("stray_valid"))
+                .filter(|count| *count > 0)
+                .map(|count| counted(count, "stray byte")),
+        );
+        totals.extend(Some(self.errors).filter(|count| *count > 0).map(|count| counted(count, "bit error")));
+        totals.push(format!("{} clocks, all matching the model", run.clocks));
+        Ok(Summary { text: format!("{}{}\n", self.listing(&damaged), totals.join("; ")), json, passed })
+    }
+
+    fn listing(&self, damaged: &[Damaged]) -> String {
+        let (mut text, kind) = (String::new(), self.core.kind());
+        let noun = match kind {
+            Kind::Parity2dCorrector { .. } => "block",
+            Kind::OrcCorrector => "group",
+            _ => "frame",
+        };
+        for block in damaged {
+            let drawn = if let Kind::Parity2dCorrector { code, .. } = kind {
+                grid::parity2d(block, *code)
+            } else {
+                grid::orc(block)
+            };
+            text += &format!("{noun} {}, as received:\n{drawn}\n", block.index);
+        }
+        for (frame, reports) in &self.reports {
+            text += &format!("{noun} {frame}: {}\n", reports.join(", "));
+        }
+        for frame in &self.frames {
+            let rest = if frame.bytes > MOST_BYTES as u64 {
+                format!(" ... ({} bytes)", frame.bytes)
+            } else {
+                String::new()
+            };
+            text += &format!("out: {}{rest}\n", hex(&frame.start));
+            text.extend(
+                (!frame.parity_track.is_empty()).then(|| format!("parity track: {}\n", frame.parity_track)),
+            );
+        }
+        let total = self.frames_out.max(self.frames_reported);
+        text.extend(
+            (total > MOST_FRAMES as u64)
+                .then(|| format!("... {total} {noun}s in all; --output writes all of the data\n")),
+        );
+        text
+    }
+}

@@ -1,0 +1,130 @@
+//! Keeps the manual true. `make docs` rewrites what these tests find stale.
+
+use crate::support::{Folder, run};
+use crate::timing_diagram::timing_diagram;
+use lrc_hdl::Core;
+use std::path::{Path, PathBuf};
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+fn pages() -> Vec<PathBuf> {
+    let files =
+        ["docs", "docs/cores"].into_iter().flat_map(|folder| std::fs::read_dir(root().join(folder)).unwrap());
+    let pages = files
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    pages.chain([root().join("README.md")]).collect()
+}
+
+/// Replaces what lies between each `open` and the next `close`.
+fn rewrite(text: &str, open: &str, close: &str, mut fresh: impl FnMut(&str) -> String) -> String {
+    let mut pieces = text.split(open);
+    let start = pieces.next().unwrap().to_owned();
+    pieces
+        .map(|piece| piece.split_once(close).unwrap())
+        .fold(start, |page, (old, rest)| page + open + &fresh(old) + close + rest)
+}
+
+fn table(head: &str, rows: impl Iterator<Item = String>) -> String {
+    format!(
+        "| {head} |\n|{}\n{}",
+        " --- |".repeat(head.split('|').count()),
+        rows.map(|row| format!("| {row} |\n")).collect::<String>()
+    )
+}
+
+fn reference_sections(name: &str) -> String {
+    let core = Core::new(name, &[]).unwrap();
+    let option = |option: &lrc_hdl::OptionInfo| {
+        format!("`--{} {}` | {}", option.name, option.value.replace('|', "\\|"), option.about)
+    };
+    let options = if core.options().count() == 0 {
+        "None.\n".to_owned()
+    } else {
+        table("option | meaning", core.options().map(option))
+    };
+    // Two lanes bring out `tkeep`.
+    let (shown, note) = match Core::new(name, &[("lanes", "2")]) {
+        Ok(wide) => (wide, "Widths are for `--lanes 2`; one lane has no `tkeep`."),
+        Err(_) => (core.clone(), "Widths are for the default options."),
+    };
+    let port = |port: lrc_hdl::Port| {
+        format!(
+            "`{}` | {} | {} | {}",
+            port.name,
+            if port.is_input { "in" } else { "out" },
+            port.width,
+            port.about
+        )
+    };
+    format!(
+        "## Options\n\n{options}\n## Ports\n\nBesides `clk`, and under the [common rules](../verilog.md#ports). {note}\n\n{}\n## Timing\n\n{}\n\
+         ## Latency\n\nWith the default options: {}\n",
+        table("port | direction | width | meaning", shown.circuit().ports().into_iter().map(port)),
+        timing_diagram(name),
+        core.timing(),
+    )
+}
+
+/// Runs a `console` block's commands. A block that shows no output need only succeed.
+fn transcript(here: &Folder, block: &str) -> String {
+    let shows_output = block.lines().any(|line| !line.starts_with("$ "));
+    let rerun = |line: &str| {
+        let ran = run(here.command("sh").args(["-c", &line[2..]]), b"");
+        assert!(ran.status <= i32::from(shows_output), "{line}: {ran:?}");
+        format!("{line}\n{}", if shows_output { &ran.out } else { "" })
+    };
+    block.lines().filter(|line| line.starts_with("$ ")).map(rerun).collect()
+}
+
+#[test]
+fn commands_and_generated_sections_are_as_the_manual_shows() {
+    for page in pages() {
+        let (here, old) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
+        here.tool("iceprog", "test -s \"$1\"");
+        let name = page.file_stem().unwrap().to_str().unwrap();
+        let new = rewrite(&old, "<!-- generated -->\n", "<!-- end -->", |_| reference_sections(name));
+        let new = rewrite(&new, "```console\n", "```", |block| transcript(&here, block));
+        if std::env::var_os("LRC_UPDATE").is_some() {
+            std::fs::write(&page, &new).unwrap();
+        } else if let Some((shown, real)) =
+            old.lines().chain([""]).zip(new.lines().chain([""])).find(|(shown, real)| shown != real)
+        {
+            panic!("{} is stale; run `make docs`\nit shows: {shown}\nbut it is: {real}", page.display());
+        }
+    }
+}
+
+#[test]
+fn every_core_has_a_page_in_the_one_order() {
+    for core in Core::all() {
+        let page = std::fs::read_to_string(root().join(format!("docs/cores/{}.md", core.name()))).unwrap();
+        let headings: Vec<&str> = page.lines().filter_map(|line| line.strip_prefix("## ")).collect();
+        assert_eq!(
+            headings,
+            ["Purpose", "Options", "Ports", "Timing", "Latency", "Corner cases"],
+            "{}",
+            core.name()
+        );
+    }
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        for target in text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
+            assert!(page.parent().unwrap().join(target).exists(), "{}: {target}", page.display());
+        }
+    }
+}
+
+#[test]
+fn the_readme_repeats_rows_of_the_speed_page() {
+    let [readme, speed] =
+        ["README.md", "docs/speed.md"].map(|page| std::fs::read_to_string(root().join(page)).unwrap());
+    let rows: Vec<&str> = readme.lines().filter(|line| line.ends_with("bit/s |")).collect();
+    assert!(!rows.is_empty() && rows.iter().all(|row| speed.contains(row)));
+}

@@ -1,0 +1,116 @@
+//! The commands that write Verilog and run tools.
+
+use crate::support::Folder;
+
+const QUICK: &str = "build --board icestick --baud 750000 --rows 2 --out 'my out'";
+
+#[test]
+fn verilog_needs_no_tool_and_gives_the_same_bytes_as_the_library() {
+    let here = Folder::new();
+    let module =
+        "verify --check crc-32/iso-hdlc --lanes 4".parse::<lrc_hdl::Core>().unwrap().verilog().unwrap();
+    assert_eq!(
+        here.lrc_without_tools("verilog verify --lanes 4 --check CRC-32/ISO-HDLC").ok(),
+        module.text()
+    );
+}
+
+#[test]
+fn verilog_overwrites_only_what_was_named_or_is_its_own() {
+    let here = Folder::new();
+    here.write("mine.core", "precious");
+    here.lrc("verilog append --fusesoc -o mine.v").says(2, "in the way");
+    assert_eq!(here.read("mine.core"), b"precious");
+    for _ in 0..2 {
+        here.lrc("verilog append --fusesoc").says(0, "lrc_append_xor_x1.core");
+    }
+}
+
+#[test]
+fn a_failed_build_says_why_and_leaves_no_stale_bitstream() {
+    let here = Folder::new();
+    let bitstream = here.path("my out/lrc_repeater.bin");
+    assert_eq!(here.lrc(&format!("{QUICK} --json")).json()["flash"], "iceprog 'my out/lrc_repeater.bin'");
+    here.write("my out/other.bin", "not ours");
+    let fails = |ran: crate::support::Ran, message| {
+        ran.says(3, message);
+        assert!(!bitstream.exists());
+        here.write("my out/lrc_repeater.bin", "stale");
+    };
+    fails(here.lrc_without_tools(QUICK), "apt-get install yosys");
+    fails(
+        here.lrc("build --board icebreaker --clock-hz 400000000 --baud 25000000 --rows 2 --out 'my out'"),
+        "misses timing",
+    );
+    here.tool("icepack", "echo half > \"$2\"; echo out of ink; exit 1");
+    fails(here.lrc(QUICK), "out of ink");
+    here.tool("icepack", "exit 0");
+    fails(here.lrc(QUICK), "wrote no bitstream");
+    assert_eq!(here.read("my out/other.bin"), b"not ours");
+}
+
+#[test]
+fn build_falls_back_on_the_yowasp_names() {
+    let here = Folder::new();
+    for name in ["yosys", "nextpnr-ice40", "icepack"] {
+        here.tool(
+            &format!("yowasp-{name}"),
+            &format!("PATH='{}'; exec {name} \"$@\"", std::env::var("PATH").unwrap()),
+        );
+    }
+    here.lrc_without_tools(QUICK).says(0, "lrc_repeater.bin");
+}
+
+#[test]
+fn any_other_board_builds_from_its_part_and_pins() {
+    let here = Folder::new();
+    let command =
+        "build --device hx1k --package tq144 --pcf 'my pins.pcf' --clock-hz 12000000 --baud 750000 --rows 2";
+    here.write("my pins.pcf", "\u{feff}set_io clk 21 # 12 MHz\r\nset_io rxd 9\r\n");
+    here.lrc(command).says(2, "does not place txd");
+    for leds in ["", "set_io led[0] 99\r\n"] {
+        here.write(
+            "my pins.pcf",
+            format!("\u{feff}set_io clk 21 # 12 MHz\r\nset_io rxd 9\r\nset_io txd 8\r\n{leds}"),
+        );
+        here.lrc(command).says(0, "LUTs");
+    }
+    here.lrc(&command.replace("hx1k", "hx2k")).says(2, "Did you mean");
+    here.lrc("build --board icestick --baud 3000000").says(2, "cannot make 3000000 Bd");
+}
+
+#[test]
+fn report_names_the_critical_path_by_rust_fields() {
+    let report = Folder::new().lrc("report uart-tx --json").json();
+    let path = report["cores"][0]["critical_path"].as_array().unwrap();
+    let module = "uart-tx".parse::<lrc_hdl::Core>().unwrap().verilog().unwrap();
+    let field =
+        |step: &serde_json::Value| step["signal"].as_str().unwrap().split('[').next().unwrap().to_owned();
+    assert!(
+        path.iter().map(field).any(|field| module.field_of(&field.replace('.', "_")) == Some(&field)),
+        "{path:?}"
+    );
+}
+
+#[test]
+fn prove_counts_a_time_out_as_unknown() {
+    let here = Folder::new();
+    here.lrc("prove accumulator").says(0, "proved: unbounded");
+    here.lrc("prove accumulator --time-limit 0").says(3, "unknown");
+    here.lrc("prove append --depth 3").says(3, "no cover trace");
+}
+
+#[test]
+fn every_command_has_an_example_in_its_help() {
+    let here = Folder::new();
+    for command in "verilog,sim,build,report,prove,calc,check,strength,board,board flash,board test,board emulate,list,completions".split(',') {
+        let help = here.lrc(&format!("{command} --help")).ok();
+        let example = help.lines().find_map(|line| line.strip_prefix("  lrc ").filter(|example| example.starts_with(command))).expect(command);
+        // The rest need a board, or are too slow to run twice.
+        if ["board", "build"].iter().any(|slow| command.starts_with(slow)) || command == "prove" {
+            here.lrc(&format!("{example} --help")).ok();
+        } else {
+            here.lrc(example).ok();
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! The `lrc` command as its users run it, and the manual that describes it.
+
+mod board;
+mod data;
+mod docs;
+mod flow;
+mod support;
+mod timing_diagram;
