@@ -1,0 +1,41 @@
+# `make` builds a bitstream, and `make test` runs every test. ARGS go to `lrc build`.
+export PATH := $(PATH):$(CURDIR)/.venv/bin
+
+.PHONY: bitstream test prove lint docs figures bench check-install test-tools
+
+bitstream:
+	@scripts/setup build
+	cargo run --locked --release -p lrc-cli -- build $(ARGS)
+
+test: test-tools
+	cargo test --locked --workspace
+	.venv/bin/pytest
+
+prove: test-tools
+	cargo build --locked -p lrc-cli
+	scripts/prove-all target/debug/lrc
+
+lint: test-tools
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --workspace --no-deps
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+
+check-install: test-tools
+	scripts/check-install
+
+# Rewrites the PCFs, and the parts of the manual that come from the code.
+docs: test-tools
+	LRC_UPDATE=1 cargo test --locked --workspace -- pcfs generated_sections
+
+# Measures again, and redraws the manual's figures.
+figures: test-tools
+	cargo build --locked -p lrc-cli
+	scripts/figures target/debug/lrc
+
+bench:
+	cargo bench --locked -p lrc-cli --bench speed
+
+test-tools:
+	@scripts/setup test

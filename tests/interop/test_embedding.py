@@ -1,0 +1,44 @@
+"""The Verilog example under cocotb, and a core under FuseSoC."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "verilog"
+
+
+@pytest.fixture
+def run(lrc, tmp_path):
+    """Runs a command in an empty folder, with `lrc` and the virtualenv on the PATH."""
+    path = os.pathsep.join([str(Path(lrc).parent), str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = {**os.environ, "PATH": path, "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    # cocotb's runner behaves differently when it sees that pytest started it.
+    environment.pop("PYTEST_CURRENT_TEST", None)
+
+    def in_folder(*command):
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+        )
+
+    return in_folder
+
+
+def test_the_verilog_example_passes_under_cocotb(run, tmp_path):
+    shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
+    ran = run(sys.executable, "test_gateway.py")
+    assert ran.returncode == 0 and "TESTS=2 PASS=2" in ran.stdout, ran.stdout + ran.stderr
+
+
+def test_fusesoc_lints_a_core(run, tmp_path):
+    assert run("lrc", "verilog", "parity2d-corrector", "--name", "repair", "--fusesoc").returncode == 0
+    lint = ["fusesoc", "--cores-root", ".", "run", "--clean", "--target", "lint", "lrc-hdl:cores:repair"]
+    ran = run(*lint)
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+
+    verilog = tmp_path / "repair.v"
+    verilog.write_text(verilog.read_text().replace("endmodule", "wire stray;\nendmodule"))
+    assert run(*lint).returncode != 0
