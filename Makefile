@@ -1,7 +1,7 @@
 # `make` builds a bitstream, and `make test` runs every test. ARGS go to `lrc build`.
 export PATH := $(PATH):$(CURDIR)/.venv/bin
 
-.PHONY: bitstream test prove lint docs figures bench check-install test-tools
+.PHONY: bitstream test prove lint docs figures mutate soak bench check-install test-tools
 
 bitstream:
 	@scripts/setup build
@@ -12,7 +12,7 @@ test: test-tools
 	.venv/bin/pytest
 
 prove: test-tools
-	cargo build --locked -p lrc-cli
+	cargo build --locked --workspace --tests
 	scripts/prove-all target/debug/lrc
 
 lint: test-tools
@@ -31,8 +31,14 @@ docs: test-tools
 
 # Measures again, and redraws the manual's figures.
 figures: test-tools
-	cargo build --locked -p lrc-cli
+	cargo build --locked --workspace --tests
 	scripts/figures target/debug/lrc
+
+mutate: test-tools
+	cargo run --locked -p lrc-sim --example mutate
+
+soak:
+	cargo run --locked --release -p lrc-sim --example soak
 
 bench:
 	cargo bench --locked -p lrc-cli --bench speed

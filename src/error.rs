@@ -12,6 +12,7 @@ impl Error {
     }
 
     /// `given` is not one of the `known` names of a `kind` of thing. Suggests the nearest.
+    #[doc(hidden)]
     pub fn unknown<'a>(kind: &str, given: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
         let likeness = |name: &str| strsim::jaro_winkler(&given.to_lowercase(), &name.to_lowercase());

@@ -59,7 +59,7 @@ impl Replay<'_> {
         })
     }
 
-    pub(crate) fn compile(&self, trace: &Trace, verilog: &str) -> Result<Scratch, Error> {
+    fn compile(&self, trace: &Trace, verilog: &str) -> Result<Scratch, Error> {
         if !trace.is_whole() {
             return Err(Error::Request(
                 "this trace lacks the start of its run; call `record` on the bench".into(),
@@ -115,7 +115,7 @@ impl Replay<'_> {
     }
 }
 
-pub(crate) fn difference(trace: &Trace, output: &str) -> Result<Option<Mismatch>, Error> {
+fn difference(trace: &Trace, output: &str) -> Result<Option<Mismatch>, Error> {
     let verdict = output.lines().find(|line| line.starts_with("DIFFERS") || *line == "MATCHED");
     match verdict.unwrap_or_default().split(' ').collect::<Vec<_>>()[..] {
         ["MATCHED"] => Ok(None),

@@ -18,60 +18,90 @@ use options::{OPTIONS, Options};
 use std::fmt;
 use std::str::FromStr;
 
-/// Which core, with its settled options. The fields are the options of the same names.
+/// Which core, with its settled options.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each variant is the core of that name")]
 pub enum Kind {
+    /// `accumulator`
     #[non_exhaustive]
     Accumulator {
+        /// `--check`
         check: Check,
+        /// `--lanes`
         lanes: usize,
     },
+    /// `append`
     #[non_exhaustive]
     Append {
+        /// `--check`
         check: Check,
+        /// `--lanes`
         lanes: usize,
+        /// `--byte-order`
         order: ByteOrder,
     },
+    /// `verify`
     #[non_exhaustive]
     Verify {
+        /// `--check`
         check: Check,
+        /// `--lanes`
         lanes: usize,
+        /// `--byte-order`
         order: ByteOrder,
     },
+    /// `parity2d-encoder`
     #[non_exhaustive]
     Parity2dEncoder {
+        /// `--data-bits` and `--parity`
         code: Code,
     },
+    /// `parity2d-corrector`
     #[non_exhaustive]
     Parity2dCorrector {
+        /// `--data-bits` and `--parity`
         code: Code,
+        /// `--max-rows`
         max_rows: usize,
     },
+    /// `receiver`
     #[non_exhaustive]
     Receiver {
+        /// `--protocol`, with any dialect options
         protocol: Protocol,
     },
+    /// `transmitter`
     #[non_exhaustive]
     Transmitter {
+        /// `--protocol`, with any dialect options
         protocol: Protocol,
     },
+    /// `uart-rx`
     #[non_exhaustive]
     UartRx {
+        /// `--clock-hz`, `--baud` and `--format`
         line: Line,
+        /// `--idle-bits`
         idle_bits: usize,
     },
+    /// `uart-tx`
     #[non_exhaustive]
     UartTx {
+        /// `--clock-hz`, `--baud` and `--format`
         line: Line,
     },
+    /// `orc-encoder`
     OrcEncoder,
+    /// `orc-corrector`
     OrcCorrector,
+    /// `bip-monitor`
     #[non_exhaustive]
     BipMonitor {
+        /// `--lanes`
         lanes: usize,
+        /// `--delay`
         delay: usize,
+        /// `--total-bits`
         total_bits: usize,
     },
 }

@@ -1,6 +1,7 @@
 //! Counts bit errors by BIP-8.
 
 use super::Accumulator;
+use super::check::keep_port_bits;
 use super::parts::{Delay, Register, constant};
 use crate::Error;
 use crate::model::Check;
@@ -94,7 +95,7 @@ impl<const BITS: usize, const LANES: usize> BipMonitor<BITS, LANES> {
                 sum: Register::narrow(total_bits + 1, 0),
                 all_ones: constant((1u64 << total_bits) - 1),
                 top: constant(total_bits),
-                _keep_bits: if LANES == 1 { 0 } else { LANES },
+                _keep_bits: keep_port_bits(LANES),
                 _total_bits: total_bits,
             },
             [

@@ -4,8 +4,8 @@ use super::explain;
 use crate::failure::{Failure, Outcome, Verdict};
 use crate::input::{self, Source};
 use crate::output::{hex, print, print_json, row, table};
-use bitvec::prelude::{BitSlice, BitVec, Msb0};
-use bitvec::view::BitView;
+use crate::progress::note;
+use bitvec::prelude::{BitSlice, BitVec};
 use lrc_hdl::model::{Check, Digest, bit_string};
 use serde_json::json;
 
@@ -73,6 +73,9 @@ fn named(args: &Args, only: Option<Check>) -> Result<(), Failure> {
         Some(_) => take(&whole_bytes(&message(args)?)?)?,
         None => args.source.open()?.for_each_chunk(take)?,
     }
+    if length == 0 {
+        note("note: the input is empty, so this is the check of no bytes");
+    }
     let describe = |(check, mut digest): (Check, Digest)| {
         let value = digest.finish();
         let spelt = if args.bits.is_some() {
@@ -112,8 +115,7 @@ fn textbook(args: &Args, check: Option<Check>) -> Result<(), Failure> {
         _ => return Err(Failure::usage("--word-bits goes with --check xor or --check internet")),
     };
     let is_binary = args.bits.is_some() || !result.len().is_multiple_of(4);
-    let digit =
-        |nibble: &BitSlice| format!("{:x}", nibble.iter().fold(0, |value, bit| 2 * value + u8::from(*bit)));
+    let digit = |nibble: &BitSlice| format!("{:x}", number(nibble));
     let value = if is_binary { explain::binary(&result) } else { result.chunks(4).map(digit).collect() };
     if args.json {
         return print_json(&json!({"bits": message.len(), "value": value}));
@@ -128,7 +130,7 @@ fn message(args: &Args) -> Result<BitVec, Failure> {
         Some(bits) => input::bits("--bits", bits)?,
         None => {
             let bytes: Vec<u8> = args.source.open()?.bytes().take(longest + 1).collect::<Result<_, _>>()?;
-            bytes.view_bits::<Msb0>().iter().by_vals().collect()
+            explain::bits_of(&bytes)
         }
     };
     if bits.len() > 8 * longest {
@@ -140,6 +142,10 @@ fn message(args: &Args) -> Result<BitVec, Failure> {
     Ok(bits)
 }
 
+fn number(bits: &BitSlice) -> u8 {
+    bits.iter().fold(0, |value, bit| 2 * value + u8::from(*bit))
+}
+
 fn whole_bytes(bits: &BitSlice) -> Result<Vec<u8>, Failure> {
     if !bits.len().is_multiple_of(8) {
         return Err(Failure::usage(format!(
@@ -147,5 +153,5 @@ fn whole_bytes(bits: &BitSlice) -> Result<Vec<u8>, Failure> {
             bits.len()
         )));
     }
-    Ok(bits.chunks(8).map(|byte| byte.iter().fold(0, |value, bit| 2 * value + u8::from(*bit))).collect())
+    Ok(bits.chunks(8).map(number).collect())
 }

@@ -53,6 +53,7 @@ struct Scan<'a> {
     stripped: Deframer,
     good_if_stripped: u64,
     offset: u64,
+    first_bytes: Vec<u8>,
     frame_start: u64,
     top_bits: TopBits,
     good: u64,
@@ -86,6 +87,7 @@ impl<'a> Scan<'a> {
             stripped: Deframer::new(protocol.clone()),
             good_if_stripped: 0,
             offset: 0,
+            first_bytes: vec![],
             frame_start: 0,
             top_bits: TopBits::default(),
             good: 0,
@@ -100,6 +102,7 @@ impl<'a> Scan<'a> {
         let passes_stripped = self.stripped.push(byte & 0x7f, false).contains(&Event::End(Ok(())));
         self.good_if_stripped += u64::from(passes_stripped);
         self.top_bits.see(byte);
+        self.first_bytes.extend((self.offset < 2).then_some(byte));
         let events = self.deframer.push(byte, false);
         if !matches!(events, [] | [Event::Payload(_)]) {
             let events = events.to_vec();
@@ -161,6 +164,11 @@ impl<'a> Scan<'a> {
                 "{PARITY_ON}: {} would pass with --strip-parity",
                 counted(self.good_if_stripped, "frame")
             ))
+        } else if good == 0 && matches!(self.first_bytes[..], [0xff, 0xfe] | [0xfe, 0xff]) {
+            Some(
+                "this starts like UTF-16 text, but a capture is read as raw bytes; save it as ASCII"
+                    .to_owned(),
+            )
         } else {
             let advice =
                 "check the protocol and its openers. A file is read as raw bytes: for hex use --hex-file";

@@ -13,7 +13,7 @@ pub fn binary(bits: &BitSlice) -> String {
     bits.iter().map(|bit| if *bit { '1' } else { '0' }).collect()
 }
 
-fn bits_of(bytes: &[u8]) -> BitVec {
+pub fn bits_of(bytes: &[u8]) -> BitVec {
     bytes.view_bits::<Msb0>().iter().by_vals().collect()
 }
 

@@ -3,7 +3,7 @@
 use super::chart;
 use crate::failure::{Failure, Outcome, Verdict};
 use crate::output::{print, print_json, row, table, write_file};
-use crate::progress::Progress;
+use crate::progress::note;
 use lrc_hdl::model::{Parity, parity2d::Code};
 use lrc_sim::strength::{self, Effort, Fates, Share, Strength};
 use serde_json::{Value, json};
@@ -91,9 +91,12 @@ pub fn run(args: &Args) -> Outcome {
             .collect(),
         given => given.iter().map(|name| name.to_lowercase()).collect(),
     };
-    let (mut detectors, mut correctors, mut curves, mut progress) = (vec![], vec![], vec![], Progress::new());
+    let (mut detectors, mut correctors, mut curves) = (vec![], vec![], vec![]);
+    let may_be_long = args.bytes > 1024 || args.samples.is_some() || args.svg.is_some();
     for (at, name) in names.iter().enumerate() {
-        progress.update(|| format!("[{}/{}] analysing {name}", at + 1, names.len()));
+        if may_be_long {
+            note(&format!("[{}/{}] analysing {name}", at + 1, names.len()));
+        }
         let (name, strength) = match name.as_str() {
             "parity2d" => {
                 let flips = strength::parity2d_flips(Code::new(word_bits, Parity::Even)?, words);
@@ -121,7 +124,6 @@ pub fn run(args: &Args) -> Outcome {
         );
         detectors.push(Detector { name, undetected: strength.undetected(args.ber), strength });
     }
-    drop(progress);
     if let Some(path) = &args.svg {
         if curves.is_empty() {
             return Err(Failure::usage("the plot is of checks that only detect; add one with --check"));

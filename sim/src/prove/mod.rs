@@ -61,6 +61,7 @@ impl Property {
     ///
     /// # Errors
     /// If a tool is missing or fails.
+    #[doc(hidden)]
     pub fn prove_edited(&self, limit: Duration, edit: impl Fn(&Module) -> String) -> Result<Outcome, Error> {
         let solver = engine::Solver::new(harness::write(self, &edit)?, limit);
         let timed_out =

@@ -34,7 +34,7 @@ struct Beat {
 }
 
 /// One lane has no `tkeep` port.
-fn keep_port_bits(lanes: usize) -> usize {
+pub(super) fn keep_port_bits(lanes: usize) -> usize {
     if lanes == 1 { 0 } else { lanes }
 }
 

@@ -1,0 +1,142 @@
+//! Would the benches notice if the Verilog were wrong? `make mutate`.
+//!
+//! yosys makes seeded one-bit faults in each core. A mutant must fail a replay, or be proved to
+//! behave exactly like the original.
+
+use lrc_hdl::{Core, Port};
+use lrc_sim::replay::{Replay, qualifier};
+use lrc_sim::tool::{ABC, Scratch, YOSYS};
+use lrc_sim::{Bench, Error, Stress, Trace, traffic};
+use std::process::ExitCode;
+use std::time::Duration;
+
+const CORES: [&str; 5] = [
+    "accumulator --lanes 2",
+    "parity2d-encoder",
+    "parity2d-corrector --max-rows 8",
+    "verify",
+    "receiver --protocol modbus-ascii",
+];
+
+const MUTANTS_EACH: usize = 50;
+
+fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
+    let many_resets = Stress { reset: 0.03, ..Stress::HEAVY };
+    let runs = [
+        (Stress::HEAVY, 600),
+        (Stress::NONE, 3000),
+        (many_resets, 8000),
+        (Stress { stall: 0.8, ..Stress::HEAVY }, 3000),
+        (Stress::HEAVY, 30_000),
+    ];
+    let record = |((stress, inputs), seed)| {
+        Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
+    };
+    runs.into_iter().zip(1..).map(|run| Ok(record(run)?.trace)).collect()
+}
+
+/// Applies one line of yosys's list, and says whether any replay then fails.
+fn is_caught(scratch: &Scratch, mutation: &str, traces: &[Trace]) -> Result<bool, Error> {
+    scratch.run(
+        YOSYS,
+        &[
+            "-q",
+            "-p",
+            &format!("read_rtlil core.il; {mutation}; rename core mutant; write_verilog -noattr mutant.v"),
+        ],
+    )?;
+    let (verilog, replay) = (
+        scratch.read("mutant.v")?,
+        Replay { top: "mutant", clock: "clk", only_when_valid: true, flags: &["-g2012"] },
+    );
+    for trace in traces {
+        match replay.run(trace, &verilog) {
+            Err(Error::Mismatch(mismatch)) => {
+                mismatch
+                    .vcd
+                    .into_iter()
+                    .try_for_each(|path| std::fs::remove_file(&path).map_err(Error::file(&path)))?;
+                return Ok(true);
+            }
+            other => other?,
+        }
+    }
+    Ok(false)
+}
+
+/// Both cores on the same inputs, with an output that is high when they differ in anything that counts.
+fn miter(ports: &[Port]) -> String {
+    let (inputs, outputs): (Vec<&Port>, Vec<&Port>) = ports.iter().partition(|port| port.is_input);
+    let list = |ports: &[&Port], each: &dyn Fn(&str, usize) -> String| {
+        ports.iter().map(|port| each(port.name, port.width - 1)).collect::<String>()
+    };
+    let instance = |module: &str| {
+        let connections = list(&inputs, &|name, _| format!(", .{name}({name})"))
+            + &list(&outputs, &|name, _| format!(", .{name}({module}_{name})"));
+        list(&outputs, &|name, top| format!("wire [{top}:0] {module}_{name};\n"))
+            + &format!("{module} the_{module} (.clk(clk){connections});\n")
+    };
+    let differs = |name: &str, _| {
+        format!(
+            " || ({} && core_{name} != mutant_{name})",
+            qualifier(name).map_or("1".into(), |valid| format!("core_{valid}"))
+        )
+    };
+    let head = list(&inputs, &|name, top| format!(", input [{top}:0] {name}"));
+    format!(
+        "module miter (input clk{head}, output differs);\n{}{}assign differs = 0{};\nendmodule\n",
+        instance("core"),
+        instance("mutant"),
+        list(&outputs, &differs)
+    )
+}
+
+fn is_equivalent(scratch: &Scratch) -> Result<bool, Error> {
+    let script = "read_rtlil core.il; read_verilog mutant.v miter.v; prep -flatten -top miter; memory_map; setundef -undriven -anyseq; \
+        techmap; opt -fast -nodffe -nosdff; dffunmap; aigmap; write_aiger -zinit miter.aig";
+    scratch.run(YOSYS, &["-q", "-p", script])?;
+    let log = scratch.run_logged(
+        ABC,
+        &["-c", "read miter.aig; dprove"],
+        "abc.log",
+        Some(Duration::from_secs(120)),
+    )?;
+    Ok(log.is_some_and(|log| log.contains("Networks are equivalent")))
+}
+
+/// Gives the number of mutants that are neither caught nor equivalent.
+fn mutate(text: &str) -> Result<usize, Error> {
+    let (core, scratch): (Core, _) = (text.parse()?, Scratch::new()?);
+    scratch.write("core.v", core.verilog_named("core")?.text())?;
+    scratch.write("miter.v", miter(&core.circuit().ports()))?;
+    let script = format!(
+        "read_verilog -nosynthesis core.v; prep; write_rtlil core.il; mutate -list {} -seed 1 -o list.ys",
+        2 * MUTANTS_EACH
+    );
+    scratch.run(YOSYS, &["-q", "-p", &script])?;
+    let (list, traces) = (scratch.read("list.ys")?, traces(&core)?);
+    assert!(!is_caught(&scratch, "mutate -mode none", &traces)?, "the original must pass");
+    // The equivalence proof has one clock, so it could not see a fault in one.
+    let mutations: Vec<&str> = list.lines().filter(|line| !line.contains("CLK")).take(MUTANTS_EACH).collect();
+    let (mut caught, mut equivalent) = (0, 0);
+    for mutation in &mutations {
+        if is_caught(&scratch, mutation, &traces)? {
+            caught += 1;
+        } else if is_equivalent(&scratch)? {
+            equivalent += 1;
+        } else {
+            println!("{text}: survived: {mutation}");
+        }
+    }
+    println!("{text}: {} mutants, {caught} caught, {equivalent} proved equivalent", mutations.len());
+    Ok(mutations.len() - caught - equivalent)
+}
+
+fn main() -> Result<ExitCode, Error> {
+    let threads = CORES.map(|core| std::thread::spawn(move || mutate(core)));
+    let survivors = threads
+        .into_iter()
+        .map(|thread| thread.join().expect("mutating does not panic"))
+        .sum::<Result<usize, _>>()?;
+    Ok(ExitCode::from(u8::from(survivors > 0)))
+}
