@@ -109,8 +109,10 @@ fn mutate(text: &str) -> Result<usize, Error> {
     let (core, scratch): (Core, _) = (text.parse()?, Scratch::new()?);
     scratch.write("core.v", core.verilog_named("core")?.text())?;
     scratch.write("miter.v", miter(&core.circuit().ports()))?;
+    // yosys makes an idle RAM port's address X, and a simulator drops a faulty write to X.
     let script = format!(
-        "read_verilog -nosynthesis core.v; prep; write_rtlil core.il; mutate -list {} -seed 1 -o list.ys",
+        "read_verilog -nosynthesis core.v; prep; setundef -zero; write_rtlil core.il; \
+        mutate -list {} -seed 1 -o list.ys",
         2 * MUTANTS_EACH
     );
     scratch.run(YOSYS, &["-q", "-p", &script])?;
