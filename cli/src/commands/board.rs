@@ -5,7 +5,7 @@ use crate::failure::{Outcome, Verdict};
 use crate::output::{hex, print, print_json, row, table};
 use lrc_bsp::Board;
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -61,7 +61,7 @@ enum Action {
 pub fn run(args: &Args) -> Outcome {
     match &args.action {
         Action::Flash { bitstream, board, out } => {
-            let built = Path::new(out).join(lrc_bsp::BITSTREAM);
+            let built = out.join(lrc_bsp::BITSTREAM);
             board.parse::<Board>()?.flash(bitstream.as_ref().unwrap_or(&built))?;
             Ok(Verdict::Fine)
         }

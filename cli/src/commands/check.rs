@@ -59,7 +59,6 @@ struct Scan<'a> {
     good: u64,
     bad: u64,
     strays: u64,
-    has_listed: bool,
     text: String,
 }
 
@@ -93,13 +92,13 @@ impl<'a> Scan<'a> {
             good: 0,
             bad: 0,
             strays: 0,
-            has_listed: false,
             text: if args.json { "{\"frames\": [".into() } else { String::new() },
         }
     }
 
     fn push(&mut self, byte: u8) {
-        let passes_stripped = self.stripped.push(byte & 0x7f, false).contains(&Event::End(Ok(())));
+        let passes_stripped =
+            !self.args.strip_parity && self.stripped.push(byte & 0x7f, false).contains(&Event::End(Ok(())));
         self.good_if_stripped += u64::from(passes_stripped);
         self.top_bits.see(byte);
         self.first_bytes.extend((self.offset < 2).then_some(byte));
@@ -144,7 +143,8 @@ impl<'a> Scan<'a> {
                 "offset": offset, "bytes": length, "good": fault.is_none(), "fault": fault.as_ref().map(Fault::to_string),
                 "carried": check(0), "expected": check(1), "causes": causes,
             });
-            self.text += &format!("{}\n  {frame}", if self.has_listed { "," } else { "" });
+            let listed = if self.args.only_bad { self.bad } else { self.good + self.bad };
+            self.text += &format!("{}\n  {frame}", if listed > 1 { "," } else { "" });
         } else {
             let verdict = fault.map_or("good".to_owned(), |fault| format!("bad: {fault}"));
             let fits = if causes.is_empty() {
@@ -154,7 +154,6 @@ impl<'a> Scan<'a> {
             };
             self.text += &format!("offset {offset}, {}: {verdict}{fits}\n", counted(length, "byte"));
         }
-        self.has_listed = true;
     }
 
     fn summarise(&mut self, protocol: &Protocol) {

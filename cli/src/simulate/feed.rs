@@ -45,38 +45,43 @@ impl Feed {
             Kind::OrcCorrector | Kind::Receiver { .. } | Kind::UartRx { .. } | Kind::UartTx { .. }
         );
         let mut bytes = (Box::new(reader.bytes()) as Box<dyn Iterator<Item = _>>).peekable();
-        let problem = if let Some(flip) = damage.flips.iter().find(|flip| flip.bit >= tracks) {
-            format!("--flip cannot reach bit {}: a row has bits 0 to {}", flip.bit, tracks - 1)
-        } else if kind != Kind::OrcCorrector && damage.dead.len() + damage.erased.len() > 0 {
-            "--dead and --erased are for orc-corrector; use --flip here".into()
-        } else if rows.is_some() && has_own_frames {
-            format!("{} does not take --rows; leave it out", core.name())
-        } else if tracks > bits && rows.is_some_and(|rows| rows > LONGEST_BLOCK) {
-            format!("--rows can be at most {LONGEST_BLOCK} for a corrector")
-        } else if bytes.peek().is_none() {
-            "the input is empty; give at least one byte".into()
-        } else {
-            bytes.next_if(Result::is_err).transpose()?;
-            let bips = vec![0; if let Kind::BipMonitor { delay, .. } = kind { delay + 1 } else { 1 }].into();
-            let frame_rows = rows.unwrap_or(usual_rows);
-            let (damaged, ready) = (vec![], VecDeque::new());
-            return Ok(Self {
-                kind,
-                bits,
-                bytes,
-                offset: 0,
-                frame_rows,
-                damage,
-                rows_sent: 0,
-                rows_in_frame: 0,
-                frames_sent: 0,
-                bips,
-                damaged,
-                ready,
-                failure: None,
-            });
-        };
-        Err(Failure::usage(problem))
+        let refuse = |problem: &str| Err(Failure::usage(problem));
+        if let Some(flip) = damage.flips.iter().find(|flip| flip.bit >= tracks) {
+            return refuse(&format!(
+                "--flip cannot reach bit {}: a row has bits 0 to {}",
+                flip.bit,
+                tracks - 1
+            ));
+        }
+        if kind != Kind::OrcCorrector && damage.dead.len() + damage.erased.len() > 0 {
+            return refuse("--dead and --erased are for orc-corrector; use --flip here");
+        }
+        if rows.is_some() && has_own_frames {
+            return refuse(&format!("{} does not take --rows; leave it out", core.name()));
+        }
+        if tracks > bits && rows.is_some_and(|rows| rows > LONGEST_BLOCK) {
+            return refuse(&format!("--rows can be at most {LONGEST_BLOCK} for a corrector"));
+        }
+        if bytes.peek().is_none() {
+            return refuse("the input is empty; give at least one byte");
+        }
+        bytes.next_if(Result::is_err).transpose()?;
+        let bips = vec![0; if let Kind::BipMonitor { delay, .. } = kind { delay + 1 } else { 1 }].into();
+        Ok(Self {
+            kind,
+            bits,
+            bytes,
+            offset: 0,
+            frame_rows: rows.unwrap_or(usual_rows),
+            damage,
+            rows_sent: 0,
+            rows_in_frame: 0,
+            frames_sent: 0,
+            bips,
+            damaged: vec![],
+            ready: VecDeque::new(),
+            failure: None,
+        })
     }
 
     /// The blocks to draw; or what went wrong with the input.

@@ -22,7 +22,8 @@ fn property(
 /// If there is none: a tap has no stream rules to keep, and not every check has a definition here.
 pub fn properties(core: &Core) -> Result<Vec<Property>, Error> {
     let alone = std::slice::from_ref(core);
-    let has = |name: &str| core.circuit().ports().iter().any(|port| port.name == name);
+    let ports = core.circuit().ports();
+    let has = |name: &str| ports.iter().any(|port| port.name == name);
     let mut all = vec![];
     if has("s_axis_tready") || has("m_axis_tready") {
         let claim =
