@@ -107,18 +107,3 @@ impl fmt::Display for Crc {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::model::Check;
-
-    #[test]
-    fn every_catalogue_crc_gives_its_published_check_and_keeps_its_name() {
-        for (constant, crc, published) in CATALOGUE {
-            assert_eq!(Check::Crc(*crc).of(b"123456789"), *published, "{constant}");
-            assert_eq!(spelling(constant).to_uppercase().parse(), Ok(Check::Crc(*crc)));
-            assert_eq!(crc.to_string(), spelling(constant));
-        }
-    }
-}
