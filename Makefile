@@ -1,7 +1,7 @@
 # `make` builds a bitstream, and `make test` runs every test. ARGS go to `lrc build`.
 export PATH := $(PATH):$(CURDIR)/.venv/bin
 
-.PHONY: bitstream test prove lint docs figures mutate soak bench check-install test-tools
+.PHONY: bitstream test prove lint docs figures mutate mutate-rust soak bench check-install test-tools
 
 bitstream:
 	@scripts/setup build
@@ -25,9 +25,9 @@ lint: test-tools
 check-install: test-tools
 	scripts/check-install
 
-# Rewrites the PCFs, and the parts of the manual that come from the code.
+# Rewrites the PCFs, the Verilog fingerprints, and the parts of the manual that come from the code.
 docs: test-tools
-	LRC_UPDATE=1 cargo test --locked --workspace -- pcfs generated_sections
+	LRC_UPDATE=1 cargo test --locked --workspace -- pcfs generated_sections fingerprints
 
 # Measures again, and redraws the manual's figures.
 figures: test-tools
@@ -36,6 +36,10 @@ figures: test-tools
 
 mutate: test-tools
 	cargo run --locked -p lrc-sim --example mutate
+
+mutate-rust:
+	scripts/mutate-rust model --jobs 2
+	scripts/mutate-rust printer --jobs 2
 
 soak:
 	cargo run --locked --release -p lrc-sim --example soak

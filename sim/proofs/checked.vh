@@ -8,6 +8,7 @@ end
 always @* begin
     assume (s_axis_tkeep[0] && (s_axis_tlast ? (s_axis_tkeep >> 1 & ~s_axis_tkeep) == 0 : &s_axis_tkeep));
     assume (!noise[`LINK_BITS]);
+    if (`SPARES_TOP_BITS) assume ((noise & {`LANES{8'h80}}) == 0);
 end
 
 // Flips are counted as none, one (01) or more (11).

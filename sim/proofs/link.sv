@@ -4,19 +4,21 @@
 // of the watched beat and its frame therefore holds for all, whatever came before them.
 `include "ports.vh"
 
-// Follows one item through anything that keeps its items in order.
-module follow (input clk, rst, enters, is_watched, leaves, output watched_leaves, is_empty);
-    reg [`COUNT_BITS - 1:0] inside_now = 0, to_go = 0;
+// Follows one item through anything that keeps its items in order. The item is the next to enter
+// when it is `chosen`, and `is_due` from then until it leaves.
+module follow (
+    input clk, rst, chosen, enters, leaves,
+    output watched_leaves, output reg is_due, output reg [`COUNT_BITS - 1:0] ahead, inside_now
+);
+    initial {is_due, ahead, inside_now} = 0;
+    assign watched_leaves = leaves && is_due && ahead == 0;
     always @(posedge clk) begin
         inside_now <= rst ? 0 : inside_now + enters - leaves;
-        if (rst) to_go <= 0;
-        else if (enters && is_watched) to_go <= inside_now + 1 - leaves;
-        else if (leaves && to_go != 0) to_go <= to_go - 1;
+        ahead <= (chosen ? inside_now : ahead) - leaves;
+        is_due <= !rst && (chosen || (is_due && !watched_leaves));
     end
-    assign watched_leaves = leaves && to_go == 1;
-    assign is_empty = inside_now == 0;
 `ifndef COVER
-    always @* assert (!(leaves && is_empty));
+    always @* assert (!(leaves && inside_now == 0));
 `endif
 endmodule
 
@@ -30,7 +32,7 @@ module link (`FREE_INPUTS, input watch, input [`LINK_BITS:0] noise);
         .s_axis_tuser(1'b0), .m_axis_tdata(link_data), .m_axis_tkeep(link_keep), .m_axis_tvalid(link_valid),
         .m_axis_tready(link_ready), .m_axis_tlast(link_last), .m_axis_tuser(link_parity)
     );
-    second_core judge (
+    second_core core (
         .clk, .rst, .s_axis_tdata(link_data ^ noise[`LINK_BITS - 1:0]), .s_axis_tkeep(link_keep),
         .s_axis_tvalid(link_valid), .s_axis_tready(link_ready), .s_axis_tlast(link_last),
         .s_axis_tuser(link_parity ^ noise[`LINK_BITS]), .erased(9'd0),
@@ -44,24 +46,26 @@ module link (`FREE_INPUTS, input watch, input [`LINK_BITS:0] noise);
     wire comes_out = m_axis_tvalid && m_axis_tready;
     wire is_judged = status_good || status_corrected || status_bad || status_overflow;
 
-    // The watched beat, and its frame.
-    reg has_watched = 0, is_in_watched_frame = 0, has_crossed = 0, is_in_frame = 0;
+    // The watched beat, its frame's end on the link, and its frame's status.
+    reg has_watched = 0, is_in_frame = 0;
     reg [`IN_BITS - 1:0] data;
     reg [`LANES - 1:0] keep;
     reg last;
-    wire watches = watch && !has_watched;
+    wire watches = goes_in && watch && !has_watched;
     wire frame_goes_in = goes_in && s_axis_tlast;
-    wire frame_is_watched = watches || is_in_watched_frame;
-    wire beat_comes_out, frame_crosses, frame_is_judged, no_beats, no_frames;
-    follow beat (clk, rst, goes_in, watches, comes_out, beat_comes_out, no_beats);
-    follow to_link (clk, rst, frame_goes_in, frame_is_watched, crosses && link_last, frame_crosses, );
-    follow to_status (clk, rst, frame_goes_in, frame_is_watched, is_judged, frame_is_judged, no_frames);
+    wire beat_comes_out, frame_crosses, frame_is_judged, beat_is_due, end_is_due, status_is_due;
+    wire [`COUNT_BITS - 1:0] beats_ahead, ends_ahead, statuses_ahead, beats_inside, ends_inside, statuses_inside;
+    follow to_output (clk, rst, watches, goes_in, comes_out, beat_comes_out, beat_is_due, beats_ahead, beats_inside);
+    follow to_link (clk, rst, watches, frame_goes_in, crosses && link_last, frame_crosses, end_is_due, ends_ahead,
+        ends_inside);
+    follow to_status (clk, rst, watches, frame_goes_in, is_judged, frame_is_judged, status_is_due, statuses_ahead,
+        statuses_inside);
+    wire has_crossed = has_watched && !end_is_due;
+    wire is_empty = beats_inside == 0 && statuses_inside == 0;
     always @(posedge clk) begin
-        if (goes_in && watches) {has_watched, data, keep, last} <= {1'b1, s_axis_tdata, s_axis_tkeep, s_axis_tlast};
-        if (goes_in) is_in_watched_frame <= frame_is_watched && !s_axis_tlast;
+        if (watches) {has_watched, data, keep, last} <= {1'b1, s_axis_tdata, s_axis_tkeep, s_axis_tlast};
         if (goes_in) is_in_frame <= !s_axis_tlast;
-        if (frame_crosses) has_crossed <= 1;
-        if (rst) {has_watched, is_in_watched_frame, has_crossed, is_in_frame} <= 0;
+        if (rst) {has_watched, is_in_frame} <= 0;
     end
 
     // Each code says what the noise did to the watched frame, and what must follow.
@@ -69,11 +73,13 @@ module link (`FREE_INPUTS, input watch, input [`LINK_BITS:0] noise);
     wire [`IN_BITS - 1:0] kept_bits;
     `include "code.vh"
 
-    // Nothing is lost: once the source stops between frames, everything comes out.
-    reg [$clog2(`DRAIN + 2) - 1:0] drained_for = 0;
+    // Nothing is lost: once the source stops between frames, things come out until nothing is left.
+    reg [$clog2(`PATIENCE + 1) - 1:0] quiet_for = 0;
     always @(posedge clk)
-        if (rst || goes_in || !m_axis_tready || is_in_frame) drained_for <= 0;
-        else if (drained_for < `DRAIN) drained_for <= drained_for + 1;
+        if (rst || goes_in || is_in_frame || !m_axis_tready || comes_out || is_judged || is_empty) quiet_for <= 0;
+        else quiet_for <= quiet_for + 1;
+
+    `include "lemmas.vh"
 
 `ifdef COVER
     always @* assert (!(beat_comes_out && last && has_crossed && is_worth_covering));
@@ -92,14 +98,18 @@ module link (`FREE_INPUTS, input watch, input [`LINK_BITS:0] noise);
             if (!last || must_be_good || must_be_corrected) assert (!m_axis_tuser);
             if (last && (must_be_bad || must_overflow)) assert (m_axis_tuser);
         end
-        if (drained_for == `DRAIN) assert (no_beats && no_frames);
+        assert (quiet_for < `PATIENCE);
     end
 `endif
 endmodule
 
-// With `STEADY the source never idles, the sink never stalls, and there is no reset.
 module proof (`FREE_INPUTS, input watch, input [`LINK_BITS:0] noise);
+`ifdef LEMMAS
+    link link (.*);
+`else
+    // With `STEADY, a bounded search has no idling, stall or reset.
     link link (
         .rst(rst && !`STEADY), .s_axis_tvalid(s_axis_tvalid || `STEADY), .m_axis_tready(m_axis_tready || `STEADY), .*
     );
+`endif
 endmodule

@@ -21,6 +21,8 @@ module proof (`FREE_INPUTS);
     endfunction
     always @* assume (is_well_kept(s_axis_tkeep, s_axis_tlast));
 
+    `include "lemmas.vh"
+
 `ifdef COVER
     reg has_taken = 0;
     always @(posedge clk) has_taken <= has_taken || (s_axis_tvalid && s_axis_tready);

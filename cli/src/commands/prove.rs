@@ -15,9 +15,9 @@ pub struct Args {
     /// A core from `lrc list`
     core: String,
     /// Seconds for each search. One that runs out is unknown, not a pass
-    #[arg(long, value_name = "SECONDS", default_value_t = 120.0)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 300.0)]
     time_limit: f64,
-    /// Clocks to check the bounded properties to (default: enough for a short frame)
+    /// Check links and stores to this many clocks, and try no induction
     #[arg(long, value_name = "CLOCKS", value_parser = clap::value_parser!(u16).range(1..))]
     depth: Option<u16>,
     /// The folder for counterexamples
@@ -35,9 +35,9 @@ pub fn run(args: &Args) -> Outcome {
     let limit = Duration::try_from_secs_f64(args.time_limit)
         .map_err(|_| Failure::usage("--time-limit takes a number of seconds, such as 60"))?;
     let mut properties = prove::properties(&core)?;
-    properties.iter_mut().for_each(|property| {
-        property.depth = property.depth.map(|usual| args.depth.map_or(usual, usize::from))
-    });
+    if let Some(depth) = args.depth {
+        properties.iter_mut().for_each(|property| property.bound_to(depth.into()));
+    }
     note(&format!("proving {core}"));
     let outcomes = std::thread::scope(|scope| {
         let threads: Vec<_> =

@@ -98,6 +98,7 @@ fn prove_counts_a_time_out_as_unknown() {
     here.lrc("prove accumulator").says(0, "proved: unbounded");
     here.lrc("prove accumulator --time-limit 0").says(3, "unknown");
     here.lrc("prove append --depth 3").says(3, "no cover trace");
+    here.lrc("prove append --depth 16").says(0, "bounded: holds to depth 16");
 }
 
 #[test]

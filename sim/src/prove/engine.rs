@@ -1,5 +1,6 @@
 //! Hands a harness to yosys and ABC, and reads their answers.
 
+use super::lemmas::Induction;
 use crate::Error;
 use crate::tool::{ABC, Scratch, YOSYS};
 use std::time::Duration;
@@ -9,6 +10,11 @@ const ELABORATE: &str =
     "prep -flatten -top proof; memory_map; opt_clean; setundef -undriven -anyseq; dffunmap";
 
 const TO_GATES: &str = "delete -output; techmap; opt -fast -nodffe -nosdff; dffunmap; aigmap; opt_clean";
+
+/// Both in one, without the optimisations that are slow on lemmas and that ABC repeats.
+const STRAIGHT_TO_GATES: &str = "hierarchy -top proof; proc -norom -noopt; flatten; opt_clean -purge; \
+    opt_expr -keepdc; wreduce -keepdc; memory_collect; memory_map; opt_expr -keepdc; opt_clean -purge; \
+    techmap; setundef -undriven -anyseq; aigmap";
 
 pub(super) enum Answer {
     /// An assertion can fail.
@@ -34,15 +40,40 @@ impl Solver {
             "read_verilog cores.v; read_verilog -formal -sv {flags} proof.sv; {ELABORATE}; write_rtlil proof.il; \
              {TO_GATES}; write_aiger -zinit -map proof.aim proof.aig"
         );
-        if self.scratch.run_logged(YOSYS, &["-q", "-p", &script], "yosys.log", Some(self.limit))?.is_none() {
+        if !self.yosys(&script)? {
             return Ok(Answer::TimedOut);
         }
+        self.abc("proof.aig", "scorr", depth)
+    }
+
+    /// Whether the assertions hold for the first `clocks` clocks, and after any such run for one more.
+    pub fn proves(&self, Induction { clocks, keeps_rams, .. }: Induction) -> Result<bool, Error> {
+        let rams = if keeps_rams { "memory_map" } else { "delete t:$mem_v2" };
+        self.scratch.write("step.sv", include_str!("../../proofs/step.sv"))?;
+        let script = format!(
+            "read_verilog -formal -sv -DCLOCKS={clocks} step.sv; proc; techmap; aigmap; design -stash step; \
+             read_verilog cores.v; proc; memory_collect; {rams}; expose -dff; \
+             read_verilog -formal -sv -DLEMMAS proof.sv; {STRAIGHT_TO_GATES}; write_aiger -zinit base.aig; \
+             setattr -unset init; techmap -max_iter 1 -map %step; setundef -anyseq; write_aiger -zinit step.aig"
+        );
+        let holds =
+            |file, depth| Ok::<_, Error>(matches!(self.abc(file, "scleanup", Some(depth))?, Answer::None));
+        Ok(self.yosys(&script)? && holds("base.aig", clocks)? && holds("step.aig", clocks + 1)?)
+    }
+
+    /// Whether it finished in time.
+    fn yosys(&self, script: &str) -> Result<bool, Error> {
+        Ok(self.scratch.run_logged(YOSYS, &["-q", "-p", script], "yosys.log", Some(self.limit))?.is_some())
+    }
+
+    /// `merge` is the command that finds equal registers.
+    fn abc(&self, file: &str, merge: &str, depth: Option<usize>) -> Result<Answer, Error> {
         // Retiming lines the core's registers up with the property's, and PDR then has little to do.
         let (retime, engine) =
             depth.map_or(("dretime; scorr;", "pdr".to_owned()), |depth| ("", format!("bmc3 -g -F {depth}")));
         let abc = |commands: &str| {
             let script =
-                format!("read proof.aig; fold; strash; scorr; dc2; {commands}; write_cex -a trace.aiw");
+                format!("read {file}; fold; strash; {merge}; dc2; {commands}; write_cex -a trace.aiw");
             self.scratch.run_logged(ABC, &["-c", &script], "abc.log", Some(self.limit))
         };
         let log = match abc(&format!("{retime} {engine}"))? {

@@ -1,6 +1,7 @@
 //! Gives every core the same ports, so that one property file serves them all.
 
 use super::Property;
+use super::lemmas::{FILES, Induction, Register};
 use crate::Error;
 use crate::tool::Scratch;
 use lrc_hdl::Port;
@@ -48,7 +49,7 @@ fn declare(kind: &str, slots: &[Slot], separator: &str) -> String {
         .join(separator)
 }
 
-fn wrapper(name: &str, module: &Module, ports: &[Port]) -> String {
+fn wrapper(name: &str, module: &Module, ports: &[Port], registers: &[Register]) -> String {
     let mut verilog = format!("module {name} (`FREE_INPUTS, {});\n", declare("output", &OUTPUTS, ", "));
     let mut connections = String::new();
     for port in ports.iter().filter(|port| port.is_input) {
@@ -64,10 +65,18 @@ fn wrapper(name: &str, module: &Module, ports: &[Port]) -> String {
             None => verilog += &format!("assign {output} = {absent};\n"),
         }
     }
+    for register in registers {
+        verilog += &register.wire();
+        connections += &register.connections();
+    }
     verilog + &format!("{} core (.clk(clk){connections});\nendmodule\n", module.name())
 }
 
-pub(super) fn write(property: &Property, edit: &dyn Fn(&Module) -> String) -> Result<Scratch, Error> {
+pub(super) fn write(
+    property: &Property,
+    induction: Option<Induction>,
+    edit: &dyn Fn(&Module) -> String,
+) -> Result<Scratch, Error> {
     let ports = property.cores[0].circuit().ports();
     let width = |name: &str| ports.iter().find(|port| port.name == name).map(|port| port.width);
     let out_bits = width("m_axis_tdata");
@@ -85,19 +94,24 @@ pub(super) fn write(property: &Property, edit: &dyn Fn(&Module) -> String) -> Re
         .chain(&property.defines)
         .map(|(name, value)| format!("`define {name} {value}\n"))
         .collect();
-    let mut cores = String::new();
-    for (core, name) in property.cores.iter().zip(["first_core", "second_core"]) {
+    let (mut cores, mut included) = (String::new(), String::new());
+    let instances = &["coder", "core"][2 - property.cores.len()..];
+    for ((core, name), instance) in property.cores.iter().zip(["first_core", "second_core"]).zip(instances) {
         let module = core.verilog()?;
-        header += &wrapper(name, &module, &core.circuit().ports());
+        let registers = induction.map_or(vec![], |induction| induction.registers(&module));
+        header += &wrapper(name, &module, &core.circuit().ports(), &registers);
+        included.extend(registers.iter().map(|register| register.reference(instance)));
         cores += &edit(&module);
     }
+    included.extend(induction.map(|induction| format!("`include \"{}\"\n", induction.lemmas)));
     let scratch = Scratch::new()?;
     let files = [
         ("ports.vh", &header[..]),
         ("cores.v", &cores),
         ("proof.sv", property.source),
         ("code.vh", property.code),
+        ("lemmas.vh", &included),
     ];
-    files.into_iter().try_for_each(|(name, text)| scratch.write(name, text))?;
+    files.into_iter().chain(FILES).try_for_each(|(name, text)| scratch.write(name, text))?;
     Ok(scratch)
 }

@@ -4,17 +4,20 @@
 
 mod engine;
 mod harness;
+mod lemmas;
+mod link;
 mod properties;
 
 pub use properties::properties;
 
 use crate::Error;
+use engine::{Answer, Solver};
 use lrc_hdl::Core;
 use lrc_hdl::verilog::Module;
 use std::time::Duration;
 
 /// The most clocks that the cover trace of an unbounded proof may take.
-const LONGEST_COVER: usize = 2000;
+const LONGEST_COVER: usize = 10_000;
 
 /// What became of a property.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,18 +41,27 @@ pub struct Property {
     pub name: &'static str,
     /// What it says.
     pub claim: String,
-    /// The clocks to which it is checked, or none if it is proved for ever. It may be changed.
+    /// The clocks to which it is checked unless induction proves it, or none if it needs no bound.
+    /// It may be changed.
     pub depth: Option<usize>,
     /// The cores in the harness, in stream order.
     cores: Vec<Core>,
     source: &'static str,
     /// The part of a link's property that depends on its code.
     code: &'static str,
+    induction: Option<lemmas::Induction>,
     defines: Vec<(&'static str, String)>,
 }
 
 impl Property {
-    /// Finds the cover trace and then the proof. Each search may take up to `limit`.
+    /// If it has a depth, checks it to this one and tries no induction.
+    pub fn bound_to(&mut self, clocks: usize) {
+        if self.depth.is_some() {
+            (self.depth, self.induction) = (Some(clocks), None);
+        }
+    }
+
+    /// Finds the proof and then the cover trace. Each search may take up to `limit`.
     ///
     /// # Errors
     /// If a tool is missing or fails.
@@ -63,18 +75,29 @@ impl Property {
     /// If a tool is missing or fails.
     #[doc(hidden)]
     pub fn prove_edited(&self, limit: Duration, edit: impl Fn(&Module) -> String) -> Result<Outcome, Error> {
-        let solver = engine::Solver::new(harness::write(self, &edit)?, limit);
+        let solver = |induction| Ok::<_, Error>(Solver::new(harness::write(self, induction, &edit)?, limit));
+        let is_inductive = match self.induction {
+            Some(induction) => solver(Some(induction))?.proves(induction)?,
+            None => false,
+        };
+        let solver = solver(None)?;
         let timed_out =
             |search: &str| Outcome::Unknown(format!("{search} timed out after {} s", limit.as_secs_f64()));
-        let outcome = match solver.search("", self.depth)? {
-            engine::Answer::Trace => return Ok(Outcome::Fails(solver.waveform()?)),
-            engine::Answer::TimedOut => return Ok(timed_out("the proof")),
-            engine::Answer::None => self.depth.map_or(Outcome::Unbounded, Outcome::ToDepth),
+        // A failed induction is no counterexample: it may be a lemma that is wrong.
+        let outcome = if is_inductive {
+            Outcome::Unbounded
+        } else {
+            match solver.search("", self.depth)? {
+                Answer::Trace => return Ok(Outcome::Fails(solver.waveform()?)),
+                Answer::TimedOut => return Ok(timed_out("the proof")),
+                Answer::None => self.depth.map_or(Outcome::Unbounded, Outcome::ToDepth),
+            }
         };
-        Ok(match solver.search("-DCOVER", Some(self.depth.unwrap_or(LONGEST_COVER)))? {
-            engine::Answer::Trace => outcome,
-            engine::Answer::TimedOut => timed_out("the search for a cover trace"),
-            engine::Answer::None => Outcome::Unknown(
+        let longest_cover = if let Outcome::ToDepth(depth) = outcome { depth } else { LONGEST_COVER };
+        Ok(match solver.search("-DCOVER", Some(longest_cover))? {
+            Answer::Trace => outcome,
+            Answer::TimedOut => timed_out("the search for a cover trace"),
+            Answer::None => Outcome::Unknown(
                 "no cover trace is that short, so it may hold only because nothing happens".into(),
             ),
         })

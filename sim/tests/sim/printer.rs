@@ -137,6 +137,12 @@ fn enums_structs_loops_and_variable_indices_translate() {
     );
 }
 
+pub fn modules() -> Vec<Module> {
+    let circuits: [(&dyn Circuit, &str); 2] =
+        [(&Widening::default(), "widening"), (&Machine::default(), "machine")];
+    circuits.map(|(circuit, name)| Module::new(circuit, name, "").unwrap()).into()
+}
+
 circuit!(NamedConstant {} #[hdl_gen] fn update(&mut self) {
     self.y.next = 0.into();
     self.y.next = RUST_CONSTANT.into();

@@ -37,6 +37,31 @@ fn each_property_fails_on_verilog_that_breaks_it() {
     }
 }
 
+/// At depth 1 the bounded search sees nothing, so only induction could pass these.
+#[test]
+fn induction_proves_nothing_of_verilog_with_a_deep_fault() {
+    let small = "parity2d-corrector --data-bits 4 --max-rows 4";
+    let cases = [
+        // The last address that the pointers come to.
+        (
+            small,
+            "link",
+            "{examiner_stored_data,",
+            "{examiner_stored_data ^ {3'd0, store_queue_writer_address == 16},",
+        ),
+        (small, "link", "has_room = !store_queue_level[4]", "has_room = 1"),
+        (small, "progress", "examiner_rows_just_ended || examiner_rows_too_many", "examiner_rows_just_ended"),
+        ("orc-corrector", "progress", "store_queue_took && !waiting_live_4", "store_queue_took"),
+        ("verify", "link", "next_differs = |difference", "next_differs = |difference[6:0]"),
+    ];
+    for (text, name, from, to) in cases {
+        let mut property = property(text, name);
+        property.depth = Some(1);
+        let outcome = property.prove_edited(AMPLE, |module| module.text().replace(from, to)).unwrap();
+        assert!(matches!(&outcome, Outcome::Unknown(why) if why.contains("cover")), "{from}: {outcome:.80?}");
+    }
+}
+
 #[test]
 fn a_core_that_never_moves_proves_nothing() {
     let outcome = property("verify", "stream")

@@ -187,10 +187,16 @@ fn cells(seed: u64) -> Cells {
     Cells { cell: (0..16).map(cell).collect(), ..Cells::default() }
 }
 
+pub const SEEDS: u64 = 40;
+
+pub fn module(seed: u64) -> Module {
+    Module::new(&cells(seed), "random_logic", "").unwrap()
+}
+
 #[test]
 fn random_expressions_mean_the_same_in_icarus() {
-    for seed in 0..40 {
-        let module = Module::new(&cells(seed), "random_logic", "").unwrap();
-        replay_and_lint(&trace(cells(seed)), &module).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    for seed in 0..SEEDS {
+        replay_and_lint(&trace(cells(seed)), &module(seed))
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     }
 }

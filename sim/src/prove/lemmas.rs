@@ -1,0 +1,86 @@
+//! Facts about a core's registers that turn a property into one that induction can prove.
+//!
+//! Lemmas are proved along with the property, so a wrong one cannot make it pass.
+
+use lrc_hdl::verilog::Module;
+
+macro_rules! files {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../proofs/lemmas/", $name)))),*]
+    };
+}
+
+pub(super) const FILES: [(&str, &str); 11] = files![
+    "checked.vh", "counted_blocks.vh", "orc.vh", "orc_blocks.vh", "parity2d.vh", "parity2d_blocks.vh",
+    "queue.vh", "rams.vh", "stages.vh", "status.vh", "store.vh"
+];
+
+/// How to prove a property by induction.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Induction {
+    /// The one of `FILES` that includes the others that it needs.
+    pub lemmas: &'static str,
+    /// If everything has held for this many clocks in a row, it holds on the next.
+    pub clocks: usize,
+    /// Otherwise a RAM may give any word at all, which proves more and costs far less.
+    pub keeps_rams: bool,
+}
+
+impl Induction {
+    /// For a property of handshakes, which does not depend on what is stored.
+    pub fn of_control(lemmas: &'static str, clocks: usize) -> Self {
+        Self { lemmas, clocks, keeps_rams: false }
+    }
+
+    pub fn of_data(lemmas: &'static str, clocks: usize) -> Self {
+        Self { lemmas: lemmas, clocks, keeps_rams: true }
+    }
+
+    /// The registers that its lemmas can read.
+    pub fn registers(self, module: &Module) -> Vec<Register<'_>> {
+        let all = module.text().lines().filter_map(Register::declared_by);
+        all.filter(|register| self.keeps_rams || register.words.is_none()).collect()
+    }
+}
+
+/// A register of an emitted module, or a RAM with its number of `words`.
+pub(super) struct Register<'a> {
+    name: &'a str,
+    width: usize,
+    words: Option<usize>,
+}
+
+impl<'a> Register<'a> {
+    fn declared_by(line: &'a str) -> Option<Self> {
+        let declaration = line.trim().trim_start_matches("(* no_rw_check *) ").strip_prefix("reg ")?;
+        let length = |top: &str| top.parse().ok().map(|top: usize| top + 1);
+        let mut parts = declaration.split([' ', ';']).filter(|part| !part.is_empty()).peekable();
+        let range = parts.next_if(|part| part.starts_with('['));
+        let width = range.map_or(Some(1), |range| length(range[1..].strip_suffix(":0]")?))?;
+        let name = parts.next()?;
+        let words = parts.next().and_then(|part| length(part.strip_prefix("[0:")?.strip_suffix(']')?));
+        Some(Self { name, width, words })
+    }
+
+    /// A RAM is one vector, with word 0 in its lowest bits.
+    fn range(&self) -> String {
+        format!("[{}:0]", self.width * self.words.unwrap_or(1) - 1)
+    }
+
+    /// The wrapper's copy of it.
+    pub fn wire(&self) -> String {
+        format!("wire {} {};\n", self.range(), self.name)
+    }
+
+    /// Joins that wire to the ports that yosys's `expose` adds to the core.
+    pub fn connections(&self) -> String {
+        let Self { name, width, words } = self;
+        let word = |word: usize| format!(", .\\{name}[{word}] ({name}[{} +: {width}])", word * width);
+        words.map_or(format!(", .{name}({name})"), |words| (0..words).map(word).collect())
+    }
+
+    /// Lets lemmas read it as `instance.NAME`, which yosys 0.23 cannot by itself, and test `HAS_NAME`.
+    pub fn reference(&self, instance: &str) -> String {
+        format!("`define HAS_{0}\n(* hierconn *) wire {1} \\{instance}.{0} ;\n", self.name, self.range())
+    }
+}

@@ -1,0 +1,88 @@
+//! The property of a coding core and its judging core, across a noisy link.
+
+use super::Property;
+use super::lemmas::Induction;
+use super::properties::{formula, max_rows, property};
+use crate::Error;
+use lrc_hdl::model::parity2d::Code;
+use lrc_hdl::model::{Check, Parity};
+use lrc_hdl::{Core, Kind};
+
+/// The link that `core` is one end of, if it has a partner.
+pub(super) fn link(core: &Core) -> Result<Option<Property>, Error> {
+    let renamed = |name: &str| core.to_string().replacen(core.name(), name, 1).parse::<Core>();
+    Ok(match *core.kind() {
+        Kind::Append { check, lanes, .. } | Kind::Verify { check, lanes, .. } => {
+            Some(checked([renamed("append")?, renamed("verify")?], check, lanes))
+        }
+        Kind::Parity2dEncoder { code, .. } | Kind::Parity2dCorrector { code, .. } => {
+            Some(parity2d(code, max_rows(core))?)
+        }
+        Kind::OrcEncoder | Kind::OrcCorrector => {
+            Some(orc([renamed("orc-encoder")?, renamed("orc-corrector")?]))
+        }
+        _ => None,
+    })
+}
+
+fn checked(cores: [Core; 2], check: Check, lanes: usize) -> Property {
+    let spares_top_bits = check == Check::SumMod128;
+    let claim = format!(
+        "append into verify: a frame comes out whole and good, and with one flip it is bad{}",
+        if spares_top_bits { " (but for a byte's top bit, which this check ignores)" } else { "" }
+    );
+    let (combine, finish) = formula(check).unwrap_or_default();
+    let defines: [(_, &dyn ToString); 3] =
+        [("COMBINE", &combine), ("FINISH(x)", &finish), ("SPARES_TOP_BITS", &u8::from(spares_top_bits))];
+    Property {
+        code: include_str!("../../proofs/checked.vh"),
+        induction: (lanes == 1 && formula(check).is_some()).then_some(Induction::of_data("checked.vh", 3)),
+        ..between(cores, &claim, 6 + check.bytes().div_ceil(lanes), &defines)
+    }
+}
+
+fn parity2d(code: Code, max_rows: usize) -> Result<Property, Error> {
+    let is_odd = code.parity == Parity::Odd;
+    let options = format!("--data-bits {} --parity {}", code.data_bits, if is_odd { "odd" } else { "even" });
+    let cores = [
+        format!("parity2d-encoder {options}").parse()?,
+        format!("parity2d-corrector {options} --max-rows {max_rows}").parse()?,
+    ];
+    let claim = "encoder into corrector: no flip is good, one is corrected and located, two are bad; \
+        no row is lost, repeated or reordered";
+    let defines: [(_, &dyn ToString); 2] = [("MAX_ROWS", &max_rows), ("ODD", &u8::from(is_odd))];
+    Ok(Property {
+        code: include_str!("../../proofs/parity2d.vh"),
+        induction: Some(Induction::of_data("parity2d.vh", 6)),
+        ..between(cores, claim, 2 * max_rows.min(3) + 1, &defines)
+    })
+}
+
+fn orc(cores: [Core; 2]) -> Property {
+    let claim = "encoder into corrector: any damage within one track is repaired, and the track is named \
+        (a bounded search leaves out stalls)";
+    Property {
+        code: include_str!("../../proofs/orc.vh"),
+        induction: Some(Induction::of_data("orc.vh", 8)),
+        ..between(cores, claim, 15, &[])
+    }
+}
+
+/// `frame_clocks` is how much longer than the cores' latency a bounded search lasts.
+fn between(
+    cores: [Core; 2],
+    claim: &str,
+    frame_clocks: usize,
+    of_code: &[(&'static str, &dyn ToString)],
+) -> Property {
+    let latency: usize = cores.iter().filter_map(|core| core.latency().data).sum();
+    let defines: [(_, &dyn ToString); 3] = [
+        ("STEADY", &u8::from(*cores[0].kind() == Kind::OrcEncoder)),
+        ("PATIENCE", &(latency + 24)),
+        // A store holds less than twice a block and its reserve.
+        ("COUNT_BITS", &((max_rows(&cores[1]) + 24).ilog2() + 2)),
+    ];
+    let link =
+        property("link", claim, &cores, include_str!("../../proofs/link.sv"), &[&defines, of_code].concat());
+    Property { depth: Some(latency + frame_clocks), ..link }
+}
