@@ -5,14 +5,15 @@ use crate::Error;
 use crate::tool::{ABC, Scratch, YOSYS};
 use std::time::Duration;
 
-/// Elaborates the harness, leaving anything undefined for the solver to choose.
+/// Elaborates the harness, leaving anything undefined for the solver to choose. A newer yosys
+/// needs `async2sync` to lower its assertions.
 const ELABORATE: &str =
-    "prep -flatten -top proof; memory_map; opt_clean; setundef -undriven -anyseq; dffunmap";
+    "prep -flatten -top proof; async2sync; memory_map; opt_clean; setundef -undriven -anyseq; dffunmap";
 
 const TO_GATES: &str = "delete -output; techmap; opt -fast -nodffe -nosdff; dffunmap; aigmap; opt_clean";
 
 /// Both in one, without the optimisations that are slow on lemmas and that ABC repeats.
-const STRAIGHT_TO_GATES: &str = "hierarchy -top proof; proc -norom -noopt; flatten; opt_clean -purge; \
+const STRAIGHT_TO_GATES: &str = "hierarchy -top proof; proc -norom -noopt; flatten; async2sync; opt_clean -purge; \
     opt_expr -keepdc; wreduce -keepdc; memory_collect; memory_map; opt_expr -keepdc; opt_clean -purge; \
     techmap; setundef -undriven -anyseq; aigmap";
 
@@ -51,7 +52,7 @@ impl Solver {
         let rams = if keeps_rams { "memory_map" } else { "delete t:$mem_v2" };
         self.scratch.write("step.sv", include_str!("../../proofs/step.sv"))?;
         let script = format!(
-            "read_verilog -formal -sv -DCLOCKS={clocks} step.sv; proc; techmap; aigmap; design -stash step; \
+            "read_verilog -formal -sv -DCLOCKS={clocks} step.sv; proc; async2sync; techmap; aigmap; design -stash step; \
              read_verilog cores.v; proc; memory_collect; {rams}; expose -dff; \
              read_verilog -formal -sv -DLEMMAS proof.sv; {STRAIGHT_TO_GATES}; write_aiger -zinit base.aig; \
              setattr -unset init; techmap -max_iter 1 -map %step; setundef -anyseq; write_aiger -zinit step.aig"
