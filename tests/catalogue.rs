@@ -77,6 +77,7 @@ fn a_module_name_must_be_an_identifier_of_its_own() {
     }
     let module = core.verilog_named("engine_fold_columns").unwrap();
     assert_eq!(module.field_of("engine_fold_columns_2"), Some("engine.fold.columns"));
+    assert_eq!(module.field_of("engine_fold_clock"), None, "a net that is tidied away has no name");
 }
 
 #[test]

@@ -120,7 +120,6 @@ impl Expr {
             Kind::Constant(value, _) => Self::constant(width, value >> low),
             Kind::Net(id, offset) => Self::new(width, Kind::Net(*id, offset + low)),
             Kind::Slice(inner, offset) => inner.slice(offset + low..offset + range.end),
-            Kind::Unassigned => Self::new(width, Kind::Unassigned),
             Kind::Not(inner) => part(inner).not(),
             Kind::Mux(test, yes, no) => Self::mux(test.clone(), part(yes), part(no)),
             Kind::Binary(op @ (Op::And | Op::Or | Op::Xor), a, b) => Self::binary(*op, part(a), part(b)),
@@ -170,7 +169,7 @@ impl Expr {
         let width = self.width + high.width;
         match (&*self.kind, &*high.kind) {
             (Kind::Constant(a, _), Kind::Constant(b, _)) => {
-                Some(Self::constant(width, a | (b << self.width)))
+                Some(Self::constant(width, a + (b << self.width)))
             }
             (Kind::Net(a, low), Kind::Net(b, next)) if a == b && low + self.width == *next => {
                 Some(Self::new(width, Kind::Net(*a, *low)))
@@ -252,4 +251,15 @@ pub(super) fn spans(parts: &[Expr]) -> impl Iterator<Item = (Range<usize>, &Expr
         *low = span.end;
         Some((span, part))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bits_that_are_not_there_are_zeros_of_the_width_asked_for() {
+        assert_eq!(Expr::net(0, 4).slice(6..9), Expr::zero(3));
+        assert_eq!(Expr::concat([]), Expr::zero(0));
+    }
 }

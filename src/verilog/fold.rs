@@ -113,8 +113,8 @@ fn bitwise(op: Op, a: Expr, b: Expr) -> Expr {
 /// The zeros below, the ones, and the zeros above, if that is all that `mask` is.
 fn single_run(mask: &BigUint, width: usize) -> Option<Vec<Expr>> {
     let (low, high) = (mask.trailing_zeros()? as usize, mask.bits() as usize);
-    let pieces = [low, high - low, width - high].into_iter().filter(|bits| *bits > 0);
-    (mask.count_ones() as usize == high - low).then(|| pieces.map(Expr::zero).collect())
+    let pieces = [low, high - low, width - high];
+    (mask.count_ones() as usize == high - low).then(|| pieces.map(Expr::zero).into())
 }
 
 fn arithmetic(op: Op, a: Expr, b: Expr) -> Expr {

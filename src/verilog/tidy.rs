@@ -147,3 +147,21 @@ fn name_sliced_expressions(netlist: &mut Netlist) {
     netlist.outputs.iter_mut().for_each(|(port, expr)| name(expr, port, 0));
     netlist.nets.extend(named);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_register_that_loses_its_low_bits_keeps_the_rest_of_its_initial_value() {
+        let mut netlist = Netlist::default();
+        let id = netlist.add("state".into(), 8);
+        netlist.nets[id].driver = Driver::Register { init: 0xa5u8.into(), next: netlist.whole(id).not() };
+        netlist.outputs.push(("top", netlist.whole(id).slice(4..8)));
+        tidy(&mut netlist).unwrap();
+        assert_eq!(
+            netlist.nets[id].driver,
+            Driver::Register { init: 0xau8.into(), next: Expr::net(id, 4).not() }
+        );
+    }
+}

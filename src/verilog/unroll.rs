@@ -148,3 +148,16 @@ fn pattern_value(pattern: &str) -> Ast {
         _ => Ast::Signal(pattern.to_owned()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_comment_is_read_whether_or_not_its_macros_name_is_left_on() {
+        for call in [r#"comment!("Add (late)""#, r#"comment ! ("Add (late)""#, r#""Add (late)""#] {
+            assert!(matches!(comment(call), Some(Step::Comment(text)) if text == "Add (late)"), "{call}");
+        }
+        assert!(comment("assert!(is_ready").is_none());
+    }
+}

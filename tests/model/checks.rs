@@ -80,6 +80,7 @@ fn a_bad_custom_crc_is_refused_with_the_reason() {
         ("crc:width=8,poly=0x107", "fit in 8 bits"),
         ("crc:width=8,poly=0x107,init=0x100", "fit in 8 bits"),
         ("crc:width=8,poly=0x7,init=0x100,xorout=0x100", "fit in 8 bits"),
+        ("crc:width=8,poly=0x7,xorout=0x100", "fit in 8 bits"),
         ("crc:width=16,poly=1021", "0x before it"),
         ("crc:width=16,poly=7,init=10", "init must be hex"),
         ("crc:width=8,poly=0x6", "odd"),

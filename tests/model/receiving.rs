@@ -26,7 +26,9 @@ fn story(events: &[Event]) -> String {
 
 #[test]
 fn each_character_is_payload_framing_or_a_stray() {
-    let cases: [(&str, &[u8], &str); 10] = [
+    let cases: [(&str, &[u8], &str); 12] = [
+        ("bisync", b"\x02\x1f\x1f\x16", "[\x02\x1f]"),
+        ("modbus-ascii", b":4142G", "[A|malformed: a character is not a hex digit]"),
         ("iso1155", b"x\x02A\r\x03\x4fy", "(x)[\x02A\r\x03](y)"),
         ("iso1155", b"\x02A\x03\x00", "[\x02A\x03|carried 00, expected 42]"),
         ("bisync", b"\x16\x02A\x16\x1f\x5e\x16\x16B\x03\x41", "(\x16)[\x02A\x1f][B\x03]"),
