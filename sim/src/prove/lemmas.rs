@@ -33,7 +33,7 @@ impl Induction {
     }
 
     pub fn of_data(lemmas: &'static str, clocks: usize) -> Self {
-        Self { lemmas: lemmas, clocks, keeps_rams: true }
+        Self { lemmas, clocks, keeps_rams: true }
     }
 
     /// The registers that its lemmas can read.
