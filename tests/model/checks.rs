@@ -1,6 +1,7 @@
 use bitvec::prelude::*;
 use lrc_hdl::model::{Check, Crc, bit_string};
 use proptest::prelude::*;
+use std::collections::HashSet;
 
 fn bits(text: &str) -> BitVec {
     text.chars().map(|digit| digit == '1').collect()
@@ -29,6 +30,8 @@ fn checks_give_their_published_values() {
 #[test]
 fn every_catalogue_crc_gives_its_published_check_and_keeps_its_name() {
     assert_eq!(Crc::catalogue().count(), 97);
+    let names: HashSet<String> = Crc::catalogue().map(|(crc, _)| crc.to_string()).collect();
+    assert_eq!(names.len(), 97, "two entries print under one name");
     for (crc, published) in Crc::catalogue() {
         assert_eq!(Check::Crc(crc).of(b"123456789"), published, "{crc}");
         assert_eq!(crc.to_string().to_uppercase().parse(), Ok(Check::Crc(crc)));
