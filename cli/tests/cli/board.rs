@@ -4,13 +4,13 @@ use crate::support::{Folder, LRC};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
 
-struct Emulator {
+pub struct Emulator {
     child: Child,
-    port: String,
+    pub port: String,
 }
 
 impl Emulator {
-    fn start(here: &Folder, job: &str) -> Self {
+    pub fn start(here: &Folder, job: &str) -> Self {
         let mut child = here
             .command(LRC)
             .args(["board", "emulate"])

@@ -4,5 +4,6 @@ mod board;
 mod data;
 mod docs;
 mod flow;
+mod released;
 mod support;
 mod timing_diagram;
