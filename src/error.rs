@@ -15,15 +15,21 @@ impl Error {
     #[doc(hidden)]
     pub fn unknown<'a>(kind: &str, given: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
-        let likeness = |name: &str| strsim::jaro_winkler(&given.to_lowercase(), &name.to_lowercase());
-        let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        let guess = nearest.filter(|name| likeness(name) > 0.7).map(|name| format!("Did you mean {name}? "));
         let choices = if known.len() > 16 {
             "`lrc list` shows them all".to_owned()
         } else {
             format!("Choose from {}", known.join(", "))
         };
-        Self(format!("there is no {kind} called {given:?}. {}{choices}", guess.unwrap_or_default()))
+        Self::nearest(kind, given, known, &choices)
+    }
+
+    /// The same, ending with `advice`.
+    pub(crate) fn nearest<'a>(kind: &str, given: &str, known: impl IntoIterator<Item = &'a str>, advice: &str) -> Self {
+        let known: Vec<&str> = known.into_iter().collect();
+        let likeness = |name: &str| strsim::jaro_winkler(&given.to_lowercase(), &name.to_lowercase());
+        let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        let guess = nearest.filter(|name| likeness(name) > 0.7).map(|name| format!("Did you mean {name}? "));
+        Self(format!("there is no {kind} called {given:?}. {}{advice}", guess.unwrap_or_default()))
     }
 }
 

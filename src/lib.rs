@@ -11,15 +11,18 @@
 //! ```
 
 mod catalogue;
+#[macro_use]
 mod circuit;
 pub mod cores;
 mod error;
 pub mod model;
+mod optimize;
 pub mod verilog;
 
 pub use catalogue::{Core, Kind, Latency, OptionInfo};
-pub use circuit::{Circuit, Port, Value};
+pub use circuit::{Circuit, Port, Role, Side, StreamSignal, Value};
 pub use error::Error;
+pub use optimize::Optimize;
 
 #[doc(hidden)]
 pub use {

@@ -18,7 +18,7 @@ mod repeater;
 
 pub use board::Board;
 pub use flow::{
-    BITSTREAM, Built, CLOCK_LIMIT_MHZ, Cells, Figures, HEADLINES, Headline, PathStep, build, measure,
+    BITSTREAM, Built, CLOCK_LIMIT_MHZ, Cells, Figures, HEADLINES, PEERS, Peer, Headline, PathStep, build, measure,
     tool_versions,
 };
 #[cfg(unix)]

@@ -1,22 +1,23 @@
 //! The catalogue's options as command-line flags.
 
 use crate::failure::Failure;
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use clap::{Arg, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 use lrc_hdl::model::protocol::Protocol;
-use lrc_hdl::{Core, Kind, OptionInfo};
+use lrc_hdl::{Core, OptionInfo};
 
 /// Every core's options, or with `PROTOCOL` only those that describe a protocol.
 #[derive(Clone)]
 pub struct Options<const PROTOCOL: bool = false>(Vec<(&'static str, String)>);
 
+/// The options that give a protocol to start from, and the name of their group.
+const BASES: [&str; 2] = ["protocol", "protocol-file"];
+pub const BASE: &str = "base";
+
 pub type ProtocolOptions = Options<true>;
 
 impl<const PROTOCOL: bool> Options<PROTOCOL> {
     fn known() -> Vec<&'static OptionInfo> {
-        match Core::new("receiver", &[]) {
-            Ok(receiver) if PROTOCOL => receiver.options().collect(),
-            _ => Core::all_options().iter().collect(),
-        }
+        if PROTOCOL { Core::protocol_options().collect() } else { Core::all_options().iter().collect() }
     }
 
     pub fn first(&self) -> Option<&str> {
@@ -32,12 +33,12 @@ impl<const PROTOCOL: bool> Options<PROTOCOL> {
 impl ProtocolOptions {
     /// The protocol, if one is named.
     pub fn protocol(&self) -> Result<Option<Protocol>, Failure> {
-        match (self.first(), self.core("receiver")?.kind()) {
-            (Some("protocol"), Kind::Receiver { protocol, .. }) => Ok(Some(protocol.clone())),
-            (Some(other), _) => {
-                Err(Failure::usage(format!("--{other} describes a dialect; add --protocol NAME")))
-            }
-            (None, _) => Ok(None),
+        match self.first() {
+            Some(first) if BASES.contains(&first) => Ok(self.core("receiver")?.kind().protocol().cloned()),
+            Some(other) => Err(Failure::usage(format!(
+                "--{other} describes a dialect; add --protocol NAME, or --protocol custom to start from nothing"
+            ))),
+            None => Ok(None),
         }
     }
 }
@@ -56,19 +57,17 @@ impl<const PROTOCOL: bool> FromArgMatches for Options<PROTOCOL> {
 
 impl<const PROTOCOL: bool> Args for Options<PROTOCOL> {
     fn augment_args(command: Command) -> Command {
-        let heading = if PROTOCOL {
-            "Protocol options"
-        } else {
-            "Core options (`lrc list` says which core takes which)"
-        };
         let flag = |option: &OptionInfo| {
+            let describes_frame = Core::protocol_options().any(|each| each == option) && !["check", "byte-order"].contains(&option.name);
+            let heading = if PROTOCOL || describes_frame { "Protocol options" } else { "Core options (`lrc list` says which core takes which)" };
             Arg::new(option.name)
                 .long(option.name)
                 .value_name(option.value)
-                .help(option.about)
+                .allow_negative_numbers(true)
+.help(option.about)
                 .help_heading(heading)
         };
-        command.args(Self::known().into_iter().map(flag))
+        command.args(Self::known().into_iter().map(flag)).group(ArgGroup::new(BASE).args(BASES))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -1,5 +1,6 @@
 //! Writes results: text, tables, JSON and files.
 
+use lrc_hdl::model::Check;
 use crate::failure::Failure;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -65,3 +66,8 @@ macro_rules! row {
 }
 
 pub(crate) use row;
+
+/// A check's value in as many hex digits as it has.
+pub fn spell(check: Check, value: u64) -> String {
+    format!("{value:0digits$x}", digits = check.width().div_ceil(4))
+}

@@ -4,7 +4,7 @@
 //! behave exactly like the original.
 
 use lrc_hdl::{Core, Port};
-use lrc_sim::replay::{Replay, qualifier};
+use lrc_sim::replay::Replay;
 use lrc_sim::tool::{ABC, Scratch, YOSYS};
 use lrc_sim::{Bench, Error, Stress, Trace, traffic};
 use std::process::ExitCode;
@@ -79,7 +79,7 @@ fn miter(ports: &[Port]) -> String {
     let differs = |name: &str, _| {
         format!(
             " || ({} && core_{name} != mutant_{name})",
-            qualifier(name).map_or("1".into(), |valid| format!("core_{valid}"))
+            ports.iter().find(|port| port.name == name).and_then(|port| port.qualifiers().first()).map_or("1".into(), |valid| format!("core_{valid}"))
         )
     };
     let head = list(&inputs, &|name, top| format!(", input [{top}:0] {name}"));

@@ -14,18 +14,15 @@ lrc_hdl::ports! {
     /// The ports are the encoder's input and the corrector's output.
     #[derive(LogicBlock)]
     struct Chain {
-        pub clock: Signal<In, Clock>,
-        pub rst: Signal<In, Bit>,
+        standard rst,
         pub s_axis_tdata: Signal<In, Bits<8>>,
-        pub s_axis_tvalid: Signal<In, Bit>,
-        pub s_axis_tready: Signal<Out, Bit>,
+        standard s_axis,
         pub s_axis_tlast: Signal<In, Bit>,
         /// The track to flip in a row that crosses now. Most values name none.
         pub noise: Signal<In, Bits<6>>,
         pub crosses: Signal<Out, Bit>,
         pub m_axis_tdata: Signal<Out, Bits<8>>,
-        pub m_axis_tvalid: Signal<Out, Bit>,
-        pub m_axis_tready: Signal<In, Bit>,
+        standard m_axis,
         pub m_axis_tlast: Signal<Out, Bit>,
         pub m_axis_tuser: Signal<Out, Bit>,
         pub status_good: Signal<Out, Bit>,
@@ -120,26 +117,10 @@ impl Reference for Model {
 }
 
 fn soak(seed: u64, clocks: u64) -> Result<Run, Error> {
-    let chain = Chain {
-        clock: Signal::default(),
-        rst: Signal::default(),
-        s_axis_tdata: Signal::default(),
-        s_axis_tvalid: Signal::default(),
-        s_axis_tready: Signal::default(),
-        s_axis_tlast: Signal::default(),
-        noise: Signal::default(),
-        crosses: Signal::default(),
-        m_axis_tdata: Signal::default(),
-        m_axis_tvalid: Signal::default(),
-        m_axis_tready: Signal::default(),
-        m_axis_tlast: Signal::default(),
-        m_axis_tuser: Signal::default(),
-        status_good: Signal::default(),
-        status_corrected: Signal::default(),
-        status_bad: Signal::default(),
+    let chain = lrc_hdl::assemble!(Chain {
         encoder: Parity2dEncoder::new(Parity::Even),
         corrector: Parity2dCorrector::new(Parity::Even, 256)?,
-    };
+    });
     let (mut random, elapsed) = (fastrand::Rng::with_seed(seed), Cell::new(0));
     let inputs = traffic::mixed(&"parity2d-encoder".parse()?, seed)
         .take_while(|_| elapsed.get() < clocks)

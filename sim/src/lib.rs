@@ -13,10 +13,13 @@
 
 mod bench;
 mod error;
+#[doc(hidden)]
+pub mod feed;
 mod input;
 pub mod prove;
 mod reference;
 pub mod replay;
+mod rig;
 pub mod strength;
 #[doc(hidden)]
 pub mod tool;

@@ -36,20 +36,6 @@ pub struct Replay<'a> {
     pub flags: &'a [&'a str],
 }
 
-/// The output that says when `port` means anything.
-#[doc(hidden)]
-pub fn qualifier(port: &str) -> Option<&'static str> {
-    Some(match port {
-        "m_axis_tdata" | "m_axis_tkeep" | "m_axis_tlast" | "m_axis_tuser" => "m_axis_tvalid",
-        "repaired_row" | "repaired_bit" | "repaired_tracks" => "status_corrected",
-        "check" => "check_valid",
-        "stray_data" => "stray_valid",
-        "bip" => "bip_valid",
-        "errors" => "errors_valid",
-        _ => return None,
-    })
-}
-
 impl Replay<'_> {
     pub fn run(&self, trace: &Trace, verilog: &str) -> Result<(), Error> {
         let scratch = self.compile(trace, verilog)?;
@@ -85,7 +71,7 @@ impl Replay<'_> {
     fn test_bench(&self, ports: &[Port], clocks: usize) -> String {
         let (mut declare, mut connect, mut drive, mut check) =
             (String::new(), String::new(), String::new(), String::new());
-        for Port { name, is_input, width, .. } in ports {
+        for port @ Port { name, is_input, width, .. } in ports {
             let kind = if *is_input { "reg" } else { "wire" };
             declare += &format!(
                 "{kind} [{width}-1:0] {name};\nreg [{width}-1:0] all_{name} [0:{clocks}-1];\n\
@@ -95,7 +81,7 @@ impl Replay<'_> {
             if *is_input {
                 drive += &format!("{name} = all_{name}[now];\n");
             } else {
-                let valid = qualifier(name)
+                let valid = port.qualifiers().first()
                     .filter(|_| self.only_when_valid)
                     .map_or("1".into(), |valid| format!("all_{valid}[now]"));
                 check += &format!(

@@ -1,11 +1,12 @@
 //! The values on a circuit's ports, for one clock and over time.
 
 use crate::Error;
-use lrc_hdl::{Port, Value};
-use std::collections::VecDeque;
+use lrc_hdl::{Core, Port, Value};
+use std::collections::{HashSet, VecDeque};
 use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 /// Every port's value just before one rising edge.
 #[derive(Clone, Copy, Debug)]
@@ -15,15 +16,37 @@ pub struct Pins<'a> {
 }
 
 impl Pins<'_> {
-    /// The value on `port`, or zero if there is no such port.
+    /// The value on `port`. One that this circuit lacks, but that another core has, reads as zero.
+    ///
+    /// # Panics
+    /// If no core has such a port, so that a misspelt name cannot pass a test.
+    #[track_caller]
     pub fn value(&self, port: &str) -> Value {
-        self.ports.iter().position(|each| each.name == port).map_or_else(Value::default, |at| self.values[at])
+        locate(self.ports, port).map_or_else(Value::default, |at| self.values[at])
     }
 
     /// Whether a one-bit port is high.
+    ///
+    /// # Panics
+    /// As for [`value`](Self::value).
+    #[track_caller]
     pub fn is_high(&self, port: &str) -> bool {
         self.value(port).bit(0)
     }
+}
+
+/// Where `name` is among `ports`. Code that serves several cores may ask for a port of any of them.
+#[track_caller]
+pub(crate) fn locate(ports: &[Port], name: &str) -> Option<usize> {
+    static OF_ANY_CORE: LazyLock<HashSet<&str>> = LazyLock::new(|| {
+        let wide = Core::new("verify", &[("lanes", "2")]);
+        Core::all().into_iter().chain(wide).flat_map(|core| core.circuit().ports()).map(|port| port.name).collect()
+    });
+    let found = ports.iter().position(|port| port.name == name);
+    if found.is_none() && !OF_ANY_CORE.contains(name) {
+        panic!("{}", lrc_hdl::Error::unknown("port", name, ports.iter().map(|port| port.name)));
+    }
+    found
 }
 
 /// A run's clocks, or its latest ones.

@@ -3,7 +3,7 @@
 use super::{Kind, Latency};
 use crate::cores::*;
 use crate::model::Check;
-use crate::{Circuit, Error};
+use crate::{Circuit, Error, Optimize};
 
 /// Evaluates `$body` with the constant `$name` equal to `$value`, which is among those listed.
 macro_rules! with_constant {
@@ -25,19 +25,14 @@ pub(super) struct Built {
     pub timing: String,
 }
 
-/// `timing` has `{data}` and `{status}` for the numbers.
-fn built(
-    data: Option<usize>,
-    status: Option<usize>,
-    timing: &str,
-    circuit: impl Circuit + Send + 'static,
-) -> Built {
+/// `timing` has `{data}`, `{status}` and `{pause}` for the numbers.
+fn built(data: Option<usize>, status: Option<usize>, pause: usize, timing: &str, circuit: impl Circuit + Send + 'static) -> Built {
     let clocks = |count: Option<usize>| match count.unwrap_or(0) {
         1 => "1 clock".to_owned(),
         count => format!("{count} clocks"),
     };
-    let timing = timing.replace("{data}", &clocks(data)).replace("{status}", &clocks(status));
-    Built { circuit: Box::new(circuit), latency: Latency { data, status }, timing }
+    let timing = timing.replace("{data}", &clocks(data)).replace("{status}", &clocks(status)).replace("{pause}", &clocks(Some(pause)));
+    Built { circuit: Box::new(circuit), latency: Latency { data, status, pause }, timing }
 }
 
 fn checked_lanes(check: Check, lanes: usize, most: usize) -> Result<usize, Error> {
@@ -51,75 +46,90 @@ fn checked_lanes(check: Check, lanes: usize, most: usize) -> Result<usize, Error
     Ok(lanes)
 }
 
-const THROUGH: &str = "{data} from input to output, with the sink ready.";
-const STORED: &str = "{status} from a block's last row to its status, and {data} to its first row on offer if no other block is ahead.";
+const THROUGH: &str = "{data} from input to output, with the sink ready. The input pauses for at most {pause} after a frame.";
 
-pub(super) fn build(kind: &Kind) -> Result<Built, Error> {
+fn corrector(optimize: Optimize, [status, data]: [usize; 2], circuit: impl Circuit + Send + 'static) -> Built {
+    let timing = "{status} from a block's last row to its status, and {data} to its first row on offer if no other block is ahead.";
+    match optimize {
+        Optimize::Speed => built(Some(data), Some(status), 0, timing, circuit),
+        Optimize::Area => {
+            let timing = format!("{timing} The input pauses for {{pause}} after a block, or until the one before it has gone.");
+            // The RAM and the output register each take a clock after the halves swap.
+            built(Some(data), Some(status), data - 3, &timing, circuit)
+        }
+    }
+}
+
+pub(super) fn build(kind: &Kind, optimize: Optimize) -> Result<Built, Error> {
     Ok(match *kind {
-        Kind::Accumulator { check, lanes } => {
+        Kind::Accumulator { check, lanes, has_keep } => {
             with_constant!(N = checked_lanes(check, lanes, 64)?, [1 2 4 8 16 32 64], {
-                let core = Accumulator::<{ 8 * N }, N>::new(check)?;
-                built(Some(core.latency()), None, "{data} from a last beat to check_valid.", core)
+                let core = Accumulator::<{ 8 * N }, N>::on(Bus::new(optimize, N, has_keep), check)?;
+                built(Some(core.latency()), None, 0, "{data} from a last beat to check_valid.", core)
             })
         }
-        Kind::Append { check, lanes, order } => {
+        Kind::Append { check, lanes, order, has_keep } => {
             with_constant!(N = checked_lanes(check, lanes, 8)?, [1 2 4 8], {
-                let core = Append::<{ 8 * N }, N>::new(check, order)?;
-                built(Some(core.latency()), None, THROUGH, core)
+                let core = Append::<{ 8 * N }, N>::on(Bus::new(optimize, N, has_keep), check, order)?;
+                built(Some(core.latency()), None, core.pause(), THROUGH, core)
             })
         }
-        Kind::Verify { check, lanes, order } => {
+        Kind::Verify { check, lanes, order, has_keep } => {
             with_constant!(N = checked_lanes(check, lanes, 8)?, [1 2 4 8], {
-                let core = Verify::<{ 8 * N }, N>::new(check, order)?;
-                let timing = "{data} to a beat's output from the input beat that shows it to be payload, with the sink ready. \
-                    The status comes with the last beat.";
-                built(Some(core.latency()), Some(core.latency()), timing, core)
+                let core = Verify::<{ 8 * N }, N>::on(Bus::new(optimize, N, has_keep), check, order)?;
+                let pause = if core.pause() > 0 { " The input pauses for {pause} after a frame." } else { "" };
+                let late = if core.status_latency() > core.latency() { ", which takes a clock more" } else { "" };
+                let timing = format!(
+                    "{{data}} to a beat's output from the input beat that shows it to be payload, with the sink ready. \
+                    The status comes with the last beat{late}.{pause}"
+                );
+                built(Some(core.latency()), Some(core.status_latency()), core.pause(), &timing, core)
             })
         }
         Kind::Parity2dEncoder { code } => with_constant!(N = code.data_bits, [4 6 7 8 16 32], {
-            built(Some(Parity2dEncoder::<N>::LATENCY), None, THROUGH, Parity2dEncoder::<N>::new(code.parity))
+            let core = Parity2dEncoder::<N>::optimized(optimize, code.parity);
+            built(Some(core.latency()), None, 1, THROUGH, core)
         }),
         Kind::Parity2dCorrector { code, max_rows } => with_constant!(N = code.data_bits, [4 6 7 8 16 32], {
-            type Core = Parity2dCorrector<N>;
-            built(Some(Core::LATENCY), Some(Core::STATUS_LATENCY), STORED, Core::new(code.parity, max_rows)?)
+            let core = Parity2dCorrector::<N>::optimized(optimize, code.parity, max_rows)?;
+            corrector(optimize, core.latencies(optimize), core)
         }),
         Kind::Receiver { ref protocol } => {
-            let core = Receiver::new(protocol)?;
-            let timing =
-                "{status} from a frame's final character to its status and last byte, with the sink ready.";
-            built(Some(core.latency()), Some(core.latency()), timing, core)
+            let core = Receiver::optimized(optimize, protocol)?;
+            let [data, status] = core.latencies();
+            let timing = "{status} from a frame's final character to its status and last byte, with the sink ready.";
+            built(Some(data), Some(status), 0, timing, core)
         }
         Kind::Transmitter { ref protocol } => {
-            let core = Transmitter::new(protocol)?;
+            let core = Transmitter::optimized(optimize, protocol)?;
             let timing = match core.latency() {
                 Some(_) => "{data} from a payload's first byte to its first character, if no frame is ahead.",
                 None => "a frame starts once its whole payload is in, at two clocks a byte.",
             };
-            built(core.latency(), None, timing, core)
+            built(core.latency(), None, 0, timing, core)
         }
         Kind::UartRx { line, idle_bits } => {
             let latency = UartRx::<9>::latency(line);
             let timing = "{data} from a start bit's edge to its character on offer.";
-            built(Some(latency), Some(latency - 1), timing, UartRx::<9>::new(line, idle_bits)?)
+            built(Some(latency), Some(latency - 1), 0, timing, UartRx::<9>::optimized(optimize, line, idle_bits)?)
         }
-        Kind::UartTx { line } => built(
-            None,
-            None,
-            "an idle line starts a character within one bit time and a clock.",
-            UartTx::<9>::new(line)?,
-        ),
-        Kind::OrcEncoder => built(Some(OrcEncoder::LATENCY), None, THROUGH, OrcEncoder::default()),
-        Kind::OrcCorrector => built(
-            Some(OrcCorrector::LATENCY),
-            Some(OrcCorrector::STATUS_LATENCY),
-            STORED,
-            OrcCorrector::default(),
-        ),
-        Kind::BipMonitor { lanes, delay, total_bits } => {
+        Kind::UartTx { line } => {
+            let timing = "an idle line starts a character within one bit time and a clock.";
+            built(None, None, 0, timing, UartTx::<9>::optimized(optimize, line)?)
+        }
+        Kind::OrcEncoder => {
+            let core = OrcEncoder::optimized(optimize);
+            built(Some(core.latency()), None, 7, THROUGH, core)
+        }
+        Kind::OrcCorrector => {
+            let core = OrcCorrector::optimized(optimize);
+            corrector(optimize, core.latencies(optimize), core)
+        }
+        Kind::BipMonitor { lanes, delay, total_bits, has_keep } => {
             with_constant!(N = checked_lanes(Check::Xor, lanes, 64)?, [1 2 4 8 16 32 64], {
-                let core = BipMonitor::<{ 8 * N }, N>::new(delay, total_bits)?;
-                let counted = core.latency() + BipMonitor::<{ 8 * N }, N>::COUNTING;
-                built(Some(core.latency()), Some(counted), "{data} from a last beat to bip_valid, and {status} to errors_valid.", core)
+                let core = BipMonitor::<{ 8 * N }, N>::on(Bus::new(optimize, N, has_keep), delay, total_bits)?;
+                let timing = "{data} from a last beat to bip_valid, and {status} to errors_valid.";
+                built(Some(core.latency()), Some(core.errors_latency()), 0, timing, core)
             })
         }
     })

@@ -18,21 +18,22 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "accumulator",
         purpose: "Taps a stream and gives each frame's check.",
         read: |options| {
-            Ok(Kind::Accumulator { check: options.named("check", "xor")?, lanes: lanes(options)? })
+            let (check, (lanes, has_keep)) = (options.named("check", "xor")?, lanes(options)?);
+ Ok(Kind::Accumulator { check, lanes, has_keep })
         },
     },
     Entry {
         name: "append",
         purpose: "Puts a check straight after each frame's last byte.",
         read: |options| {
-            checked_bus(options).map(|(check, lanes, order)| Kind::Append { check, lanes, order })
+            checked_bus(options).map(|(check, (lanes, has_keep), order)| Kind::Append { check, lanes, order, has_keep })
         },
     },
     Entry {
         name: "verify",
         purpose: "Takes the check off each frame and judges the frame by it.",
         read: |options| {
-            checked_bus(options).map(|(check, lanes, order)| Kind::Verify { check, lanes, order })
+            checked_bus(options).map(|(check, (lanes, has_keep), order)| Kind::Verify { check, lanes, order, has_keep })
         },
     },
     Entry {
@@ -86,17 +87,19 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "bip-monitor",
         purpose: "Taps a stream and counts bit errors by BIP-8.",
         read: |options| {
-            let (lanes, delay) = (lanes(options)?, options.size("delay", 1, "d#")?);
-            Ok(Kind::BipMonitor { lanes, delay, total_bits: options.size("total-bits", 16, "t#")? })
+            let ((lanes, has_keep), delay) = (lanes(options)?, options.size("delay", 1, "d#")?);
+            Ok(Kind::BipMonitor { lanes, has_keep, delay, total_bits: options.size("total-bits", 16, "t#")? })
         },
     },
 ];
 
-fn lanes(options: &mut Options) -> Result<usize, Error> {
-    options.size("lanes", 1, "x#")
+/// The lanes, and whether there is a `tkeep`.
+fn lanes(options: &mut Options) -> Result<(usize, bool), Error> {
+    let lanes = options.size("lanes", 1, "x#")?;
+    Ok((lanes, options.switch("tkeep", true, lanes > 1, "whole")? && lanes > 1))
 }
 
-fn checked_bus(options: &mut Options) -> Result<(Check, usize, ByteOrder), Error> {
+fn checked_bus(options: &mut Options) -> Result<(Check, (usize, bool), ByteOrder), Error> {
     let check = options.named("check", "xor")?;
     Ok((check, lanes(options)?, options.byte_order(check)?))
 }

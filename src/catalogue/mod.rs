@@ -11,7 +11,7 @@ use crate::model::protocol::Protocol;
 use crate::model::uart::Line;
 use crate::model::{ByteOrder, Check};
 use crate::verilog::Module;
-use crate::{Circuit, Error};
+use crate::{Circuit, Error, Optimize};
 use build::build;
 use kinds::{ENTRIES, Entry};
 use options::{OPTIONS, Options};
@@ -29,6 +29,8 @@ pub enum Kind {
         check: Check,
         /// `--lanes`
         lanes: usize,
+        /// `--tkeep`, and more than one lane
+        has_keep: bool,
     },
     /// `append`
     #[non_exhaustive]
@@ -37,6 +39,8 @@ pub enum Kind {
         check: Check,
         /// `--lanes`
         lanes: usize,
+        /// `--tkeep`, and more than one lane
+        has_keep: bool,
         /// `--byte-order`
         order: ByteOrder,
     },
@@ -47,6 +51,8 @@ pub enum Kind {
         check: Check,
         /// `--lanes`
         lanes: usize,
+        /// `--tkeep`, and more than one lane
+        has_keep: bool,
         /// `--byte-order`
         order: ByteOrder,
     },
@@ -99,11 +105,23 @@ pub enum Kind {
     BipMonitor {
         /// `--lanes`
         lanes: usize,
+        /// `--tkeep`, and more than one lane
+        has_keep: bool,
         /// `--delay`
         delay: usize,
         /// `--total-bits`
         total_bits: usize,
     },
+}
+
+impl Kind {
+    /// The protocol of a core that has one.
+    pub fn protocol(&self) -> Option<&Protocol> {
+        match self {
+            Self::Receiver { protocol } | Self::Transmitter { protocol } => Some(protocol),
+            _ => None,
+        }
+    }
 }
 
 /// A core's fixed latencies in clocks. [`Core::timing`] says from what to what.
@@ -114,6 +132,8 @@ pub struct Latency {
     pub data: Option<usize>,
     /// To its status.
     pub status: Option<usize>,
+    /// For which its input may be held off after a frame, though the sink is ready.
+    pub pause: usize,
 }
 
 /// One core with one choice of options. It parses from, and prints as, what follows `lrc verilog`.
@@ -132,8 +152,9 @@ pub struct Core {
     name: &'static str,
     purpose: &'static str,
     kind: Kind,
+    optimize: Optimize,
     takes: Vec<&'static str>,
-    flags: Vec<String>,
+    flags: Vec<(&'static str, String)>,
     tags: Vec<String>,
     latency: Latency,
     timing: String,
@@ -155,17 +176,18 @@ impl Core {
         let mut options =
             Options::new(given.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect());
         let kind = (entry.read)(&mut options)?;
+        let optimize = options.optimize(Optimize::Speed)?;
         if let Some(extra) = options.leftover() {
             let takes: Vec<String> = options.asked.iter().map(|name| format!("--{name}")).collect();
             return Err(Error::new(match &takes[..] {
                 _ if options.asked.contains(&extra) => format!("--{extra} is given twice; keep one"),
-                [] => format!("{} takes no options; leave out --{extra}", entry.name),
+                [only] => format!("{} takes no options but {only}; leave out --{extra}", entry.name),
                 _ => format!("{} does not take --{extra}; it takes {}", entry.name, takes.join(", ")),
             }));
         }
-        let build::Built { latency, timing, .. } = build(&kind)?;
+        let build::Built { latency, timing, .. } = build(&kind, optimize)?;
         let Options { asked: takes, flags, tags, .. } = options;
-        Ok(Self { name: entry.name, purpose: entry.purpose, kind, takes, flags, tags, latency, timing })
+        Ok(Self { name: entry.name, purpose: entry.purpose, kind, optimize, takes, flags, tags, latency, timing })
     }
 
     /// Every core, each with its default options.
@@ -175,7 +197,12 @@ impl Core {
 
     /// Every option that some core takes.
     pub fn all_options() -> &'static [OptionInfo] {
-        OPTIONS
+        &OPTIONS
+    }
+
+    /// The options that describe a protocol.
+    pub fn protocol_options() -> impl Iterator<Item = &'static OptionInfo> {
+        OPTIONS.iter().filter(|option| options::protocol_option_names().any(|name| name == option.name))
     }
 
     /// The lane counts that an accumulator runs `check` on. `append` and `verify` stop at 8.
@@ -203,6 +230,26 @@ impl Core {
         &self.kind
     }
 
+    /// Its profile.
+    pub fn optimize(&self) -> Optimize {
+        self.optimize
+    }
+
+    /// The core called `name`, with those of this one's options that it takes, and then `more`.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    #[doc(hidden)]
+    pub fn partner(&self, name: &str, more: &[(&str, &str)]) -> Result<Self, Error> {
+        let takes = Self::new(name, &[])?.takes;
+        let shared = self.flags.iter().filter(|(name, _)| takes.contains(name) && more.iter().all(|(other, _)| other != name));
+        Self::new(name, &shared.map(|(name, value)| (*name, value.as_str())).chain(more.iter().copied()).collect::<Vec<_>>())
+    }
+
+    fn spelt_flags(&self) -> Vec<String> {
+        self.flags.iter().map(|(name, value)| format!("--{name} {value}")).collect()
+    }
+
     /// Its fixed latencies.
     pub fn latency(&self) -> Latency {
         self.latency
@@ -220,7 +267,7 @@ impl Core {
 
     /// A new circuit, as it is at power-up.
     pub fn circuit(&self) -> Box<dyn Circuit + Send> {
-        build(&self.kind).expect("it was built once to validate it").circuit
+        build(&self.kind, self.optimize).expect("it was built once to validate it").circuit
     }
 
     /// Its Verilog, under [`module_name`](Self::module_name). Always the same bytes.
@@ -237,12 +284,14 @@ impl Core {
     /// If `name` is not a usable identifier.
     pub fn verilog_named(&self, name: &str) -> Result<Module, Error> {
         let naming = if name == self.module_name() { String::new() } else { format!(" --name {name}") };
+        let drawn = |protocol: &Protocol| protocol.diagram().lines().map(|line| format!("   {line}\n")).collect::<String>() + "\n";
+        let frame = self.kind.protocol().map(drawn).unwrap_or_default();
         let about = format!(
-            "{}\n\nOptions: {}\nLatency: {}\nMade by lrc-hdl {} with:\n   lrc verilog {self}{naming}\n\n\
+            "{}\n\n{frame}Options: {}\nLatency: {}\nMade by lrc-hdl {} with:\n   lrc verilog {self}{naming}\n\n\
              Streams follow AXI4-Stream. No output depends on an input within a clock, and the module \
              powers up in its reset state. You may use this file in any way, with no obligation or notice.",
             self.purpose,
-            if self.flags.is_empty() { "none".to_owned() } else { self.flags.join(" ") },
+            if self.flags.is_empty() { "none".to_owned() } else { self.spelt_flags().join(" ") },
             self.timing,
             env!("CARGO_PKG_VERSION"),
         );
@@ -252,7 +301,7 @@ impl Core {
 
 impl fmt::Display for Core {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&[&[self.name.to_owned()], &self.flags[..]].concat().join(" "))
+        f.pad(&[&[self.name.to_owned()], &self.spelt_flags()[..]].concat().join(" "))
     }
 }
 

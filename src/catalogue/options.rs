@@ -1,9 +1,10 @@
 //! Reads a core's options from text, and writes them back as a command and a module name.
 
-use crate::Error;
-use crate::model::protocol::Protocol;
+use crate::model::protocol::{CHOICES, Description, Protocol};
 use crate::model::{ByteOrder, Check, Parity};
+use crate::{Error, Optimize};
 use std::fmt::Display;
+use std::sync::LazyLock;
 
 /// One option of the catalogue, as `lrc` shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,22 +22,16 @@ const fn option(name: &'static str, value: &'static str, about: &'static str) ->
     OptionInfo { name, value, about }
 }
 
-pub(super) const OPTIONS: &[OptionInfo] = &[
-    option(
-        "check",
-        "NAME",
-        "A check from `lrc list`, or crc:width=N,poly=0x.. (default: xor, or the protocol's)",
-    ),
+/// The options that are not choices of a protocol's description.
+const OWN_OPTIONS: &[OptionInfo] = &[
+    option("optimize", "GOAL", "speed, or area for the fewest logic cells (default: speed)"),
     option("lanes", "N", "Bytes in a beat (default: 1)"),
-    option("byte-order", "ORDER", "big or little (default: big, but little for a reflected CRC)"),
+    option("tkeep", "YES|NO", "With no, there is no tkeep port, and every beat is whole (default: yes)"),
     option("data-bits", "N", "Data bits in a row: 4, 6, 7, 8, 16 or 32 (default: 8)"),
     option("parity", "SENSE", "The rows' parity: even or odd (default: even)"),
     option("max-rows", "N", "The most data rows in a block, 1 to 4096 (default: 256)"),
-    option("protocol", "NAME", "A protocol from `lrc list` (default: iso1155)"),
-    option("openers", "HEX", "A dialect's openers, such as 01,02"),
-    option("closers", "HEX", "A dialect's closers, such as 03,17"),
-    option("opener-covered", "YES|NO", "Whether a dialect's check covers the opener"),
-    option("closer-covered", "YES|NO", "Whether a dialect's check covers the closer"),
+    option("protocol", "NAME", "A protocol from `lrc list protocols`, or custom to start from nothing"),
+    option("protocol-file", "FILE", "A protocol file, as `lrc list protocols NAME` prints one"),
     option("clock-hz", "HZ", "The clock's frequency (default: 100000000)"),
     option("baud", "RATE", "Bits a second (default: 115200)"),
     option("format", "FORMAT", "Data bits, parity and stop bits, such as 7E1 (default: 8N1)"),
@@ -45,13 +40,26 @@ pub(super) const OPTIONS: &[OptionInfo] = &[
     option("total-bits", "N", "Width of the error total, 4 to 31 (default: 16)"),
 ];
 
+pub(super) static OPTIONS: LazyLock<Vec<OptionInfo>> = LazyLock::new(|| {
+    OWN_OPTIONS.iter().copied().chain(CHOICES.iter().map(|choice| option(choice.name, choice.value, choice.about))).collect()
+});
+
+pub(super) fn protocol_option_names() -> impl Iterator<Item = &'static str> {
+    ["protocol", "protocol-file"].into_iter().chain(CHOICES.iter().map(|choice| choice.name))
+}
+
+/// The choices that are spelt out in a module's name, each after its prefix. With only these, the protocol
+/// to start from is iso1155.
+const DIALECT_TAGS: [(&str, &str); 5] =
+    [("openers", "o"), ("closers", "c"), ("opener-covered", "oc"), ("closer-covered", "cc"), ("check", "")];
+
 /// The options that were given, and a record of those that a core has asked for.
 #[derive(Default)]
 pub(super) struct Options {
     given: Vec<(String, String)>,
     pub asked: Vec<&'static str>,
     /// The settled options, defaults included.
-    pub flags: Vec<String>,
+    pub flags: Vec<(&'static str, String)>,
     /// The same, as parts of a module name.
     pub tags: Vec<String>,
 }
@@ -72,8 +80,12 @@ impl Options {
         Some(self.given.remove(at).1)
     }
 
-    fn settle(&mut self, name: &str, value: impl Display, tag: String) {
-        self.flags.push(format!("--{name} {value}"));
+    fn settle(&mut self, name: &'static str, value: impl Display, tag: String) {
+        self.flags.push((name, value.to_string()));
+        self.tag(&tag);
+    }
+
+    fn tag(&mut self, tag: &str) {
         let words = tag.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
         self.tags.extend(words.map(str::to_lowercase));
     }
@@ -139,61 +151,55 @@ impl Options {
         }
     }
 
-    /// Only what differs from the named protocol is recorded.
-    pub fn protocol(&mut self) -> Result<Protocol, Error> {
-        let mut protocol: Protocol = self.take("protocol").as_deref().unwrap_or("iso1155").parse()?;
-        self.settle("protocol", protocol.name, protocol.name.to_owned());
-        let named = protocol.clone();
-        let (openers, closers) = (self.characters("openers")?, self.characters("closers")?);
-        // Swapped lists pass through no clash if the closers are out of the way first.
-        protocol.closers.retain(|_| closers.is_none());
-        protocol = openers.iter().try_fold(protocol, |protocol, openers| protocol.with_openers(openers))?;
-        protocol.closers.clone_from(&named.closers);
-        protocol = closers.iter().try_fold(protocol, |protocol, closers| protocol.with_closers(closers))?;
+    /// A yes or no that shows in the module's name, as `tag`, only where it `matters` and is not the default.
+    pub fn switch(&mut self, name: &'static str, default: bool, matters: bool, tag: &str) -> Result<bool, Error> {
         let answers = [("yes", true), ("no", false), ("true", true), ("false", false)];
-        if let Some((_, covered)) = self.choice("opener-covered", &answers)? {
-            protocol = protocol.covering_opener(covered);
+        let answer = self.choice(name, &answers)?.map_or(default, |(_, answer)| answer);
+        if matters && answer != default {
+            self.settle(name, answers[usize::from(!answer)].0, tag.to_owned());
         }
-        if let Some((_, covered)) = self.choice("closer-covered", &answers)? {
-            protocol = protocol.covering_closer(covered)?;
-        }
-        if let Some(check) = self.take("check") {
-            protocol = protocol.with_check(check.parse()?)?;
-        }
-        let describe = |protocol: &Protocol| {
-            let hex = |characters: &[u8]| {
-                characters.iter().map(|each| format!("{each:02x}")).collect::<Vec<_>>().join(",")
-            };
-            let answer = |covered: bool| answers[usize::from(!covered)].0.to_owned();
-            [
-                ("openers", "o", hex(&protocol.openers)),
-                ("closers", "c", hex(&protocol.closers)),
-                ("opener-covered", "oc", answer(protocol.opener_covered)),
-                ("closer-covered", "cc", answer(protocol.closer_covered)),
-                ("check", "", protocol.check.to_string()),
-            ]
-        };
-        for ((name, prefix, value), (.., usual)) in describe(&protocol).into_iter().zip(describe(&named)) {
-            if value != usual {
-                self.settle(name, &value, format!("{prefix}{}", value.replace(',', "")));
-            }
-        }
-        Ok(protocol)
+        Ok(answer)
     }
 
-    fn characters(&mut self, name: &'static str) -> Result<Option<Vec<u8>>, Error> {
-        let read = |text: String| {
-            let byte = |word: &str| {
-                let digits = word.trim().trim_start_matches("0x");
-                u8::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 2 && !digits.starts_with('+'))
-            };
-            let bytes: Option<Vec<u8>> = text.split(',').map(byte).collect();
-            bytes.ok_or_else(|| {
-                Error::new(format!(
-                    "--{name} takes pairs of hex digits with commas between, such as 02,03, not {text:?}"
-                ))
-            })
+    pub fn optimize(&mut self, default: Optimize) -> Result<Optimize, Error> {
+        let optimize = self.take("optimize").map_or(Ok(default), |name| name.parse())?;
+        if optimize != default {
+            self.settle("optimize", optimize, optimize.to_string());
+        }
+        Ok(optimize)
+    }
+
+    /// Only what differs from the named protocol is recorded.
+    pub fn protocol(&mut self) -> Result<Protocol, Error> {
+        let (name, file) = (self.take("protocol"), self.take("protocol-file"));
+        let (mut choices, mut is_dialect) = (Description::new(), true);
+        for choice in CHOICES {
+            if let Some(text) = self.take(choice.name) {
+                choices.choose(choice.name, &text)?;
+                is_dialect &= DIALECT_TAGS.iter().any(|(name, _)| *name == choice.name);
+            }
+        }
+        let base = match (name, file) {
+            (Some(_), Some(_)) => return Err(Error::new("--protocol and --protocol-file each give a whole protocol; keep one")),
+            (None, Some(path)) => Some(Protocol::from_file(path)?),
+            (Some(name), None) if !name.eq_ignore_ascii_case("custom") => Some(name.parse()?),
+            (None, None) if is_dialect => Some("iso1155".parse()?),
+            _ => None,
         };
-        self.take(name).map(read).transpose()
+        let protocol = choices.on(base.as_ref())?;
+        self.settle("protocol", protocol.name(), protocol.name().to_owned());
+        let options = protocol.options();
+        let tag = |(name, value): &(&str, String)| {
+            let (_, prefix) = DIALECT_TAGS.iter().find(|(tagged, _)| tagged == name && !value.contains(':'))?;
+            Some(format!("{prefix}{}", value.replace(',', "")))
+        };
+        // Any more would make the name too long, so a hash stands for them all.
+        let tags = options.iter().map(tag).collect::<Option<Vec<String>>>().unwrap_or_else(|| {
+            let spelt: String = options.iter().map(|(name, value)| format!("{name}={value};")).collect();
+            vec![format!("{:08x}", "crc-32/iso-hdlc".parse::<Check>().map_or(0, |crc| crc.of(spelt.as_bytes())))]
+        });
+        tags.iter().for_each(|tag| self.tag(tag));
+        self.flags.extend(options);
+        Ok(protocol)
     }
 }

@@ -2,19 +2,13 @@
 //!
 //! Each core has a `clock`, a synchronous `rst`, and the ports of its Verilog module as fields.
 //! Width parameters must match the options given to `new`, which says so if they do not.
+//! `new` builds a core for speed, and `optimized` for either [profile](crate::Optimize).
 
 /// A comment that also reaches the emitted Verilog, above the logic that follows it.
 ///
 /// Keep each to one short line: rust-hdl's own generator cannot comment out a second.
 macro_rules! comment {
     ($text:literal) => {};
-}
-
-/// Builds a circuit from the fields that need a value and a list of those that take their default.
-macro_rules! assemble {
-    (Self { $($field:ident $(: $value:expr)?),* $(,)? }, [$($plain:ident),* $(,)?] $(,)?) => {
-        Self { $($field $(: $value)?,)* $($plain: Default::default(),)* }
-    };
 }
 
 mod bip_monitor;
@@ -35,4 +29,4 @@ pub use parity2d::{Parity2dCorrector, Parity2dEncoder};
 pub use protocol::{Receiver, Transmitter};
 pub use uart::{UartRx, UartTx};
 
-pub(crate) use check::supported_lanes;
+pub(crate) use check::{Bus, supported_lanes};

@@ -1,6 +1,6 @@
 //! The checks that a frame can carry.
 
-use super::{Crc, mask};
+use super::{Crc, mask, usable};
 use crate::Error;
 use std::fmt;
 use std::str::FromStr;
@@ -37,6 +37,10 @@ pub enum Check {
     Adler32,
     /// A cyclic redundancy check.
     Crc(Crc),
+    /// The sum modulo 256, inverted.
+    SumInverted,
+    /// Fletcher's two sums over bytes, modulo 256, as u-blox's UBX has them.
+    FletcherMod256,
 }
 
 /// The order in which a check's bytes travel.
@@ -48,14 +52,54 @@ pub enum ByteOrder {
     Little,
 }
 
-const NAMED: [(&str, Check); 9] = [
+impl ByteOrder {
+    /// The number that up to eight bytes carry in this order.
+    pub fn read(self, bytes: &[u8]) -> u64 {
+        let join = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
+        match self {
+            Self::Big => bytes.iter().fold(0, join),
+            Self::Little => bytes.iter().rev().fold(0, join),
+        }
+    }
+
+    pub(crate) fn reversed(self) -> Self {
+        if self == Self::Big { Self::Little } else { Self::Big }
+    }
+}
+
+/// The arithmetic behind a check. The circuits, the strength analysis and `--explain` each match on
+/// it with no catch-all, so the compiler names every place that a new kind of check must reach.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Xor { inverted: bool },
+    Sum { modulus: u64, finish: SumFinish },
+    /// Big-endian 16-bit words, with each carry added back in.
+    OnesComplement,
+    /// A sum of little-endian words from `seed`, and a sum of those sums.
+    TwoSums { modulus: u64, word_bytes: usize, seed: u64 },
+    Crc(Crc),
+}
+
+/// What is done to a byte sum before it is sent.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SumFinish {
+    Plain,
+    Negated,
+    Inverted,
+}
+
+const NAMED: [(&str, Check); 11] = [
     ("xor", Check::Xor),
     ("xor-odd", Check::XorOdd),
     ("sum", Check::Sum),
     ("sum-mod-128", Check::SumMod128),
     ("sum-mod-256", Check::SumMod256),
+    ("sum-inverted", Check::SumInverted),
     ("internet", Check::Internet),
     ("fletcher16", Check::Fletcher16),
+    ("fletcher-mod-256", Check::FletcherMod256),
     ("fletcher32", Check::Fletcher32),
     ("adler32", Check::Adler32),
 ];
@@ -69,10 +113,41 @@ impl Check {
     /// The width of the check value in bits.
     pub fn width(self) -> usize {
         match self {
-            Self::Xor | Self::XorOdd | Self::Sum | Self::SumMod128 | Self::SumMod256 => 8,
-            Self::Internet | Self::Fletcher16 => 16,
+            Self::Xor | Self::XorOdd | Self::Sum | Self::SumMod128 | Self::SumMod256 | Self::SumInverted => 8,
+            Self::Internet | Self::Fletcher16 | Self::FletcherMod256 => 16,
             Self::Fletcher32 | Self::Adler32 => 32,
             Self::Crc(crc) => crc.width,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn arithmetic(self) -> Arithmetic {
+        let sum = |modulus, finish| Arithmetic::Sum { modulus, finish };
+        let two_sums = |modulus, word_bytes, seed| Arithmetic::TwoSums { modulus, word_bytes, seed };
+        match self {
+            Self::Xor => Arithmetic::Xor { inverted: false },
+            Self::XorOdd => Arithmetic::Xor { inverted: true },
+            Self::Sum => sum(256, SumFinish::Negated),
+            Self::SumMod128 => sum(128, SumFinish::Plain),
+            Self::SumMod256 => sum(256, SumFinish::Plain),
+            Self::SumInverted => sum(256, SumFinish::Inverted),
+            Self::FletcherMod256 => two_sums(256, 1, 0),
+            Self::Internet => Arithmetic::OnesComplement,
+            Self::Fletcher16 => two_sums(255, 1, 0),
+            Self::Fletcher32 => two_sums(65535, 2, 0),
+            Self::Adler32 => two_sums(65521, 1, 1),
+            Self::Crc(crc) => Arithmetic::Crc(crc),
+        }
+    }
+
+    /// The same check, unless it is a CRC whose fields have been changed to what parsing refuses.
+    ///
+    /// # Errors
+    /// If it is such a CRC.
+    pub fn validated(self) -> Result<Self, Error> {
+        match self {
+            Self::Crc(crc) => crc.validated().map(Self::Crc),
+            _ => Ok(self),
         }
     }
 
@@ -81,20 +156,56 @@ impl Check {
         self.width().div_ceil(8)
     }
 
-    /// High byte first, except for a reflected CRC.
+    /// High byte first, except for a reflected CRC and `fletcher-mod-256`.
     pub fn usual_order(self) -> ByteOrder {
-        if matches!(self, Self::Crc(crc) if crc.refout) { ByteOrder::Little } else { ByteOrder::Big }
+        match self {
+            Self::Crc(Crc { refout: true, .. }) | Self::FletcherMod256 => ByteOrder::Little,
+            _ => ByteOrder::Big,
+        }
     }
 
     /// The bytes that carry `value`.
     pub fn to_wire(self, value: u64, order: ByteOrder) -> Vec<u8> {
+        if let Self::Crc(crc) = self {
+            usable(crc.fitting());
+        }
         match order {
             ByteOrder::Big => value.to_be_bytes()[8 - self.bytes()..].to_vec(),
             ByteOrder::Little => value.to_le_bytes()[..self.bytes()].to_vec(),
         }
     }
 
+    /// The width of the words in which all ones is a second way to write zero, if there are such.
+    pub(crate) fn ones_complement_bits(self) -> Option<usize> {
+        match self.arithmetic() {
+            Arithmetic::OnesComplement => Some(16),
+            Arithmetic::TwoSums { modulus, .. } => (modulus + 1).is_power_of_two().then(|| self.width() / 2),
+            Arithmetic::Xor { .. } | Arithmetic::Sum { .. } | Arithmetic::Crc(_) => None,
+        }
+    }
+
+    /// Whether a frame whose check works out as `computed` passes if it carries `carried`.
+    ///
+    /// In one's-complement arithmetic, all ones is zero too. So the Internet checksum and Fletcher's
+    /// take either where they compute zero.
+    pub fn accepts(self, computed: u64, carried: u64) -> bool {
+        let Some(bits) = self.ones_complement_bits() else { return computed == carried };
+        let words = |value: u64| (0..self.width() / bits).map(move |word| value >> (word * bits) & mask(bits));
+        words(computed).zip(words(carried)).all(|pair| pair.0 == pair.1 || pair == (0, mask(bits)))
+    }
+
+    /// What to send in place of `value` so that every receiver refuses the frame: all of its bytes,
+    /// inverted. Inverting a one's-complement zero would leave it zero, so bit 0 is then left as it is.
+    pub fn spoiled(self, value: u64) -> u64 {
+        let inverted = value ^ mask(8 * self.bytes());
+        let is_zero = self.ones_complement_bits().is_some() && self.accepts(0, value);
+        inverted ^ u64::from(is_zero)
+    }
+
     /// The check of one whole frame.
+    ///
+    /// # Panics
+    /// As [`digest`](Self::digest) does.
     pub fn of(self, frame: &[u8]) -> u64 {
         let mut digest = self.digest();
         digest.update(frame);
@@ -102,7 +213,14 @@ impl Check {
     }
 
     /// Starts a check over bytes that arrive piece by piece.
+    ///
+    /// # Panics
+    /// If a CRC's fields have been changed so that they do not fit its width, or that is not 8 to 64.
+    /// [`validated`](Self::validated) gives the same message as an error.
     pub fn digest(self) -> Digest {
+        if let Self::Crc(crc) = self {
+            usable(crc.fitting());
+        }
         let (first, table) = match self {
             Self::Adler32 => (1, vec![]),
             Self::Crc(crc) => (crc.init, (0..=255).map(|byte| crc.divide(0, byte)).collect()),
@@ -163,10 +281,11 @@ impl Digest {
             Check::Xor | Check::XorOdd => {
                 self.first = each.fold(self.first as u8, |xor, byte| xor ^ byte).into()
             }
-            Check::Sum | Check::SumMod128 | Check::SumMod256 => {
+            Check::Sum | Check::SumMod128 | Check::SumMod256 | Check::SumInverted => {
                 self.first = each.fold(self.first as u8, u8::wrapping_add).into()
             }
             Check::Fletcher16 => each.for_each(|byte| self.add_twice(byte.into(), 255)),
+            Check::FletcherMod256 => each.for_each(|byte| self.add_twice(byte.into(), 256)),
             Check::Adler32 => each.for_each(|byte| self.add_twice(byte.into(), 65521)),
             Check::Internet | Check::Fletcher32 => each.for_each(|byte| match self.half_word.take() {
                 Some(earlier) => self.add_word([earlier, byte]),
@@ -189,11 +308,11 @@ impl Digest {
             (std::mem::replace(&mut self.first, self.seed), std::mem::take(&mut self.second));
         match self.check {
             Check::Xor | Check::SumMod256 => first,
-            Check::XorOdd => 0xff - first,
+            Check::XorOdd | Check::SumInverted => 0xff - first,
             Check::Sum => (256 - first) % 256,
             Check::SumMod128 => first % 128,
             Check::Internet => 0xffff - first,
-            Check::Fletcher16 => second * 0x100 + first,
+            Check::Fletcher16 | Check::FletcherMod256 => second * 0x100 + first,
             Check::Fletcher32 | Check::Adler32 => second * 0x10000 + first,
             Check::Crc(crc) => crc.finish(first),
         }

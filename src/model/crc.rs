@@ -25,6 +25,10 @@ pub struct Crc {
 
 const EXAMPLE: &str = "crc:width=16,poly=0x1021,init=0xffff,refin=false,refout=false,xorout=0";
 
+fn refuse(cause: String) -> Error {
+    Error::new(format!("{cause}; write a custom CRC like {EXAMPLE}"))
+}
+
 impl Crc {
     /// Every catalogue CRC of 8 to 64 bits, with its published check of `123456789`.
     pub fn catalogue() -> impl Iterator<Item = (Self, u64)> {
@@ -33,7 +37,6 @@ impl Crc {
 
     /// Reads `width=16,poly=0x1021,...`. Only those two are required.
     pub(super) fn from_parameters(text: &str) -> Result<Self, Error> {
-        let refuse = |cause: String| Error::new(format!("{cause}; write a custom CRC like {EXAMPLE}"));
         let mut crc = Self { width: 0, poly: 0, init: 0, refin: false, refout: false, xorout: 0 };
         let mut refout = None;
         for pair in text.split([',', ' ']).filter(|pair| !pair.is_empty()) {
@@ -63,19 +66,28 @@ impl Crc {
             }
         }
         crc.refout = refout.unwrap_or(crc.refin);
-        if !(8..=64).contains(&crc.width) {
+        crc.validated()
+    }
+
+    /// The model can divide by any polynomial that fits.
+    pub(super) fn fitting(self) -> Result<Self, Error> {
+        if !(8..=64).contains(&self.width) {
             return Err(refuse("width must be 8 to 64".into()));
         }
-        if (crc.poly | crc.init | crc.xorout) > mask(crc.width) {
+        if (self.poly | self.init | self.xorout) > mask(self.width) {
             return Err(refuse(format!(
                 "poly (without its top term), init and xorout must fit in {} bits",
-                crc.width
+                self.width
             )));
         }
-        if crc.poly.is_multiple_of(2) {
+        Ok(self)
+    }
+
+    pub(super) fn validated(self) -> Result<Self, Error> {
+        if self.fitting()?.poly.is_multiple_of(2) {
             return Err(refuse("poly must be given, and be odd: x^0 is bit 0".into()));
         }
-        Ok(crc)
+        Ok(self)
     }
 
     /// One byte of long division, a bit at a time.

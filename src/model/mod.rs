@@ -13,7 +13,15 @@ pub mod protocol;
 pub mod uart;
 
 pub use check::{ByteOrder, Check, Digest};
+#[doc(hidden)]
+pub use check::{Arithmetic, SumFinish};
 pub use crc::Crc;
+
+/// ASCII's names for characters 0 to 32.
+#[doc(hidden)]
+pub const CONTROL_NAMES: [&str; 33] = [
+    "NUL", "SOH", "STX", "ETX", "EOT", "ENQ", "ACK", "BEL", "BS", "HT", "LF", "VT", "FF", "CR", "SO", "SI", "DLE", "DC1", "DC2", "DC3", "DC4", "NAK", "SYN", "ETB", "CAN", "EM", "SUB", "ESC", "FS", "GS", "RS", "US", "SP",
+];
 
 /// Whether a row's ones, with its parity bit, come to an even or an odd count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +67,12 @@ impl Row {
             self.data ^= 1 << bit;
         }
     }
+}
+
+/// Public fields can be set to anything. A function that has no error to return stops with the reason.
+#[track_caller]
+fn usable<T>(validated: Result<T, crate::Error>) -> T {
+    validated.unwrap_or_else(|error| panic!("a public field was given an unusable value: {error}"))
 }
 
 /// The lowest `width` bits set, for a width of 1 to 64.

@@ -13,7 +13,7 @@
 //! # Ok::<(), lrc_hdl::Error>(())
 //! ```
 
-use super::{Parity, Row};
+use super::{Parity, Row, usable};
 use crate::Error;
 use bitvec::prelude::{BitVec, Lsb0};
 use bitvec::view::BitView;
@@ -69,6 +69,11 @@ impl Code {
         Ok(Self { data_bits, parity })
     }
 
+    /// The model takes any width that a [`Row`] holds.
+    fn fitting(self) -> Result<Self, Error> {
+        if (1..=32).contains(&self.data_bits) { Ok(self) } else { Self::new(self.data_bits, self.parity) }
+    }
+
     /// The data rows with their parity bits, then the LRC row.
     pub fn encode(self, data: &[u32]) -> Vec<Row> {
         let lrc = data.iter().fold(0, |columns, row| columns ^ row);
@@ -76,7 +81,11 @@ impl Code {
     }
 
     /// Counts the ones along each row and down each column.
+    ///
+    /// # Panics
+    /// If `data_bits` has been changed to 0, or to more than 32.
     pub fn failures(self, block: &[Row]) -> Failures {
+        usable(self.fitting());
         let ones_in = |column: usize| block.iter().filter(|row| row.data.view_bits::<Lsb0>()[column]).count();
         Failures {
             rows: block.iter().map(|row| row.fails(self.parity)).collect(),
@@ -85,6 +94,9 @@ impl Code {
     }
 
     /// Repairs one flipped bit in place. Any other block is left as it is.
+    ///
+    /// # Panics
+    /// As [`failures`](Self::failures) does.
     pub fn correct(self, block: &mut [Row]) -> Verdict {
         let failures = self.failures(block);
         let rows: Vec<usize> = failures.rows.iter_ones().collect();

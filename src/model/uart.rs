@@ -1,6 +1,6 @@
 //! Asynchronous serial characters: their format, and their timing against a clock.
 
-use super::Parity;
+use super::{Parity, usable};
 use crate::Error;
 use std::fmt;
 use std::str::FromStr;
@@ -23,10 +23,25 @@ pub struct Format {
 
 impl Format {
     /// The line's level in each bit time of one character, start bit first.
+    ///
+    /// # Panics
+    /// If the format is not [valid](Self::validated).
     pub fn levels(self, data: u32) -> Vec<bool> {
+        usable(self.validated());
         let data_bits = (0..self.data_bits).map(|bit| data >> bit & 1 == 1);
         let parity = self.parity.map(|parity| parity.bit(data));
         [false].into_iter().chain(data_bits).chain(parity).chain(vec![true; self.stop_bits]).collect()
+    }
+
+    /// The same format, unless its fields have been changed to what parsing refuses.
+    ///
+    /// # Errors
+    /// If they have.
+    pub fn validated(self) -> Result<Self, Error> {
+        if (5..=9).contains(&self.data_bits) && (1..=2).contains(&self.stop_bits) {
+            return Ok(self);
+        }
+        Err(not_a_format(&self.to_string()))
     }
 
     /// The bit times in one character.
@@ -40,6 +55,12 @@ impl Format {
     }
 }
 
+fn not_a_format(text: &str) -> Error {
+    Error::new(format!(
+        "{text:?} is not a character format; give 5 to 9 data bits, N, E or O, and 1 or 2 stop bits, like 8N1"
+    ))
+}
+
 impl FromStr for Format {
     type Err = Error;
 
@@ -47,9 +68,7 @@ impl FromStr for Format {
         let &[data @ b'5'..=b'9', parity @ (b'N' | b'E' | b'O'), stop @ (b'1' | b'2')] =
             text.to_ascii_uppercase().as_bytes()
         else {
-            return Err(Error::new(format!(
-                "{text:?} is not a character format; give 5 to 9 data bits, N, E or O, and 1 or 2 stop bits, like 8N1"
-            )));
+            return Err(not_a_format(text));
         };
         let parity = (parity != b'N').then_some(if parity == b'E' { Parity::Even } else { Parity::Odd });
         Ok(Self { data_bits: usize::from(data - b'0'), parity, stop_bits: usize::from(stop - b'0') })
@@ -84,6 +103,7 @@ impl Line {
         if clock_hz == 0 || baud == 0 {
             return Err(Error::new("the clock and the baud rate must be above 0"));
         }
+        let format = format.validated()?;
         let exact = f64::from(clock_hz) / f64::from(baud);
         let line = Self { clock_hz, baud, format, clocks_per_bit: exact.round() as u32 };
         let refuse =
@@ -108,6 +128,21 @@ impl Line {
             ));
         }
         Ok(line)
+    }
+
+    /// The same line, unless its fields have been changed to what no UART can use.
+    ///
+    /// # Errors
+    /// If they have.
+    pub fn validated(self) -> Result<Self, Error> {
+        self.format.validated()?;
+        if self.clock_hz == 0 || self.baud == 0 || !(FEWEST_CLOCKS_A_BIT..=1 << 30).contains(&self.clocks_per_bit) {
+            let Self { clock_hz, baud, clocks_per_bit, .. } = self;
+            return Err(Error::new(format!(
+                "no line has {clocks_per_bit} clocks a bit at {baud} Bd from {clock_hz} Hz; make one with Line::new"
+            )));
+        }
+        Ok(self)
     }
 
     /// A receiver ignores a pulse of fewer clocks than this: an eighth of a bit.
@@ -148,9 +183,12 @@ pub struct Listener {
 
 impl Listener {
     /// A receiver on an idle line.
+    ///
+    /// # Panics
+    /// If the line is not [valid](Line::validated).
     pub fn new(line: Line) -> Self {
         Self {
-            line,
+            line: usable(line.validated()),
             level: true,
             disagreed: 0,
             until_sample: line.clocks_per_bit,

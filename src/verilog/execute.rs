@@ -5,6 +5,9 @@ use super::netlist::{Driver, Paragraph};
 use super::survey::{Signal, Survey, join};
 use super::translate::{Typed, index, replace, translate};
 use super::unroll::{Indices, Step, resolve, unroll};
+use crate::cores::parts::Hint;
+use crate::model::CONTROL_NAMES;
+use num_bigint::BigUint;
 use rust_hdl::prelude::AtomKind;
 use rust_hdl::prelude::ast::VerilogStatement;
 use std::collections::{BTreeMap, HashMap};
@@ -35,14 +38,25 @@ pub(super) fn execute(survey: &mut Survey, block: usize, code: &[VerilogStatemen
             return Err(format!("`{name}` is not assigned on every path, which would make a latch"));
         }
         let nets = run.signal(&name)?.nets.clone();
+        let is_kept = run.survey.blocks[block].hint == Hint::KeepWires;
         let netlist = &mut run.survey.netlist;
         let fields: Vec<Expr> = nets.iter().map(|id| netlist.whole(*id)).collect();
         for (id, (span, _)) in nets.iter().zip(spans(&fields)) {
             netlist.nets[*id].driver = Driver::Wire(value.slice(span));
+            netlist.nets[*id].is_kept = is_kept;
             netlist.nets[*id].paragraph = run.paragraph_of.get(&name).copied().unwrap_or(first_paragraph);
         }
     }
     Ok(())
+}
+
+/// ASCII's name for a control character, or a printable one in quotes.
+fn character_name(code: &BigUint) -> Option<String> {
+    match u8::try_from(code).ok()? {
+        0 | b'"' | b'\\' | 0x7f.. => None,
+        code @ b'!'.. => Some(format!("\"{}\"", char::from(code))),
+        code => CONTROL_NAMES.get(usize::from(code)).map(|name| (*name).to_owned()),
+    }
 }
 
 fn is_assigned(value: &Expr) -> bool {
@@ -95,6 +109,9 @@ impl Run<'_> {
             return Ok(Typed::Bits(variant.clone()));
         }
         let signal = self.signal(&name)?;
+        if self.survey.blocks[self.block].hint == Hint::Characters && signal.value.width == 8 && let Some(code) = signal.value.value() {
+            return Ok(Typed::Bits(Expr::new(8, Kind::Constant(code.clone(), character_name(code)))));
+        }
         // An input's `val()` is its settled value; a local's or an output's is its latest.
         if signal.kind == AtomKind::InputParameter || !self.is_driven_here(signal) {
             return Ok(Typed::Bits(signal.value.clone()));

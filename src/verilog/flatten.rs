@@ -24,7 +24,7 @@ pub(super) fn flatten(circuit: &dyn Circuit) -> Result<Netlist, String> {
                 execute(&mut survey, block, &code).map_err(|cause| format!("in {place}, {cause}"))?;
                 continue;
             }
-            Verilog::Custom(code) if is_dff || code == REGISTER_VERILOG => register(&mut survey, &path),
+            Verilog::Custom(code) if is_dff || code == REGISTER_VERILOG => register(&mut survey, block, &path),
             Verilog::Custom(code) if code == RAM_VERILOG => memory(&mut survey, &path),
             _ => return Err(format!("`{path}` is not #[hdl_gen] logic, a register or a RAM")),
         }
@@ -57,7 +57,8 @@ fn source(netlist: &Netlist, id: NetId) -> NetId {
     id
 }
 
-fn register(survey: &mut Survey, path: &str) {
+fn register(survey: &mut Survey, block: usize, path: &str) {
+    let is_small = survey.is_small(block);
     let (d, q) = (pin(survey, path, "d").nets.clone(), pin(survey, path, "q").nets.clone());
     let fields: Vec<Expr> = q.iter().map(|id| survey.netlist.whole(*id)).collect();
     let constant = |name| survey.signals.get(&join(path, name)).map(|signal| signal.value.clone());
@@ -73,7 +74,7 @@ fn register(survey: &mut Survey, path: &str) {
         let paragraph = netlist.nets[d].paragraph;
         let net = &mut netlist.nets[q];
         net.path = format!("{path}{}", &net.path[join(path, "q").len()..]);
-        (net.driver, net.paragraph) = (Driver::Register { init, next }, paragraph);
+        (net.driver, net.paragraph, net.is_small) = (Driver::Register { init, next }, paragraph, is_small);
     }
 }
 

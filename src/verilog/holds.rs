@@ -3,13 +3,14 @@
 //! Synthesis turns `if (a && b) q <= d` into an enable, and on an iCE40 a gate in front of an
 //! enable is the slowest path there is. So is an enable beside a reset, since the flip-flop resets
 //! only while enabled. Written with AND and OR, such a hold stays in the flip-flop's own LUT.
+//! That can cost a LUT for each bit, so a core that is built for area is left as it is.
 
 use super::expr::{Expr, Kind};
-use super::netlist::{Driver, Netlist};
+use super::netlist::{Driver, Net, Netlist};
 
 pub(super) fn move_holds_into_logic(netlist: &mut Netlist) {
     for id in 0..netlist.nets.len() {
-        let Driver::Register { next, .. } = &netlist.nets[id].driver else { continue };
+        let Net { driver: Driver::Register { next, .. }, is_small: false, .. } = &netlist.nets[id] else { continue };
         let Kind::Mux(test, yes, no) = &*next.kind else { continue };
         let itself = netlist.whole(id);
         let is_ungated = matches!(*test.kind, Kind::Net(source, _) if !matches!(netlist.nets[source].driver, Driver::Wire(_)));

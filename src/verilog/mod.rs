@@ -9,6 +9,7 @@
 //! arithmetic on `.index()`. Avoid them; replaying a simulation on the Verilog
 //! with `lrc-sim` shows whether one slipped in.
 
+mod evaluate;
 mod execute;
 mod expr;
 mod flatten;
@@ -32,6 +33,26 @@ pub struct Module {
     name: String,
     text: String,
     fields: BTreeMap<String, String>,
+    storage: Vec<Storage>,
+}
+
+/// A register of a [`Module`], or a RAM with its number of `words`.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Storage {
+    pub name: String,
+    pub width: usize,
+    pub words: Option<usize>,
+}
+
+/// `circuit` as it is printed, in a form that simulates many times faster. It starts from power-up.
+///
+/// Gives nothing if the circuit cannot be translated, or does arithmetic on more than 64 bits.
+#[doc(hidden)]
+pub fn compiled(circuit: &dyn Circuit) -> Option<Box<dyn Circuit + Send>> {
+    let mut netlist = flatten::flatten(circuit).ok()?;
+    tidy::tidy(&mut netlist).ok()?;
+    Some(Box::new(evaluate::Evaluator::new(&netlist, circuit.ports())?))
 }
 
 impl Module {
@@ -56,6 +77,12 @@ impl Module {
     /// The Verilog.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// Its registers and RAMs.
+    #[doc(hidden)]
+    pub fn storage(&self) -> &[Storage] {
+        &self.storage
     }
 
     /// The path of the Rust field behind a Verilog net, such as `store.reader.ahead`.

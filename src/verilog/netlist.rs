@@ -69,6 +69,16 @@ pub(super) struct Net {
     pub paragraph: usize,
     /// Its name tells a reader nothing, so its one use can take its expression.
     pub anonymous: bool,
+    /// It is a register of a core that is built for area.
+    pub is_small: bool,
+    /// It is a wire that synthesis must keep.
+    pub is_kept: bool,
+}
+
+impl Net {
+    pub fn new(path: String, width: usize) -> Self {
+        Self { path, width, driver: Driver::None, paragraph: 0, anonymous: false, is_small: false, is_kept: false }
+    }
 }
 
 /// A run of logic under one comment.
@@ -88,7 +98,7 @@ pub(super) struct Netlist {
 
 impl Netlist {
     pub fn add(&mut self, path: String, width: usize) -> NetId {
-        self.nets.push(Net { path, width, driver: Driver::None, paragraph: 0, anonymous: false });
+        self.nets.push(Net::new(path, width));
         self.nets.len() - 1
     }
 

@@ -1,12 +1,12 @@
 //! Lays a netlist out as one Verilog-2005 module.
 
-use super::Module;
+use super::{Module, Storage};
 use super::expr::{Expr, Kind, NetId};
 use super::names::Names;
 use super::netlist::{Driver, Memory, Net, Netlist};
 use super::spell::{GLUE, Speller};
 use crate::Error;
-use crate::circuit::Port;
+use crate::circuit::{Port, Role};
 use std::collections::{BTreeMap, BTreeSet};
 
 const COLUMNS: usize = 100;
@@ -16,6 +16,7 @@ struct Printer<'a> {
     names: Names,
     speller: Speller<'a>,
     text: String,
+    storage: Vec<Storage>,
 }
 
 pub(super) fn print(netlist: &Netlist, name: &str, ports: &[Port], about: &str) -> Result<Module, Error> {
@@ -28,7 +29,7 @@ pub(super) fn print(netlist: &Netlist, name: &str, ports: &[Port], about: &str) 
     let net_names = netlist.nets.iter().map(name_net).collect();
     let speller =
         Speller { nets: &netlist.nets, names: net_names, variants: BTreeMap::new(), picks: BTreeMap::new() };
-    let mut printer = Printer { netlist, names, speller, text: String::new() };
+    let mut printer = Printer { netlist, names, speller, text: String::new(), storage: vec![] };
     printer.header(name, ports, about);
     printer.declarations();
     printer.pick_functions();
@@ -37,7 +38,7 @@ pub(super) fn print(netlist: &Netlist, name: &str, ports: &[Port], about: &str) 
     printer.text += "endmodule\n\n`default_nettype wire\n";
     let paths = netlist.nets.iter().map(|net| net.path.clone());
     let fields = printer.speller.names.into_iter().zip(paths).filter(|(name, _)| !name.is_empty()).collect();
-    Ok(Module { name: name.to_owned(), text: printer.text, fields })
+    Ok(Module { name: name.to_owned(), text: printer.text, fields, storage: printer.storage })
 }
 
 fn range(width: usize) -> String {
@@ -70,7 +71,7 @@ impl<'a> Printer<'a> {
             }
         }
         let clock =
-            Port { name: "clk", is_input: true, width: 1, about: "Everything happens on its rising edge." };
+            Port { name: "clk", is_input: true, width: 1, role: Role::Plain, about: "Everything happens on its rising edge." };
         let ports: Vec<&Port> = [&clock].into_iter().chain(ports).collect();
         let longest = ports.iter().map(|port| port.name.len()).max().unwrap_or(0);
         for port in &ports {
@@ -97,7 +98,7 @@ impl<'a> Printer<'a> {
         let mut variants = BTreeMap::new();
         for expr in self.netlist.exprs() {
             expr.walk(&mut |node| {
-                if let Kind::Constant(value, Some(variant)) = &*node.kind {
+                if let Kind::Constant(value, Some(variant)) = &*node.kind && !variant.starts_with('"') {
                     variants.insert(variant.clone(), Expr::constant(node.width, value.clone()));
                 }
             });
@@ -113,14 +114,19 @@ impl<'a> Printer<'a> {
             self.speller.variants.insert(variant, name);
         }
         let mut block = "";
-        for (id, net) in (0..self.netlist.paragraphs.len()).flat_map(|paragraph| self.nets_of(paragraph)) {
+        let nets: Vec<_> = (0..self.netlist.paragraphs.len()).flat_map(|paragraph| self.nets_of(paragraph)).collect();
+        for (id, net) in nets {
             let owner = &self.netlist.paragraphs[net.paragraph].block;
             if std::mem::replace(&mut block, owner) != owner && !lines.is_empty() {
                 lines.push(String::new());
             }
             let declared = format!("{:6} {}", range(net.width), self.speller.names[id]);
+            if matches!(net.driver, Driver::Register { .. } | Driver::Memory(_)) {
+                self.storage.push(Storage { name: self.speller.names[id].clone(), width: net.width, words: None });
+            }
             match &net.driver {
                 Driver::None | Driver::Input => {}
+                Driver::Wire(_) if net.is_kept => lines.push(format!("(* keep *) wire {declared};")),
                 Driver::Wire(_) => lines.push(format!("wire {declared};")),
                 Driver::Memory(_) => lines.push(format!("reg  {declared};")),
                 Driver::Register { init, .. } => {
@@ -250,6 +256,7 @@ impl<'a> Printer<'a> {
         let cells = self.names.claim(net.path.trim_end_matches(".word"));
         let index = self.names.claim(&format!("{cells}.index"));
         let depth = 1usize << memory.write_address.width;
+        self.storage.push(Storage { name: cells.clone(), width: net.width, words: Some(depth) });
         let step = format!("{index} = {index} + 1").replace(' ', GLUE);
         let spell = |expr| self.speller.spell(expr);
         let zero = Expr::zero(net.width);

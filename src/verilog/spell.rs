@@ -27,6 +27,7 @@ impl Speller<'_> {
 
     fn text(&self, expr: &Expr) -> String {
         match &*expr.kind {
+            Kind::Constant(_, Some(character)) if character.starts_with('"') => character.clone(),
             Kind::Constant(_, Some(variant)) => self.variants[variant].clone(),
             Kind::Constant(value, None) if expr.width == 1 => format!("1'b{value}"),
             Kind::Constant(value, None) if value.bits() <= 3 => format!("{}'d{value}", expr.width),

@@ -9,6 +9,7 @@ pub(super) fn tidy(netlist: &mut Netlist) -> Result<(), String> {
     loop {
         let before = netlist.clone();
         inline(netlist);
+        merge_equal_registers(netlist);
         narrow(netlist, &significant_bits(netlist));
         narrow(netlist, &read_bits(netlist));
         if *netlist == before {
@@ -54,6 +55,26 @@ fn inline(netlist: &mut Netlist) {
             inlined.is_wiring() && inlined.parts().iter().filter(|part| part.value().is_none()).count() <= 3;
         if is_short || (*anonymous && uses[id] == 1) {
             replacements[id] = Some(inlined);
+        }
+    }
+    netlist.exprs_mut().for_each(|expr| *expr = substitute(expr, &replacements));
+}
+
+/// A core for speed has some registers twice on purpose, but a small one should not.
+fn merge_equal_registers(netlist: &mut Netlist) {
+    let mut replacements = vec![None; netlist.nets.len()];
+    let small: Vec<NetId> = (0..netlist.nets.len()).filter(|id| netlist.nets[*id].is_small).collect();
+    for (at, id) in small.iter().copied().enumerate() {
+        let Driver::Register { init, next } = &netlist.nets[id].driver else { continue };
+        for earlier in small[..at].iter().copied() {
+            let Driver::Register { init: its_init, next: its_next } = &netlist.nets[earlier].driver else { continue };
+            if replacements[earlier].is_none() && (its_init, its_next.width) == (init, next.width) {
+                replacements[id] = Some(netlist.whole(earlier));
+                if substitute(next, &replacements) == substitute(its_next, &replacements) {
+                    break;
+                }
+                replacements[id] = None;
+            }
         }
     }
     netlist.exprs_mut().for_each(|expr| *expr = substitute(expr, &replacements));
@@ -129,13 +150,7 @@ fn name_sliced_expressions(netlist: &mut Netlist) {
             let Kind::Slice(inner, low) = &*node.kind else { return node };
             let driver = Driver::Wire(inner.clone());
             let index = named.iter().position(|net| net.driver == driver).unwrap_or_else(|| {
-                named.push(Net {
-                    path: format!("{owner}.wide"),
-                    width: inner.width,
-                    driver,
-                    paragraph,
-                    anonymous: true,
-                });
+                named.push(Net { driver, paragraph, anonymous: true, ..Net::new(format!("{owner}.wide"), inner.width) });
                 named.len() - 1
             });
             Expr::new(node.width, Kind::Net(first + index, *low))

@@ -127,7 +127,6 @@ fn a_dialect_that_could_be_misread_is_refused() {
         (protocol("iso1155").with_openers(b""), "1 to 8 different openers"),
         (protocol("iso1155").with_openers(b"aba"), "1 to 8 different openers"),
         (protocol("iso1155").with_closers(b"abcdefghi"), "1 to 8 different closers"),
-        (protocol("iso1155").with_check(Check::Adler32), "choose from xor"),
         (protocol("modbus-ascii").covering_closer(true), "no closer"),
     ];
     for (dialect, reason) in cases {

@@ -79,7 +79,6 @@ pub fn build(
         &["-p", &format!("synth_ice40 -top {TOP} -json netlist.json"), &verilog],
         "Check that yosys is 0.23 or newer",
     )?;
-    let cells = Cells::of(&read_json(&scratch, "netlist.json", YOSYS.name)?["modules"][TOP]);
 
     report("place", &format!("{} for the {} in {}", NEXTPNR.name, board.device, board.package));
     let (device, needed) = (format!("--{}", board.device), f64::from(board.clock_hz) / 1e6);
@@ -92,7 +91,9 @@ pub fn build(
         &[&part[..], &files].concat(),
         "Check the package and the pins, and that --rows fits the part's RAM",
     )?;
-    let megahertz = megahertz(&read_json(&scratch, "timing.json", NEXTPNR.name)?)?;
+    let placed = read_json(&scratch, "timing.json", NEXTPNR.name)?;
+    let cells = Cells::of(&read_json(&scratch, "netlist.json", YOSYS.name)?["modules"][TOP], &placed)?;
+    let megahertz = megahertz(&placed)?;
     if megahertz < needed {
         return Err(Error::Tool(format!(
             "the design misses timing: nextpnr-ice40 estimates {megahertz:.1} MHz, and the clock is {needed} MHz. \

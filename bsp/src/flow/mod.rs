@@ -8,6 +8,8 @@ mod yardstick;
 pub use bitstream::{BITSTREAM, Built, build};
 pub use critical_path::PathStep;
 pub use headlines::{CLOCK_LIMIT_MHZ, HEADLINES, Headline};
+#[doc(hidden)]
+pub use headlines::{PEERS, Peer};
 pub use yardstick::{Figures, measure};
 
 use lrc_sim::Error;
@@ -18,6 +20,10 @@ use serde_json::Value as Json;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cells {
+    /// Logic cells, which are what fills a part. Each has one LUT and one flip-flop.
+    pub logic_cells: usize,
+    /// The logic cells in the whole part.
+    pub logic_cells_in_part: usize,
     /// Four-input LUTs.
     pub luts: usize,
     /// Flip-flops.
@@ -27,11 +33,27 @@ pub struct Cells {
 }
 
 impl Cells {
-    fn of(module: &Json) -> Self {
+    /// From yosys's netlist and nextpnr's report.
+    fn of(module: &Json, report: &Json) -> Result<Self, Error> {
         let count = |prefix| {
             entries(&module["cells"]).filter(|(_, cell)| text(&cell["type"]).starts_with(prefix)).count()
         };
-        Self { luts: count("SB_LUT4"), flip_flops: count("SB_DFF"), block_rams: count("SB_RAM40") }
+        let packed = |key: &str| {
+            let missing = || Error::Tool("nextpnr-ice40 failed: its report counts no logic cells; check its version".into());
+            report["utilization"]["ICESTORM_LC"][key].as_u64().map(|count| count as usize).ok_or_else(missing)
+        };
+        Ok(Self {
+            logic_cells: packed("used")?,
+            logic_cells_in_part: packed("available")?,
+            luts: count("SB_LUT4"),
+            flip_flops: count("SB_DFF"),
+            block_rams: count("SB_RAM40"),
+        })
+    }
+
+    /// The share of the part's logic cells that it takes, in per cent.
+    pub fn percent(&self) -> f64 {
+        100.0 * self.logic_cells as f64 / self.logic_cells_in_part as f64
     }
 }
 

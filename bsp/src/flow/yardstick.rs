@@ -1,6 +1,6 @@
 //! Measures one core's area and clock rate on an iCE40 HX8K.
 //!
-//! The core is synthesised alone and its cells are counted. That netlist is then placed with a
+//! The core is synthesised and packed alone, and its cells are counted. That netlist is then placed with a
 //! flip-flop on every port bit, so that paths through the ports count and nothing is optimised
 //! across them.
 
@@ -42,6 +42,9 @@ pub fn measure(module: &Module) -> Result<Figures, Error> {
     );
     scratch.run(YOSYS, &["-q", "-p", &synthesis])?;
     let netlist = &read_json(&scratch, "core.json", YOSYS.name)?["modules"]["core_netlist"];
+    let packing = "--hx8k --package cb132 --json core.json -q --pack-only --report packed.json";
+    scratch.run(NEXTPNR, &packing.split(' ').collect::<Vec<_>>())?;
+    let cells = Cells::of(netlist, &read_json(&scratch, "packed.json", NEXTPNR.name)?)?;
     scratch.write("harness.v", harness(&netlist["ports"]))?;
     scratch.run(YOSYS, &["-q", "-p", "read_json core.json; read_verilog harness.v; hierarchy -top harness; flatten; write_json harness.json"])?;
 
@@ -58,7 +61,7 @@ pub fn measure(module: &Module) -> Result<Figures, Error> {
     let flat = &read_json(&scratch, "harness.json", YOSYS.name)?["modules"]["harness"];
     let critical_path = critical_path(&placements[SEEDS / 2].1, flat, module);
     Ok(Figures {
-        cells: Cells::of(netlist),
+        cells,
         megahertz: rate(SEEDS / 2),
         slowest: rate(0),
         fastest: rate(SEEDS - 1),

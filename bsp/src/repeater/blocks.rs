@@ -1,20 +1,17 @@
-//! The correcting repeater: UART, corrector, encoder, UART.
+//! The correcting repeater: UART, corrector, encoder, queue, UART.
 
 use super::Repeater;
 use super::cutter::Cutter;
 use super::panel::Panel;
 use lrc_hdl::Error;
-use lrc_hdl::cores::{Parity2dCorrector, Parity2dEncoder, UartRx, UartTx};
+use lrc_hdl::Optimize::Area;
+use lrc_hdl::cores::{ByteQueue, Parity2dCorrector, Parity2dEncoder, UartRx, UartTx};
 use lrc_hdl::model::Parity;
 use rust_hdl::prelude::*;
-
-/// The corrector's store is also the backlog for a host whose clock is a little fast.
-const LEAST_STORE: usize = 256;
 
 lrc_hdl::ports! {
     #[derive(LogicBlock)]
     pub(super) struct BlockRepeater<const BITS: usize> {
-        pub clock: Signal<In, Clock>,
         /// The reset button, low while pressed. It may change at any time.
         pub rst_n: Signal<In, Bit> => _button_bits,
         /// The serial line from the host. It may change at any time.
@@ -29,9 +26,11 @@ lrc_hdl::ports! {
         cutter: Cutter<BITS>,
         corrector: Parity2dCorrector<BITS>,
         encoder: Parity2dEncoder<BITS>,
+        character: Signal<Local, Bits<9>>,
+        /// The backlog from a host whose clock is a little fast.
+        queue: ByteQueue,
         tx: UartTx<9>,
         parity_track: Constant<Bits<8>>,
-        rows: Constant<Bits<16>>,
         _button_bits: usize,
         _led_bits: usize,
     }
@@ -39,30 +38,24 @@ lrc_hdl::ports! {
 
 impl<const BITS: usize> BlockRepeater<BITS> {
     pub fn new(design: &Repeater, rows: usize) -> Result<Self, Error> {
-        Ok(Self {
-            clock: Signal::default(),
-            rst_n: Signal::default(),
-            rxd: Signal::default(),
-            txd: Signal::default(),
-            led: Signal::default(),
+        Ok(lrc_hdl::assemble!(BlockRepeater {
             panel: Panel::new(design.wiring, design.line.clock_hz),
-            rx: UartRx::new(design.line, design.quiet_bits)?,
-            cutter: Cutter::default(),
-            corrector: Parity2dCorrector::new(Parity::Even, rows.max(LEAST_STORE))?,
-            encoder: Parity2dEncoder::new(Parity::Even),
-            tx: UartTx::new(design.line)?,
+            rx: UartRx::optimized(Area, design.line, design.quiet_bits)?,
+            cutter: Cutter::new(rows),
+            corrector: Parity2dCorrector::optimized(Area, Parity::Even, rows)?,
+            encoder: Parity2dEncoder::optimized(Area, Parity::Even),
+            tx: UartTx::optimized(Area, design.line)?,
             parity_track: Constant::new(BITS.to_bits()),
-            rows: Constant::new(rows.to_bits()),
             _button_bits: design.wiring.has_button.into(),
             _led_bits: design.wiring.leds,
-        })
+        }))
     }
 }
 
 impl<const BITS: usize> Logic for BlockRepeater<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, panel, rx, cutter, corrector, encoder, tx);
+        clock!(self, clock, panel, rx, cutter, corrector, encoder, queue, tx);
         self.panel.rst_n.next = self.rst_n.val();
         self.panel.good.next = self.corrector.status_good.val();
         self.panel.corrected.next = self.corrector.status_corrected.val();
@@ -74,7 +67,6 @@ impl<const BITS: usize> Logic for BlockRepeater<BITS> {
         self.rx.m_axis_tready.next = self.cutter.takes.val();
 
         self.cutter.rst.next = self.panel.rst.val();
-        self.cutter.rows.next = self.rows.val();
         self.cutter.offered.next = self.rx.m_axis_tvalid.val();
         self.cutter.character.next = bit_cast::<BITS, 9>(self.rx.m_axis_tdata.val());
         self.cutter.quiet.next = self.rx.idle.val();
@@ -93,12 +85,21 @@ impl<const BITS: usize> Logic for BlockRepeater<BITS> {
         self.encoder.s_axis_tdata.next = self.corrector.m_axis_tdata.val();
         self.encoder.s_axis_tlast.next = self.corrector.m_axis_tlast.val();
         self.encoder.s_axis_tuser.next = self.corrector.m_axis_tuser.val();
-        self.encoder.m_axis_tready.next = self.tx.s_axis_tready.val();
+        self.encoder.m_axis_tready.next = self.queue.s_axis_tready.val();
+
+        // Seven bits and their parity make one byte, so that the queue takes one RAM.
+        self.queue.rst.next = self.panel.rst.val();
+        self.queue.s_axis_tvalid.next = self.encoder.m_axis_tvalid.val();
+        self.character.next = bit_cast::<9, BITS>(self.encoder.m_axis_tdata.val())
+            .replace_bit(self.parity_track.val().index(), self.encoder.m_axis_tuser.val());
+        self.queue.s_axis_tdata.next = bit_cast::<8, 9>(self.character.val());
+        self.queue.s_axis_tuser.next = self.character.val().get_bit(8);
+        self.queue.s_axis_tlast.next = false;
+        self.queue.m_axis_tready.next = self.tx.s_axis_tready.val();
 
         self.tx.rst.next = self.panel.rst.val();
-        self.tx.s_axis_tvalid.next = self.encoder.m_axis_tvalid.val();
-        self.tx.s_axis_tdata.next = bit_cast::<9, BITS>(self.encoder.m_axis_tdata.val())
-            .replace_bit(self.parity_track.val().index(), self.encoder.m_axis_tuser.val());
+        self.tx.s_axis_tvalid.next = self.queue.m_axis_tvalid.val();
+        self.tx.s_axis_tdata.next = bit_cast::<9, 8>(self.queue.m_axis_tdata.val()).replace_bit(8, self.queue.m_axis_tuser.val());
         self.txd.next = self.tx.txd.val();
     }
 }

@@ -14,11 +14,12 @@ pub(crate) enum Judgement {
 
 enum State {
     Blocks { code: Code, rows: usize, block: Vec<Row> },
-    Frames { deframer: Box<Deframer>, framer: Box<Framer>, held: Option<u8> },
+    Frames { deframer: Box<Deframer>, framer: Box<Framer>, held: Option<u8>, line: Vec<u8> },
 }
 
 pub(crate) struct Echo {
     state: State,
+    holds_frames: bool,
     /// The latest verdict, which the LEDs show.
     pub judgement: Option<Judgement>,
 }
@@ -31,9 +32,10 @@ impl Echo {
                 deframer: Deframer::new(protocol.clone()).into(),
                 framer: Framer::new(protocol).into(),
                 held: None,
+                line: vec![],
             },
         };
-        Self { state, judgement: None }
+        Self { state, holds_frames: job.ends_in_silence(), judgement: None }
     }
 
     /// What goes back for a character and its error flag, or for the line going quiet.
@@ -63,8 +65,8 @@ impl Echo {
                 });
                 coded.into_iter().map(|row| character(row, bits)).collect()
             }
-            State::Frames { deframer, framer, held } => {
-                let mut line = vec![];
+            State::Frames { deframer, framer, held, line } => {
+                let mut released = vec![];
                 let events = match heard {
                     Some((character, has_error)) => deframer.push(character as u8, has_error),
                     None => deframer.timeout(),
@@ -79,9 +81,12 @@ impl Echo {
                         }
                         _ => continue,
                     };
-                    byte.and_then(|byte| framer.push(byte, last, is_bad, &mut line));
+                    byte.and_then(|byte| framer.push(byte, last, is_bad, line));
+                    if last || !self.holds_frames {
+                        released.append(line);
+                    }
                 }
-                line.into_iter().map(u32::from).collect()
+                released.into_iter().map(u32::from).collect()
             }
         }
     }

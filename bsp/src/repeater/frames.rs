@@ -3,6 +3,7 @@
 use super::Repeater;
 use super::panel::Panel;
 use lrc_hdl::Error;
+use lrc_hdl::Optimize::Area;
 use lrc_hdl::cores::{ByteQueue, Receiver, Transmitter, UartRx, UartTx};
 use lrc_hdl::model::protocol::Protocol;
 use rust_hdl::prelude::*;
@@ -10,7 +11,6 @@ use rust_hdl::prelude::*;
 lrc_hdl::ports! {
     #[derive(LogicBlock)]
     pub(super) struct FrameRepeater {
-        pub clock: Signal<In, Clock>,
         /// The reset button, low while pressed. It may change at any time.
         pub rst_n: Signal<In, Bit> => _button_bits,
         /// The serial line from the host. It may change at any time.
@@ -25,7 +25,11 @@ lrc_hdl::ports! {
         receiver: Receiver,
         queue: ByteQueue,
         transmitter: Transmitter,
+        gap: DFF<Bits<32>>,
+        is_in_gap: Signal<Local, Bit>,
         tx: UartTx,
+        gap_clocks: Constant<Bits<32>>,
+        gap_mask: Constant<Bits<32>>,
         _button_bits: usize,
         _led_bits: usize,
     }
@@ -33,21 +37,22 @@ lrc_hdl::ports! {
 
 impl FrameRepeater {
     pub fn new(design: &Repeater, protocol: &Protocol) -> Result<Self, Error> {
-        Ok(Self {
-            clock: Signal::default(),
-            rst_n: Signal::default(),
-            rxd: Signal::default(),
-            txd: Signal::default(),
-            led: Signal::default(),
+        // The gap runs from when the UART takes a frame's last character, up to two bits before it starts.
+        let sending = design.line.clocks_per_character() + 2 * u64::from(design.line.clocks_per_bit);
+        let gap_clocks = if design.silence_clocks() > 0 { sending + design.silence_clocks() } else { 0 };
+        Ok(lrc_hdl::assemble!(FrameRepeater {
             panel: Panel::new(design.wiring, design.line.clock_hz),
-            rx: UartRx::new(design.line, design.quiet_bits)?,
-            receiver: Receiver::new(protocol)?,
-            queue: ByteQueue::default(),
-            transmitter: Transmitter::new(protocol)?,
-            tx: UartTx::new(design.line)?,
+            rx: UartRx::optimized(Area, design.line, design.quiet_bits)?,
+            receiver: Receiver::optimized(Area, protocol)?,
+            // A pause inside a frame would end it, so where silence counts only whole frames are sent.
+            queue: ByteQueue::new(design.silence_clocks() > 0),
+            gap_clocks: Constant::new(gap_clocks.into()),
+            gap_mask: Constant::new(((gap_clocks + 1).next_power_of_two() - 1).into()),
+            transmitter: Transmitter::optimized(Area, protocol)?,
+            tx: UartTx::optimized(Area, design.line)?,
             _button_bits: design.wiring.has_button.into(),
             _led_bits: design.wiring.leds,
-        })
+        }))
     }
 }
 
@@ -55,6 +60,7 @@ impl Logic for FrameRepeater {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, panel, rx, receiver, queue, transmitter, tx);
+        dff_setup!(self, clock, gap);
         self.panel.rst_n.next = self.rst_n.val();
         self.panel.good.next = self.receiver.status_good.val();
         self.panel.corrected.next = false;
@@ -79,15 +85,25 @@ impl Logic for FrameRepeater {
         self.queue.s_axis_tuser.next = self.receiver.m_axis_tuser.val();
         self.queue.m_axis_tready.next = self.transmitter.s_axis_tready.val();
 
+        // Where silence ends a frame, the line must rest after each.
+        self.is_in_gap.next = (self.gap.q.val() & self.gap_mask.val()).any();
+        if self.panel.rst.val() {
+            self.gap.d.next = 0.into();
+        } else if self.is_in_gap.val() {
+            self.gap.d.next = (self.gap.q.val() - 1) & self.gap_mask.val();
+        } else if self.transmitter.m_axis_tvalid.val() && self.tx.s_axis_tready.val() && self.transmitter.m_axis_tlast.val() {
+            self.gap.d.next = self.gap_clocks.val();
+        }
+
         self.transmitter.rst.next = self.panel.rst.val();
         self.transmitter.s_axis_tvalid.next = self.queue.m_axis_tvalid.val();
         self.transmitter.s_axis_tdata.next = self.queue.m_axis_tdata.val();
         self.transmitter.s_axis_tlast.next = self.queue.m_axis_tlast.val();
         self.transmitter.s_axis_tuser.next = self.queue.m_axis_tuser.val();
-        self.transmitter.m_axis_tready.next = self.tx.s_axis_tready.val();
+        self.transmitter.m_axis_tready.next = self.tx.s_axis_tready.val() && !self.is_in_gap.val();
 
         self.tx.rst.next = self.panel.rst.val();
-        self.tx.s_axis_tvalid.next = self.transmitter.m_axis_tvalid.val();
+        self.tx.s_axis_tvalid.next = self.transmitter.m_axis_tvalid.val() && !self.is_in_gap.val();
         self.tx.s_axis_tdata.next = self.transmitter.m_axis_tdata.val();
         self.txd.next = self.tx.txd.val();
     }

@@ -16,7 +16,7 @@ use blocks::BlockRepeater;
 use frames::FrameRepeater;
 use lrc_hdl::Circuit;
 use lrc_hdl::model::parity2d::Code;
-use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::model::protocol::{End, Protocol};
 use lrc_hdl::model::{Parity, uart::Format, uart::Line};
 use lrc_hdl::verilog::Module;
 use lrc_sim::{Bench, Error, Input, Run};
@@ -28,6 +28,9 @@ pub(crate) const TOP: &str = "lrc_repeater";
 
 /// Quiet character times that end an unfinished block.
 const QUIET_CHARACTERS: usize = 20;
+
+/// The longest payload that the board can hold whole, with room for one that overruns its limit.
+const LONGEST_HELD: usize = lrc_hdl::cores::ByteQueue::DEPTH - 12;
 
 /// The most clocks that a build's simulation spends, before it slows the clock instead.
 const SIMULATED_CLOCKS: u64 = 1_500_000;
@@ -66,13 +69,17 @@ impl Job {
         })
     }
 
-    /// Checks a protocol's frames. The format is 8N1 by default, or 7E1 for IEC 62056-21.
+    /// Checks a protocol's frames. The format is its usual one by default.
     ///
     /// # Errors
-    /// Unless the format has 7 or 8 data bits.
+    /// Unless the format has 7 or 8 data bits, and a frame that ends in silence fits the board's queue.
     pub fn frames(protocol: Protocol, format: Option<Format>) -> Result<Self, Error> {
-        let usual = if protocol.name() == "iec62056-21" { "7E1" } else { "8N1" };
-        let format = format.map_or_else(|| usual.parse(), Ok)?;
+        let format = format.unwrap_or(protocol.usual_format()).validated()?;
+        if protocol.end() == End::Silence && protocol.max_payload().is_none_or(|most| most > LONGEST_HELD) {
+            return Err(Error::Request(format!(
+                "the board stores a frame that ends in silence before it echoes it; give a --max-payload of at most {LONGEST_HELD}"
+            )));
+        }
         if !(7..=8).contains(&format.data_bits) {
             return Err(Error::Request(format!(
                 "a protocol cannot run on {format}; choose 7 or 8 data bits"
@@ -92,8 +99,21 @@ impl Job {
         (parity | u32::from(byte)) & ((1 << self.format.data_bits) - 1)
     }
 
+    pub(crate) fn ends_in_silence(&self) -> bool {
+        matches!(&self.work, Work::Frames { protocol } if protocol.end() == End::Silence)
+    }
+
+    /// Bit times in so many half characters. Above 19200 Bd, Modbus counts a character as 500 µs.
+    fn half_characters(&self, count: usize, baud: u32) -> usize {
+        (count * self.format.bit_times()).div_ceil(2).max(if baud > 19_200 { (count * baud as usize).div_ceil(4000) } else { 0 })
+    }
+
     /// Quiet bit times that end an unfinished block or frame. No protocol allows a pause of 1.5 s.
     pub(crate) fn quiet_bits(&self, baud: u32) -> usize {
+        // Modbus RTU allows 1.5 characters within a frame, and leaves 3.5 between frames.
+        if self.ends_in_silence() {
+            return self.half_characters(5, baud);
+        }
         let for_blocks = QUIET_CHARACTERS * self.format.bit_times();
         if matches!(self.work, Work::Blocks { .. }) {
             for_blocks
@@ -138,6 +158,12 @@ impl Repeater {
         Ok(Self { line: Line::new(16 * self.line.baud, self.line.baud, self.line.format)?, ..self.clone() })
     }
 
+    /// The clocks for which the line must rest between frames; 0 unless silence ends them.
+    pub(crate) fn silence_clocks(&self) -> u64 {
+        let bits = if self.job.ends_in_silence() { self.job.half_characters(7, self.line.baud) } else { 0 };
+        bits as u64 * u64::from(self.line.clocks_per_bit)
+    }
+
     fn circuit(&self) -> Result<Box<dyn Circuit>, Error> {
         Ok(match &self.job.work {
             Work::Blocks { code, rows } if code.data_bits == 7 => {
@@ -169,7 +195,7 @@ impl Repeater {
     /// # Errors
     /// If a core refuses the design's options.
     pub fn bench(&self) -> Result<Bench, Error> {
-        Ok(Bench::of_boxed(self.circuit()?, Box::new(reference::AtPins::new(self))))
+        Ok(Bench::of_boxed(self.circuit()?, Box::new(reference::AtPins::new(self))).compiled())
     }
 
     /// `characters` back to back on `rxd`, from a sender at `speed` times the baud rate.
@@ -180,15 +206,16 @@ impl Repeater {
 
     /// Sends good and damaged blocks or frames back to back. Gives the run and its clocks a bit.
     pub(crate) fn simulate(&self) -> Result<(Run, u32), Error> {
-        let characters: Vec<u32> =
-            script(&self.job, false).into_iter().flat_map(|(_, characters)| characters).collect();
-        let is_affordable = characters.len() as u64 * self.line.clocks_per_character() <= SIMULATED_CLOCKS;
+        let cases: Vec<Vec<u32>> = script(&self.job, false).into_iter().map(|(_, characters)| characters).collect();
+        let is_affordable = cases.concat().len() as u64 * self.line.clocks_per_character() <= SIMULATED_CLOCKS;
         let design = if is_affordable || self.line.clocks_per_bit <= 16 {
             self.clone()
         } else {
             self.with_slow_clock()?
         };
-        let inputs = [vec![Input::Pause(32)], design.send(&characters, 1.0)].concat();
+        let rest = Some(design.silence_clocks()).filter(|clocks| *clocks > 0).map(Input::Pause);
+        let frames = cases.iter().flat_map(|characters| design.send(characters, 1.0).into_iter().chain(rest));
+        let inputs = [Input::Pause(32)].into_iter().chain(frames);
         Ok((design.bench()?.run(inputs)?, design.line.clocks_per_bit))
     }
 }

@@ -16,52 +16,41 @@ impl Wiring {
     }
 }
 
-#[derive(LogicBlock)]
-pub(super) struct Panel {
-    pub clock: Signal<In, Clock>,
-    pub rst_n: Signal<In, Bit>,
-    pub rst: Signal<Out, Bit>,
-    pub good: Signal<In, Bit>,
-    pub corrected: Signal<In, Bit>,
-    pub bad: Signal<In, Bit>,
-    pub led: Signal<Out, Bits<8>>,
-    released: DFF<Bits<4>>,
-    heartbeat: DFF<Bits<32>>,
-    life: Signal<Local, Bit>,
-    verdict: DFF<Bits<8>>,
-    lit: Signal<Local, Bits<8>>,
-    has_button: Constant<Bit>,
-    is_cramped: Constant<Bit>,
-    heartbeat_mask: Constant<Bits<32>>,
-    heartbeat_bit: Constant<Bits<8>>,
-    inversion: Constant<Bits<8>>,
-    fitted: Constant<Bits<8>>,
+lrc_hdl::part! {
+    pub(super) struct Panel {
+        pub clock: Signal<In, Clock>,
+        pub rst_n: Signal<In, Bit>,
+        pub rst: Signal<Out, Bit>,
+        pub good: Signal<In, Bit>,
+        pub corrected: Signal<In, Bit>,
+        pub bad: Signal<In, Bit>,
+        pub led: Signal<Out, Bits<8>>,
+        released: DFF<Bits<4>>,
+        heartbeat: DFF<Bits<32>>,
+        life: Signal<Local, Bit>,
+        verdict: DFF<Bits<8>>,
+        lit: Signal<Local, Bits<8>>,
+        has_button: Constant<Bit>,
+        is_cramped: Constant<Bit>,
+        heartbeat_mask: Constant<Bits<32>>,
+        heartbeat_bit: Constant<Bits<8>>,
+        inversion: Constant<Bits<8>>,
+        fitted: Constant<Bits<8>>,
+    }
 }
 
 impl Panel {
     pub fn new(wiring: Wiring, clock_hz: u32) -> Self {
         // The life LED then blinks once or twice a second.
         let heartbeat_bit = u64::from(clock_hz.ilog2() - 1);
-        Self {
-            clock: Signal::default(),
-            rst_n: Signal::default(),
-            rst: Signal::default(),
-            good: Signal::default(),
-            corrected: Signal::default(),
-            bad: Signal::default(),
-            led: Signal::default(),
-            released: DFF::default(),
-            heartbeat: DFF::default(),
-            life: Signal::default(),
-            verdict: DFF::default(),
-            lit: Signal::default(),
+        lrc_hdl::assemble!(Panel {
             has_button: Constant::new(wiring.has_button),
             is_cramped: Constant::new(wiring.is_cramped()),
             heartbeat_mask: Constant::new(((2 << heartbeat_bit) - 1).into()),
             heartbeat_bit: Constant::new(heartbeat_bit.into()),
             fitted: Constant::new(((1 << wiring.leds) - 1).into()),
             inversion: Constant::new(if wiring.leds_active_low { 0xff.into() } else { 0.into() }),
-        }
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 use super::Repeater;
 use super::echo::{Echo, Judgement};
 use lrc_hdl::model::uart::Listener;
+use std::collections::VecDeque;
 use lrc_sim::{Expect, LineMonitor, Pins, Reference};
 
 /// Clocks for a character to cross the design. A counted frame of 258 takes two clocks a byte.
@@ -13,6 +14,9 @@ pub(super) struct AtPins {
     listener: Listener,
     owes_quiet: bool,
     echo: Echo,
+    /// Replies that wait for the line to have rested, and the clock by which it has.
+    replies: VecDeque<Vec<u32>>,
+    rested: u64,
     monitor: LineMonitor,
     /// The LEDs have caught up with the model by this clock.
     leds_settle: u64,
@@ -21,12 +25,15 @@ pub(super) struct AtPins {
 
 impl AtPins {
     pub fn new(design: &Repeater) -> Self {
-        let (listener, monitor) = (Listener::new(design.line), LineMonitor::new(design.line, CROSSING));
+        let slack = if design.job.ends_in_silence() { 4 * u64::from(design.line.clocks_per_bit) } else { 0 };
+        let (listener, monitor) = (Listener::new(design.line), LineMonitor::new(design.line, CROSSING + slack));
         Self {
             design: design.clone(),
             listener,
             owes_quiet: false,
             echo: Echo::new(&design.job),
+            replies: VecDeque::new(),
+            rested: 0,
             monitor,
             leds_settle: 0,
             clock: 0,
@@ -63,14 +70,20 @@ impl Reference for AtPins {
         let is_quiet = self.owes_quiet && self.listener.quiet_bits() >= self.design.quiet_bits;
         if heard.is_some() || is_quiet {
             let shown = self.echo.judgement;
-            let mask = (1 << self.design.line.format.data_bits) - 1;
             let reply =
                 self.echo.reply(heard.map(|heard| (heard.data, heard.parity_error || heard.framing_error)));
-            reply.into_iter().for_each(|character| self.monitor.queue(character & mask));
+            self.replies.extend((!reply.is_empty()).then_some(reply));
             self.owes_quiet = heard.is_some();
             if shown != self.echo.judgement {
                 self.leds_settle = self.clock + 32;
             }
+        }
+        if self.monitor.is_busy() && self.design.job.ends_in_silence() {
+            self.rested = self.clock + self.design.silence_clocks();
+        }
+        if self.clock >= self.rested {
+            let mask = (1 << self.design.line.format.data_bits) - 1;
+            self.replies.pop_front().into_iter().flatten().for_each(|character| self.monitor.queue(character & mask));
         }
         self.monitor.clock(pins, expect);
         if self.clock >= self.leds_settle {
@@ -84,6 +97,6 @@ impl Reference for AtPins {
     }
 
     fn is_busy(&self) -> bool {
-        self.listener.is_receiving() || self.monitor.is_busy()
+        self.listener.is_receiving() || self.monitor.is_busy() || !self.replies.is_empty()
     }
 }

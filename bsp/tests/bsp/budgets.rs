@@ -12,9 +12,8 @@ fn the_headline_cores_keep_their_budgets() {
         let figures = measure(&headline.core.parse::<lrc_hdl::Core>().unwrap().verilog().unwrap()).unwrap();
         let cells = figures.cells;
         println!("{}: {} MHz, {cells:?}", headline.core, figures.megahertz);
-        assert!(figures.critical_path.len() >= 2 && cells.luts > 0);
-        let is_small = cells.luts <= headline.luts
-            && cells.flip_flops <= headline.flip_flops
+        assert!(figures.critical_path.len() >= 2 && cells.logic_cells >= cells.luts.max(cells.flip_flops).max(1));
+        let is_small = cells.logic_cells <= headline.logic_cells
             && cells.block_rams <= headline.block_rams;
         if !is_small || figures.megahertz < headline.floor_mhz {
             misses.push(format!("{headline:?} got {} MHz, {cells:?}", figures.megahertz));

@@ -31,19 +31,21 @@ pub fn run(args: &Args) -> Outcome {
     let design = Repeater::new(&board, args.job.job()?, args.baud)?;
     let built =
         lrc_bsp::build(&board, &design, &args.out, |stage, detail| note(&format!("{stage:>10}  {detail}")))?;
-    let Built { bitstream, cells: Cells { luts, flip_flops, block_rams, .. }, megahertz, .. } = built;
+    let Built { bitstream, cells, megahertz, .. } = built;
+    let (Cells { logic_cells, logic_cells_in_part, luts, flip_flops, block_rams, .. }, percent) = (cells, cells.percent());
     let words: Vec<String> =
         board.flash_command(&bitstream).iter().map(|word| word.to_string_lossy().into_owned()).collect();
     let flash = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "));
     let (bitstream, needed) = (bitstream.display().to_string(), f64::from(board.clock_hz) / 1e6);
     if args.json {
         print_json(&json!({
-            "board": board.name, "bitstream": bitstream, "luts": luts, "flip_flops": flip_flops, "block_rams": block_rams,
+            "board": board.name, "bitstream": bitstream, "cells": logic_cells, "cells_in_part": logic_cells_in_part,
+            "luts": luts, "flip_flops": flip_flops, "block_rams": block_rams,
             "mhz": (megahertz * 10.0).round() / 10.0, "mhz_needed": needed, "flash": flash,
         }))?;
     } else {
         print(&format!(
-            " bitstream  {bitstream}\n      uses  {luts} LUTs, {flip_flops} flip-flops, {block_rams} block RAMs\n     \
+            " bitstream  {bitstream}\n      uses  {logic_cells} logic cells ({percent:.0}% of the part's {logic_cells_in_part}), {block_rams} block RAMs\n     \
              clock  {megahertz:.1} MHz by nextpnr's estimate; the board runs at {needed} MHz\n     flash  {flash}\n"
         ))?;
     }

@@ -3,7 +3,7 @@
 use super::explain;
 use crate::failure::{Failure, Outcome, Verdict};
 use crate::input::{self, Source};
-use crate::output::{hex, print, print_json, row, table};
+use crate::output::{hex, print, print_json, row, spell, table};
 use crate::progress::note;
 use bitvec::prelude::{BitSlice, BitVec};
 use lrc_hdl::model::{Check, Digest, bit_string};
@@ -41,11 +41,6 @@ const COMMON: &str = "xor xor-odd sum internet fletcher16 fletcher32 adler32 crc
 /// The most bytes that `--explain` shows, and that a textbook check takes.
 const LONGEST_EXPLAINED: usize = 64;
 const LONGEST_TEXTBOOK: usize = 64 * 1024;
-
-/// A check's value in as many hex digits as it has.
-pub fn spell(check: Check, value: u64) -> String {
-    format!("{value:0digits$x}", digits = check.width().div_ceil(4))
-}
 
 pub fn run(args: &Args) -> Outcome {
     let check: Option<Check> = args.check.as_deref().map(str::parse).transpose()?;

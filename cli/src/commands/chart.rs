@@ -1,7 +1,8 @@
 //! SVG charts.
 
 use crate::failure::Failure;
-use lrc_bsp::{CLOCK_LIMIT_MHZ, Figures};
+use lrc_bsp::{CLOCK_LIMIT_MHZ, Figures, PEERS};
+use lrc_hdl::Optimize;
 use lrc_sim::strength::Share;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -38,43 +39,58 @@ fn svg(
     drawn.map(|()| text).map_err(|error| Failure::tool(format!("the chart could not be drawn: {error}")))
 }
 
-/// A bar for each core's median, with a line over the range of its seeds.
-pub fn clock_rates(cores: &[(&str, &Figures)]) -> Result<String, Failure> {
-    let top = cores.iter().map(|(_, figures)| figures.fastest).fold(CLOCK_LIMIT_MHZ, f64::max) * 1.05;
-    let rows = cores.len() as f64;
-    svg((900, 80 + 26 * cores.len() as u32), |area| {
-        let mut chart = ChartBuilder::on(area)
-            .margin(10)
-            .margin_left(330)
+/// A job's name: its command line without the options that only choose between versions of it.
+fn job(label: &str) -> String {
+    [" --optimize area", " --tkeep no"].iter().fold(label.to_owned(), |label, option| label.replace(option, ""))
+}
+
+/// Logic cells against clock rate. The versions of one job, and its peers, share a number and a line.
+pub fn size_and_speed(cores: &[(&str, Optimize, &Figures)]) -> Result<String, Failure> {
+    const SERIES: [&str; 3] = ["--optimize speed", "--optimize area", "open peers"];
+    let mut jobs: Vec<(String, Vec<(usize, (f64, f64))>)> = vec![];
+    for (label, optimize, figures) in cores {
+        let point = (usize::from(*optimize == Optimize::Area), (figures.cells.logic_cells as f64, figures.megahertz));
+        match jobs.iter_mut().find(|(name, _)| *name == job(label)) {
+            Some((_, points)) => points.push(point),
+            None => jobs.push((job(label), vec![point])),
+        }
+    }
+    for (name, points) in &mut jobs {
+        points.extend(PEERS.iter().filter(|peer| peer.like == name).map(|peer| (2, (peer.logic_cells as f64, peer.megahertz))));
+        points.sort_by(|(_, one), (_, other)| one.0.total_cmp(&other.0));
+    }
+    let all = || jobs.iter().zip(1..).flat_map(|((_, points), number)| points.iter().map(move |point| (number, *point)));
+    let (most_cells, top) = all().fold((100.0, CLOCK_LIMIT_MHZ), |(cells, mhz), (_, (_, at))| (at.0.max(cells), at.1.max(mhz)));
+    svg((900, 580 + 19 * jobs.len().div_ceil(2) as u32), |area| {
+        let (plot, key) = area.split_vertically(570);
+        let mut chart = ChartBuilder::on(&plot)
+            .margin(14)
             .x_label_area_size(45)
-            .build_cartesian_2d(0.0..top, 0.0..rows)?;
-        let axis = format!("estimated MHz on an iCE40 HX8K; its clock stops at {CLOCK_LIMIT_MHZ}");
+            .y_label_area_size(60)
+            .build_cartesian_2d((10.0..1.3 * most_cells).log_scale(), 0.0..1.05 * top)?;
+        let whole = |value: &f64| format!("{value:.0}");
         chart
             .configure_mesh()
-            .disable_y_mesh()
+            .x_desc("logic cells")
+            .y_desc(format!("estimated MHz on an iCE40 HX8K, whose clock stops at {CLOCK_LIMIT_MHZ}"))
             .max_light_lines(0)
-            .x_desc(axis)
             .label_style(FONT)
-            .x_label_formatter(&|mhz| format!("{mhz:.0}"))
+            .x_label_formatter(&whole)
+            .y_label_formatter(&whole)
             .draw()?;
-        for (index, (label, figures)) in cores.iter().enumerate() {
-            let middle = rows - index as f64 - 0.5;
-            chart.draw_series([Rectangle::new(
-                [(0.0, middle - 0.33), (figures.megahertz, middle + 0.33)],
-                colour(4).filled(),
-            )])?;
-            chart.draw_series(LineSeries::new(
-                [(figures.slowest, middle), (figures.fastest, middle)],
-                BLACK,
-            ))?;
-            area.draw(&Text::new(*label, (10, chart.backend_coord(&(0.0, middle)).1 - 6), FONT))?;
+        for (index, (name, points)) in jobs.iter().enumerate() {
+            chart.draw_series(LineSeries::new(points.iter().map(|(_, at)| *at), colour(7).mix(0.35)))?;
+            let (column, row) = (index / jobs.len().div_ceil(2), index % jobs.len().div_ceil(2));
+            key.draw(&Text::new(format!("{}  {name}", index + 1), (40 + 430 * column as i32, 19 * row as i32), FONT))?;
         }
-        chart
-            .draw_series(LineSeries::new(
-                [(CLOCK_LIMIT_MHZ, 0.0), (CLOCK_LIMIT_MHZ, rows)],
-                colour(5).stroke_width(2),
-            ))
-            .map(drop)
+        for (series, name) in SERIES.into_iter().enumerate() {
+            let (points, style) = (all().filter(|(_, (of, _))| *of == series), colour(series).filled());
+            let dot = |(number, (_, at)): (i32, (usize, (f64, f64)))| {
+                EmptyElement::at(at) + Circle::new((0, 0), 5, style) + Text::new(number.to_string(), (6, -13), ("sans-serif", 13))
+            };
+            chart.draw_series(points.map(dot))?.label(name).legend(move |at| Circle::new(at, 5, style));
+        }
+        chart.configure_series_labels().position(SeriesLabelPosition::LowerLeft).background_style(WHITE).border_style(BLACK).label_font(FONT).draw()
     })
 }
 

@@ -52,6 +52,7 @@ struct Scan<'a> {
     /// The same capture with its top bits cleared, to see whether that would help.
     stripped: Deframer,
     good_if_stripped: u64,
+    lead_in: u64,
     offset: u64,
     first_bytes: Vec<u8>,
     frame_start: u64,
@@ -64,15 +65,18 @@ struct Scan<'a> {
 
 pub fn run(args: &Args) -> Outcome {
     let missing =
-        || Failure::usage("say which protocol with --protocol NAME; `lrc list protocols` shows them");
+        || Failure::usage("say which protocol with --protocol NAME or --protocol-file FILE; `lrc list protocols` shows them");
     let protocol = args.options.protocol()?.ok_or_else(missing)?;
     let mut scan = Scan::new(args, &protocol);
-    args.source.open()?.for_each_chunk(|chunk| {
-        chunk.iter().for_each(|byte| scan.push(if args.strip_parity { byte & 0x7f } else { *byte }));
-        print(&std::mem::take(&mut scan.text))
-    })?;
-    let events = scan.deframer.timeout().to_vec();
-    scan.record(events, false, scan.offset);
+    for run in args.source.open()?.runs(Some(&protocol)) {
+        let (bytes, goes_quiet) = run?;
+        bytes.iter().for_each(|byte| scan.push(if args.strip_parity { byte & 0x7f } else { *byte }));
+        if goes_quiet {
+            scan.go_quiet();
+        }
+        print(&std::mem::take(&mut scan.text))?;
+    }
+    scan.go_quiet();
     scan.summarise(&protocol);
     print(&scan.text)?;
     Ok(Verdict::fine_if(scan.bad == 0 && scan.good > 0))
@@ -85,6 +89,7 @@ impl<'a> Scan<'a> {
             deframer: Deframer::new(protocol.clone()),
             stripped: Deframer::new(protocol.clone()),
             good_if_stripped: 0,
+            lead_in: protocol.lead_in().len() as u64,
             offset: 0,
             first_bytes: vec![],
             frame_start: 0,
@@ -94,6 +99,13 @@ impl<'a> Scan<'a> {
             strays: 0,
             text: if args.json { "{\"frames\": [".into() } else { String::new() },
         }
+    }
+
+    fn go_quiet(&mut self) {
+        let passes_stripped = !self.args.strip_parity && self.stripped.timeout().contains(&Event::End(Ok(())));
+        self.good_if_stripped += u64::from(passes_stripped);
+        let events = self.deframer.timeout().to_vec();
+        self.record(events, passes_stripped, self.offset);
     }
 
     fn push(&mut self, byte: u8) {
@@ -106,16 +118,21 @@ impl<'a> Scan<'a> {
         if !matches!(events, [] | [Event::Payload(_)]) {
             let events = events.to_vec();
             // An opener that cuts a frame short belongs to the next one.
-            let end = self.offset + u64::from(!events.contains(&Event::Start));
+            let end = if events.contains(&Event::Start) { self.start_of_opener() } else { self.offset + 1 };
             self.record(events, passes_stripped, end);
         }
         self.offset += 1;
     }
 
+    /// Where a frame starts whose opener is the latest byte.
+    fn start_of_opener(&self) -> u64 {
+        self.offset.saturating_sub(self.lead_in).max(self.frame_start)
+    }
+
     fn record(&mut self, events: Vec<Event>, passes_stripped: bool, end: u64) {
         for event in events {
             match event {
-                Event::Start => (self.frame_start, self.top_bits) = (self.offset, TopBits::default()),
+                Event::Start => (self.frame_start, self.top_bits) = (self.start_of_opener(), TopBits::default()),
                 Event::Stray(_) => self.strays += 1,
                 Event::End(outcome) => self.list(outcome.err(), passes_stripped, end - self.frame_start),
                 _ => {}
@@ -128,8 +145,8 @@ impl<'a> Scan<'a> {
         if self.args.only_bad && fault.is_none() {
             return;
         }
-        let (checks, mut causes) = match &fault {
-            Some(Fault::WrongCheck { carried, expected, causes }) => {
+        let (checks, mut causes) = match fault.as_ref().and_then(Fault::wrong_check) {
+            Some((carried, expected, causes)) => {
                 (Some([carried, expected]), causes.iter().map(Cause::to_string).collect())
             }
             _ => (None, vec![]),
@@ -138,7 +155,7 @@ impl<'a> Scan<'a> {
         causes.extend((fault.is_some() && is_broken_by_parity).then(|| PARITY_ON.to_owned()));
         let offset = self.frame_start;
         if self.args.json {
-            let check = |which: usize| checks.map(|checks| format!("{:02x}", checks[which]));
+            let check = |which: usize| checks.as_ref().map(|checks| &checks[which]);
             let frame = json!({
                 "offset": offset, "bytes": length, "good": fault.is_none(), "fault": fault.as_ref().map(Fault::to_string),
                 "carried": check(0), "expected": check(1), "causes": causes,

@@ -1,10 +1,9 @@
 //! The working behind a check, as a person would write it down.
 
-use super::calc::spell;
-use crate::output::{row, table};
+use crate::output::{hex, row, spell, table};
 use bitvec::prelude::{BitSlice, BitVec, Msb0};
 use bitvec::view::BitView;
-use lrc_hdl::model::{Check, Crc, bit_string};
+use lrc_hdl::model::{Arithmetic, Check, Crc, SumFinish, bit_string};
 
 /// Beyond this many bits a long division is wider than a screen.
 const LONGEST_DIVISION: usize = 96;
@@ -18,13 +17,13 @@ pub fn bits_of(bytes: &[u8]) -> BitVec {
 }
 
 pub fn check(check: Check, bytes: &[u8]) -> String {
-    let working = match check {
-        Check::Xor => columns(&bits_of(bytes), 8),
-        Check::XorOdd => columns(&bits_of(bytes), 8) + "inverted, for odd parity\n",
-        Check::Internet => end_around(&bits_of(bytes), 16),
-        Check::Sum | Check::SumMod128 | Check::SumMod256 => sum(check, bytes),
-        Check::Crc(crc) if 8 * bytes.len() + crc.width <= LONGEST_DIVISION => crc_division(crc, bytes),
-        _ => running(check, bytes),
+    let working = match check.arithmetic() {
+        Arithmetic::Xor { inverted } => columns(&bits_of(bytes), 8) + if inverted { "inverted, for odd parity\n" } else { "" },
+        Arithmetic::OnesComplement => end_around(&bits_of(bytes), 16),
+        Arithmetic::Sum { modulus, finish } => sum(modulus, finish, bytes),
+        Arithmetic::TwoSums { word_bytes, .. } => two_sums(check, word_bytes, bytes),
+        Arithmetic::Crc(crc) if 8 * bytes.len() + crc.width <= LONGEST_DIVISION => crc_division(crc, bytes),
+        Arithmetic::Crc(crc) => running_crc(crc, bytes),
     };
     format!("{working}{check} = {}\n", spell(check, check.of(bytes)))
 }
@@ -70,7 +69,7 @@ fn crc_division(crc: Crc, bytes: &[u8]) -> String {
         bytes.iter().map(|byte| if crc.refin { byte.reverse_bits() } else { *byte }).collect();
     let (mut message, mut divisor, init) = (bits_of(&in_order), of_width(crc.poly), of_width(crc.init));
     if message.len() < crc.width && crc.init != 0 {
-        return running(Check::Crc(crc), bytes);
+        return running_crc(crc, bytes);
     }
     divisor.insert(0, true);
     message.iter_mut().zip(init).for_each(|(mut bit, seed)| *bit ^= seed);
@@ -85,27 +84,37 @@ fn crc_division(crc: Crc, bytes: &[u8]) -> String {
     .concat()
 }
 
-fn sum(check: Check, bytes: &[u8]) -> String {
-    let total = |through: usize| bytes[..through].iter().map(|byte| u32::from(*byte)).sum::<u32>();
+fn sum(modulus: u64, finish: SumFinish, bytes: &[u8]) -> String {
+    let total = |through: usize| bytes[..through].iter().map(|byte| u64::from(*byte)).sum::<u64>();
     let mut rows = vec![row!["byte", "sum"]];
     rows.extend(
         (0..bytes.len()).map(|at| row![format!("{:02x}", bytes[at]), format!("{:x}", total(at + 1))]),
     );
-    let modulus = if check == Check::SumMod128 { 128 } else { 256 };
-    let negation = if check == Check::Sum { ", and its two's complement is the check" } else { "" };
-    table(&rows) + &format!("modulo {modulus} that is {:02x}{negation}\n", total(bytes.len()) % modulus)
+    let then = match finish {
+        SumFinish::Plain => "",
+        SumFinish::Negated => ", and its two's complement is the check",
+        SumFinish::Inverted => ", and its inverse is the check",
+    };
+    table(&rows) + &format!("modulo {modulus} that is {:02x}{then}\n", total(bytes.len()) % modulus)
 }
 
-/// The check of each longer and longer start of the input.
-fn running(check: Check, bytes: &[u8]) -> String {
-    let step = if check == Check::Fletcher32 { 2 } else { 1 };
-    let is_crc = matches!(check, Check::Crc(_));
-    let mut rows =
-        vec![if is_crc { row!["byte", "CRC so far"] } else { row!["bytes", "sum", "sum of sums"] }];
-    for (at, taken) in bytes.chunks(step).enumerate() {
-        let value = spell(check, check.of(&bytes[..at * step + taken.len()]));
-        let ((second, first), taken) = (value.split_at(value.len() / 2), crate::output::hex(taken));
-        rows.push(if is_crc { row![taken, value] } else { row![taken, first, second] });
+/// Each word, and the check of the input up to there.
+fn running(check: Check, word_bytes: usize, bytes: &[u8]) -> impl Iterator<Item = (String, String)> {
+    let words = bytes.chunks(word_bytes).enumerate();
+    words.map(move |(at, word)| (hex(word), spell(check, check.of(&bytes[..at * word_bytes + word.len()]))))
+}
+
+fn running_crc(crc: Crc, bytes: &[u8]) -> String {
+    let mut rows = vec![row!["byte", "CRC so far"]];
+    rows.extend(running(Check::Crc(crc), 1, bytes).map(|(byte, value)| row![byte, value]));
+    table(&rows)
+}
+
+fn two_sums(check: Check, word_bytes: usize, bytes: &[u8]) -> String {
+    let mut rows = vec![row!["bytes", "sum", "sum of sums"]];
+    for (word, value) in running(check, word_bytes, bytes) {
+        let (second, first) = value.split_at(value.len() / 2);
+        rows.push(row![word, first, second]);
     }
     table(&rows)
 }

@@ -1,9 +1,9 @@
 //! `lrc list`
 
-use crate::failure::{Outcome, Verdict};
+use crate::failure::{Failure, Outcome, Verdict};
 use crate::output::{hex, print, print_json, row, table};
 use lrc_bsp::Board;
-use lrc_hdl::Core;
+use lrc_hdl::{Core, OptionInfo};
 use lrc_hdl::model::{Check, protocol::Protocol};
 use serde_json::{Value, json};
 
@@ -16,10 +16,13 @@ enum Topic {
 }
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lrc list checks")]
+#[command(after_help = "Examples:\n  lrc list checks\n  lrc list protocols ubx > mine.toml")]
 pub struct Args {
     /// Show only these
     topic: Option<Topic>,
+    /// After `protocols`: print this one as a protocol file, to start your own from
+    #[arg(conflicts_with = "json")]
+    name: Option<String>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -29,6 +32,12 @@ pub struct Args {
 type Listing = (Vec<Vec<String>>, Vec<Value>);
 
 pub fn run(args: &Args) -> Outcome {
+    if let Some(name) = &args.name {
+        if args.topic != Some(Topic::Protocols) {
+            return Err(Failure::usage(format!("only a protocol can be shown by name; leave out {name:?}")));
+        }
+        return print(&name.parse::<Protocol>()?.to_toml()).map(|()| Verdict::Fine);
+    }
     let topics: [(_, _, fn() -> Listing); 4] = [
         (Topic::Cores, "cores", cores),
         (Topic::Checks, "checks", checks),
@@ -48,9 +57,16 @@ fn cores() -> Listing {
     let (mut rows, mut json) = (vec![row!["CORE", "PURPOSE AND OPTIONS"]], vec![]);
     for core in Core::all() {
         rows.push(row![core.name(), core.purpose()]);
-        rows.extend(core.options().map(|option| {
+        // The choices that describe a frame would drown the rest.
+        let is_choice = |option: &&OptionInfo| {
+            core.kind().protocol().is_some() && !option.name.starts_with("protocol") && Core::protocol_options().any(|each| each == *option)
+        };
+        rows.extend(core.options().filter(|option| !is_choice(option)).map(|option| {
             row!["", format!("  {:24} {}", format!("--{} {}", option.name, option.value), option.about)]
         }));
+        if core.options().any(|option| is_choice(&option)) {
+            rows.push(row!["", "  and the options that describe a frame, which `lrc check --help` lists"]);
+        }
         let options: Vec<Value> =
             core.options().map(|option| json!({"name": option.name, "about": option.about})).collect();
         json.push(json!({"name": core.name(), "purpose": core.purpose(), "options": options}));
@@ -62,7 +78,7 @@ fn checks() -> Listing {
     let (mut rows, mut json) =
         (vec![row!["CHECK", "BITS", "OF 123456789", "LANES (append and verify stop at 8)"]], vec![]);
     for check in Check::all() {
-        let (lanes, value) = (Core::lanes_for(check), super::calc::spell(check, check.of(b"123456789")));
+        let (lanes, value) = (Core::lanes_for(check), crate::output::spell(check, check.of(b"123456789")));
         rows.push(row![
             check,
             check.width(),
@@ -77,14 +93,15 @@ fn checks() -> Listing {
 }
 
 fn protocols() -> Listing {
-    let (mut rows, mut json) = (vec![row!["PROTOCOL", "OPENERS", "CLOSERS"]], vec![]);
+    let (mut rows, mut json) = (vec![row!["PROTOCOL", "OPENERS", "CLOSERS", "CHECK"]], vec![]);
     for protocol in Protocol::all() {
         let or = |characters: &[u8], none: &str| {
             if characters.is_empty() { none.to_owned() } else { hex(characters) }
         };
-        rows.push(row![protocol.name(), or(protocol.openers(), "any"), or(protocol.closers(), "none")]);
+        let after = if protocol.lead_in().is_empty() { String::new() } else { format!(" (after {})", hex(protocol.lead_in())) };
+        rows.push(row![protocol.name(), or(protocol.openers(), "any") + &after, or(protocol.closers(), "none"), protocol.check()]);
         json.push(
-            json!({"name": protocol.name(), "openers": protocol.openers(), "closers": protocol.closers()}),
+            json!({"name": protocol.name(), "openers": protocol.openers(), "closers": protocol.closers(), "check": protocol.check().to_string()}),
         );
     }
     (rows, json)

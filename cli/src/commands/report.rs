@@ -6,7 +6,7 @@ use crate::failure::{Failure, Outcome, Verdict};
 use crate::output::{print, print_json, row, table, write_file};
 use crate::progress::note;
 use lrc_bsp::{CLOCK_LIMIT_MHZ, Figures, HEADLINES};
-use lrc_hdl::{Core, Kind};
+use lrc_hdl::{Core, Kind, Role, Side, StreamSignal};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -18,7 +18,7 @@ pub struct Args {
     /// Also show the slowest path, by Rust field names
     #[arg(long)]
     critical_path: bool,
-    /// Also draw the clock rates in this file
+    /// Also draw logic cells against clock rate in this file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
     /// Print a Markdown table
@@ -41,7 +41,7 @@ impl Entry {
     /// Data bits a second on the core's wider side, at a clock that the part allows.
     fn gigabits(&self) -> f64 {
         let ports = self.core.circuit().ports();
-        let width = ports.iter().find(|port| port.name == "s_axis_tdata").map_or(0, |port| port.width) as f64;
+        let width = ports.iter().find(|port| port.role == Role::Stream(Side::Input, StreamSignal::Data)).map_or(0, |port| port.width) as f64;
         let bits_per_clock = match self.core.kind() {
             Kind::UartRx { line, .. } | Kind::UartTx { line, .. } => {
                 return f64::from(line.baud) * line.format.data_bits as f64
@@ -63,6 +63,8 @@ impl Entry {
         };
         row![
             self.label,
+            cells.logic_cells,
+            format!("{:.1}%", cells.percent()),
             cells.luts,
             cells.flip_flops,
             cells.block_rams,
@@ -78,7 +80,8 @@ impl Entry {
         let path: Vec<Value> =
             critical_path.iter().map(|step| json!({"signal": step.signal, "ns": step.nanoseconds})).collect();
         json!({
-            "core": self.core.to_string(), "luts": cells.luts, "flip_flops": cells.flip_flops, "block_rams": cells.block_rams,
+            "core": self.core.to_string(), "cells": cells.logic_cells, "cells_in_part": cells.logic_cells_in_part,
+            "luts": cells.luts, "flip_flops": cells.flip_flops, "block_rams": cells.block_rams,
             "mhz": megahertz, "mhz_min": slowest, "mhz_max": fastest, "latency": self.core.latency().data,
             "gbit_per_s": self.gigabits(), "critical_path": path,
         })
@@ -107,9 +110,7 @@ pub fn run(args: &Args) -> Outcome {
     if let Some(path) = &args.svg {
         write_file(
             path,
-            &chart::clock_rates(
-                &entries.iter().map(|entry| (entry.label.as_str(), &entry.figures)).collect::<Vec<_>>(),
-            )?,
+            &chart::size_and_speed(&entries.iter().map(|entry| (entry.label.as_str(), entry.core.optimize(), &entry.figures)).collect::<Vec<_>>())?,
         )?;
     }
     if args.json {
@@ -118,11 +119,12 @@ pub fn run(args: &Args) -> Outcome {
         )?;
         return Ok(Verdict::Fine);
     }
-    let mut rows = vec![row!["core", "LUTs", "flip-flops", "RAMs", "MHz", "range", "latency", "throughput"]];
+    let mut rows = vec![row!["core", "cells", "of part", "LUTs", "flip-flops", "RAMs", "MHz", "range", "latency", "throughput"]];
     rows.extend(entries.iter().map(Entry::row));
     print(&if args.markdown { markdown(rows) } else { table(&rows) })?;
     print(&format!(
         "\nEstimates for an iCE40 HX8K by yosys {yosys} and nextpnr-ice40 {nextpnr}: the median and range of seeds 1 to 5.\n\
+         Area is logic cells, of which an HX8K has 7680 and an HX1K 1280.\n\
          Latency is in clocks. Throughput is at no more than the part's {CLOCK_LIMIT_MHZ} MHz.\n"
     ))?;
     for entry in entries.iter().filter(|_| args.critical_path) {

@@ -5,7 +5,8 @@ use crate::failure::{Failure, Outcome, Verdict};
 use crate::input::Source;
 use crate::output::{print, print_json};
 use crate::progress::Progress;
-use crate::simulate::{Damage, Feed, Flip, Transcript};
+use crate::simulate::Transcript;
+use lrc_sim::feed::{Damage, Feed, Flip};
 use lrc_sim::{Bench, Seen, Stress};
 use std::path::PathBuf;
 
@@ -55,7 +56,8 @@ pub fn run(args: &Args) -> Outcome {
         return Err(Failure::usage("--vcd and --output name the same file; give each its own"));
     }
     let damage = Damage { flips: args.flip.clone(), dead: args.dead.clone(), erased: args.erased.clone() };
-    let mut feed = Feed::new(&core, args.source.open()?, args.rows.map(|rows| rows as usize), damage)?;
+    let bytes = args.source.open()?.bytes_and_silences(core.kind().protocol());
+    let mut feed = Feed::new(&core, Box::new(bytes), args.rows.map(|rows| rows as usize), damage)?;
     let mut transcript = Transcript::new(&core, args.output.as_deref())?;
     let mut bench = Bench::new(&core);
     if let Some(seed) = args.seed {

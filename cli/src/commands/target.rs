@@ -1,6 +1,6 @@
 //! The flags that choose a board, and the repeater's job on it.
 
-use crate::core_args::ProtocolOptions;
+use crate::core_args::{BASE, ProtocolOptions};
 use crate::failure::Failure;
 use lrc_bsp::{Board, Job};
 use std::path::{Path, PathBuf};
@@ -48,13 +48,13 @@ fn read_text(path: &Path) -> Result<String, Failure> {
 #[derive(clap::Args)]
 pub struct JobArgs {
     /// Data rows in a block, before its LRC row
-    #[arg(long, value_name = "N", default_value_t = 16, conflicts_with = "protocol")]
+    #[arg(long, value_name = "N", default_value_t = 16, conflicts_with = BASE)]
     rows: usize,
     /// Data bits in a block's characters: 7 for 7E1, 8 for 8E1
-    #[arg(long, value_name = "N", default_value_t = 7, conflicts_with = "protocol")]
+    #[arg(long, value_name = "N", default_value_t = 7, conflicts_with = BASE)]
     data_bits: usize,
-    /// With --protocol, the characters' format (default: 8N1, or 7E1 for iec62056-21)
-    #[arg(long, requires = "protocol")]
+    /// With --protocol, the characters' format (default: the protocol's usual-format)
+    #[arg(long, requires = BASE)]
     format: Option<String>,
     #[command(flatten)]
     options: ProtocolOptions,

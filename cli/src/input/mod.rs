@@ -1,6 +1,7 @@
 //! The one reader for every command's data. It streams, so memory does not grow with the input.
 
 mod hex;
+mod silences;
 mod text;
 
 pub use text::bits;
@@ -8,6 +9,8 @@ pub use text::bits;
 use crate::failure::Failure;
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use hex::Hex;
+use lrc_hdl::model::protocol::{End, Protocol};
+use silences::Silences;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::{Path, PathBuf};
@@ -55,6 +58,7 @@ impl Source {
             hex: is_hex.then(Hex::default),
             decoder: None,
             bytes: vec![],
+            line_ends: vec![],
             has_ended: false,
         })
     }
@@ -91,6 +95,8 @@ pub struct Reader {
     hex: Option<Hex>,
     decoder: Option<Decoder>,
     bytes: Vec<u8>,
+    /// How many of `bytes` come before each line end of a hex text.
+    line_ends: Vec<usize>,
     has_ended: bool,
 }
 
@@ -98,16 +104,22 @@ impl Reader {
     /// The next bytes, or none at the end.
     pub fn chunk(&mut self) -> Result<&[u8], Failure> {
         self.bytes.clear();
+        self.line_ends.clear();
         while self.bytes.is_empty() && !self.has_ended {
             let length = self.fill().map_err(Failure::file(Path::new(&self.name)))?;
             self.has_ended = length == 0;
             let Some(hex) = &mut self.hex else { return Ok(&self.raw[..length]) };
+            self.line_ends.dedup();
             let raw = &self.raw[..length];
             let decoder = self.decoder.get_or_insert_with(|| encoding_of(raw).new_decoder());
             let mut text = String::with_capacity(3 * length + 16);
             let _ = decoder.decode_to_string(raw, &mut text, self.has_ended);
             let mut characters = text.chars().chain(self.has_ended.then_some('\n'));
-            let parsed = characters.try_for_each(|character| hex.push(character, &mut self.bytes));
+            let parsed = characters.try_for_each(|character| {
+                hex.push(character, &mut self.bytes)?;
+                self.line_ends.extend(matches!(character, '\r' | '\n').then_some(self.bytes.len()));
+                Ok::<_, String>(())
+            });
             parsed.map_err(|cause| Failure::usage(format!("{}: {cause}{}", self.name, self.advice)))?;
         }
         Ok(&self.bytes)
@@ -138,16 +150,45 @@ impl Reader {
         }
     }
 
-    pub fn bytes(mut self) -> impl Iterator<Item = Result<u8, Failure>> {
-        let mut pending = vec![].into_iter();
-        std::iter::from_fn(move || {
-            if pending.len() == 0 {
-                pending = match self.chunk() {
-                    Ok(chunk) => Vec::from(chunk).into_iter(),
-                    Err(failure) => return Some(Err(failure)),
-                };
+    /// Runs of bytes, and whether the line goes quiet after each. It does only for a protocol whose frames
+    /// end in silence: at each line end of a hex text, and wherever a check shows a frame's end.
+    pub fn runs(mut self, protocol: Option<&Protocol>) -> impl Iterator<Item = Result<(Vec<u8>, bool), Failure>> + use<> {
+        let mut silences = protocol.filter(|protocol| protocol.end() == End::Silence).map(Silences::new);
+        let mut is_over = false;
+        let mut next_runs = move || {
+            let chunk = self.chunk()?.to_vec();
+            let has_ended = chunk.is_empty();
+            let Some(silences) = &mut silences else { return Ok((vec![(chunk, false)], has_ended)) };
+            let (mut runs, mut start) = (vec![], 0);
+            for end in &self.line_ends {
+                runs.extend(silences.split(&chunk[start..*end], true));
+                start = *end;
             }
-            pending.next().map(Ok)
-        })
+            runs.extend(silences.split(&chunk[start..], has_ended));
+            Ok((runs.into_iter().map(|run| (run, true)).collect(), has_ended))
+        };
+        let batches = std::iter::from_fn(move || {
+            let batch = (!is_over).then(&mut next_runs)?;
+            is_over = batch.as_ref().map_or(true, |(_, has_ended)| *has_ended);
+            Some(batch.map(|(runs, _)| runs))
+        });
+        batches.flat_map(each_or_failure)
     }
+
+    /// The same a byte at a time.
+    pub fn bytes_and_silences(self, protocol: Option<&Protocol>) -> impl Iterator<Item = Result<(u8, bool), Failure>> + use<> {
+        let spread = |(run, goes_quiet): (Vec<u8>, bool)| {
+            run.iter().enumerate().map(|(at, byte)| (*byte, goes_quiet && at + 1 == run.len())).collect()
+        };
+        self.runs(protocol).flat_map(move |run| each_or_failure(run.map(spread)))
+    }
+
+    pub fn bytes(self) -> impl Iterator<Item = Result<u8, Failure>> {
+        self.bytes_and_silences(None).map(|heard| heard.map(|(byte, _)| byte))
+    }
+}
+
+fn each_or_failure<T>(batch: Result<Vec<T>, Failure>) -> impl Iterator<Item = Result<T, Failure>> {
+    let (items, failure) = batch.map_or_else(|failure| (vec![], Some(failure)), |items| (items, None));
+    items.into_iter().map(Ok).chain(failure.map(Err))
 }

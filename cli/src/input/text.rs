@@ -3,11 +3,8 @@
 use crate::failure::Failure;
 use bitvec::prelude::BitVec;
 
-/// ASCII's names for characters 0 to 32.
-const CONTROLS: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB CAN EM SUB ESC FS GS RS US SP";
-
 fn controls() -> impl Iterator<Item = (&'static str, u8)> {
-    CONTROLS.split(' ').zip(0..).chain([
+    lrc_hdl::model::CONTROL_NAMES.into_iter().zip(0..).chain([
         ("TAB", 9),
         ("XON", 0x11),
         ("XOFF", 0x13),

@@ -1,6 +1,6 @@
 //! Draws a damaged block as the corrector saw it.
 
-use super::Damaged;
+use lrc_sim::feed::Damaged;
 use lrc_hdl::model::parity2d::Code;
 use lrc_hdl::model::{Parity, Row, orc};
 

@@ -1,7 +1,8 @@
 //! Notes what comes out of a core. It keeps only the start, so its memory does not grow.
 
-use super::{Damaged, data_bits, grid};
-use crate::commands::calc::spell;
+use super::grid;
+use lrc_sim::feed::{Damaged, data_bits};
+use crate::output::spell;
 use crate::failure::Failure;
 use crate::output::{counted, hex};
 use lrc_hdl::model::uart::Listener;

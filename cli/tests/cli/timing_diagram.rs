@@ -46,30 +46,21 @@ fn scene(name: &str) -> (Core, Vec<Input>, usize) {
     (core, [vec![Input::Pause(1)], inputs].concat(), if name.starts_with("uart") { 4 } else { 1 })
 }
 
-/// Whether a port means anything on this clock.
-fn is_meant(port: &str, pins: Pins) -> bool {
-    match port {
-        "s_axis_tready" | "m_axis_tready" => true,
-        "carried" | "erased" => pins.is_high("s_axis_tvalid") && pins.is_high("s_axis_tlast"),
-        _ if port.starts_with("s_axis") => pins.is_high("s_axis_tvalid"),
-        _ => lrc_sim::replay::qualifier(port).is_none_or(|valid| pins.is_high(valid)),
-    }
-}
-
 pub fn timing_diagram(name: &str) -> String {
     let (core, inputs, step) = scene(name);
     let trace = Bench::new(&core).record().run(inputs).unwrap().trace;
     let clocks: Vec<Pins> = trace.clocks().skip(1).collect();
     let ports = core.circuit().ports();
-    let values = |port: &str| {
-        clocks.iter().map(|pins| is_meant(port, *pins).then(|| pins.value(port).low())).collect::<Vec<_>>()
+    let values = |port: &lrc_hdl::Port| {
+        let is_meant = |pins: &Pins| port.qualifiers().iter().all(|qualifier| pins.is_high(qualifier));
+        clocks.iter().map(|pins| is_meant(pins).then(|| pins.value(port.name).low())).collect::<Vec<_>>()
     };
     let last_change =
-        |port: &lrc_hdl::Port| values(port.name).windows(2).rposition(|pair| pair[0] != pair[1]);
+        |port: &lrc_hdl::Port| values(port).windows(2).rposition(|pair| pair[0] != pair[1]);
     let columns = ports.iter().filter_map(last_change).max().unwrap() / step + 2;
     let mut text = format!("{:17}", "clock")
         + &(0..columns).map(|column| format!("{:<3}", column * step)).collect::<String>();
-    for port in ports.iter().filter(|port| values(port.name).iter().any(|value| value.unwrap_or(0) != 0)) {
+    for port in ports.iter().filter(|port| values(port).iter().any(|value| value.unwrap_or(0) != 0)) {
         let cell = |clocks: &[Option<u64>]| match clocks.iter().max().copied().flatten() {
             Some(1) if port.width == 1 => "‾‾‾".to_owned(),
             _ if port.width == 1 => "___".to_owned(),
@@ -80,7 +71,7 @@ pub fn timing_diagram(name: &str) -> String {
             "{}\n{:17}{}",
             text.trim_end(),
             port.name,
-            values(port.name).chunks(step).take(columns).map(cell).collect::<String>()
+            values(port).chunks(step).take(columns).map(cell).collect::<String>()
         );
     }
     format!(

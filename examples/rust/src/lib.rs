@@ -8,9 +8,7 @@ lrc_hdl::ports! {
     /// Shows the last byte of each good frame. For function 06, that is the value's low byte.
     #[derive(LogicBlock)]
     pub struct Lamps {
-        pub clock: Signal<In, Clock>,
-        /// Synchronous reset.
-        pub rst: Signal<In, Bit>,
+        standard rst,
         /// The serial line.
         pub rxd: Signal<In, Bit>,
         /// The lamps.
@@ -25,15 +23,10 @@ lrc_hdl::ports! {
 impl Lamps {
     /// Modbus allows a second between characters, which is `baud` bit times.
     pub fn new(line: Line) -> Result<Self, lrc_hdl::Error> {
-        Ok(Self {
-            clock: Signal::default(),
-            rst: Signal::default(),
-            rxd: Signal::default(),
-            lamps: Signal::default(),
+        Ok(lrc_hdl::assemble!(Lamps {
             uart: UartRx::new(line, line.baud as usize)?,
             modbus: Receiver::new(&"modbus-ascii".parse()?)?,
-            shown: DFF::default(),
-        })
+        }))
     }
 }
 

@@ -22,7 +22,7 @@ endfunction
 
 wire [9:0] pushed_row = {core.waiting_stage_4_data, core.waiting_stage_4_last, core.waiting_stage_4_failed};
 wire [23:0] given_verdict = {
-    core.solver_verdict_share, core.solver_verdict_on_share, core.solver_verdict_on_failure, core.solver_verdict_bad
+    core.solver_verdict_stage_0_share, core.solver_verdict_stage_0_on_share, core.solver_verdict_stage_0_on_failure, core.solver_verdict_stage_0_bad
 };
 wire [23:0] fetched_verdict = {
     core.store_fetched_verdict_share, core.store_fetched_verdict_on_share, core.store_fetched_verdict_on_failure,
@@ -95,15 +95,15 @@ task coded_row(input valid, input [7:0] octet, input is_check, has_parity);
 endtask
 
 always @* begin
-    `OUTLET(core)
+    `SKID_BUFFER(core)
     start(is_judged);
-    framed_beat(core.outlet_offers_older,
-        is_repaired(core.outlet_older_data, core.outlet_older_last, core.outlet_older_bad));
-    framed_beat(core.outlet_newest_valid,
-        is_repaired(core.outlet_newest_data, core.outlet_newest_last, core.outlet_newest_bad));
-    framed_beat(core.flagged_valid,
-        core.share_flips == 0 && is_repaired(core.flagged_data ^ core.failure_flips, core.flagged_last,
-            core.flagged_bad));
+    framed_beat(core.skid_offers_older,
+        is_repaired(core.skid_older_data, core.skid_older_last, core.skid_older_bad));
+    framed_beat(core.skid_newest_valid,
+        is_repaired(core.skid_newest_data, core.skid_newest_last, core.skid_newest_bad));
+    framed_beat(core.flagged_valid_0,
+        core.flagged_stage_0_share_flips == 0 && is_repaired(core.flagged_stage_0_data ^ core.flagged_stage_0_failure_flips, core.flagged_stage_0_last,
+            core.flagged_stage_0_bad));
     store;
     is_open = unreleased != 0 && !commit;
     follows_watched = is_open && is_kept && to_row == stored;
@@ -115,32 +115,32 @@ always @* begin
     beat(core.taken_valid && !core.taken_last, {core.taken_data, core.taken_failed} == {hit_data, ^hit});
     frame_end(core.taken_valid && core.taken_last, 1);
 
-    `OUTLET(coder)
+    `SKID_BUFFER(coder)
     cross_link;
     row = rows;
-    coded_row(coder.outlet_offers_older, coder.outlet_older_data, coder.outlet_older_is_check,
-        ^{coder.outlet_older_data, coder.outlet_older_parity});
-    coded_row(coder.outlet_newest_valid, coder.outlet_newest_data, coder.outlet_newest_is_check,
-        ^{coder.outlet_newest_data, coder.outlet_newest_parity});
-    coded_row(coder.coded_live_0, coder.coded_stage_0_data, coder.coded_stage_0_is_check, 1);
-    coded_row(coder.summed_live_0,
+    coded_row(coder.skid_offers_older, coder.skid_older_data, coder.skid_older_is_check,
+        ^{coder.skid_older_data, coder.skid_older_parity});
+    coded_row(coder.skid_newest_valid, coder.skid_newest_data, coder.skid_newest_is_check,
+        ^{coder.skid_newest_data, coder.skid_newest_parity});
+    coded_row(coder.coded_valid_0, coder.coded_stage_0_data, coder.coded_stage_0_is_check, 1);
+    coded_row(coder.summed_valid_0,
         coder.summed_stage_0_is_check ? on_tracks(coder.remainder_total) : coder.summed_stage_0_data,
         coder.summed_stage_0_is_check, 1);
     assert (total == (row == 0 ? 0 : coder.remainder_total));
-    if (coder.taken_live_0) assert (coder.taken_stage_0_is_first == (row == 0));
-    assert (coder.intake_taken_valid == (coder.taken_live_0 && !coder.taken_stage_0_is_check));
-    coded_row(coder.taken_live_0, coder.taken_stage_0_is_check ? check_of(total) : coder.intake_taken,
+    if (coder.taken_valid_0) assert (coder.taken_stage_0_is_first == (row == 0));
+    assert (coder.input_stage_taken_valid == (coder.taken_valid_0 && !coder.taken_stage_0_is_check));
+    coded_row(coder.taken_valid_0, coder.taken_stage_0_is_check ? check_of(total) : coder.input_stage_taken,
         coder.taken_stage_0_is_check, 1);
-    assert (coder.rows_after == 7'h7f >> row && coder.filling == (row == 7) && coder.intake_gap_left == coder.filling);
+    assert (coder.rows_after == 7'h7f >> row && coder.filling == (row == 7) && coder.input_stage_gap_left == coder.filling);
     assert (bytes_in == (coder.filling ? 0 : row));
     frame_end(coder.filling, 1);
     finish;
 
     is_coming({
-        coder.filling, coder.taken_live_0 && coder.taken_stage_0_is_check,
-        coder.summed_live_0 && coder.summed_stage_0_is_check,
-        coder.coded_live_0 && coder.coded_stage_0_is_check, coder.outlet_newest_valid && coder.outlet_newest_is_check,
-        coder.outlet_offers_older && coder.outlet_older_is_check, core.taken_valid && core.taken_last, waiting_ends,
-        store_due, core.flagged_valid, is_judged || m_axis_tvalid
+        coder.filling, coder.taken_valid_0 && coder.taken_stage_0_is_check,
+        coder.summed_valid_0 && coder.summed_stage_0_is_check,
+        coder.coded_valid_0 && coder.coded_stage_0_is_check, coder.skid_newest_valid && coder.skid_newest_is_check,
+        coder.skid_offers_older && coder.skid_older_is_check, core.taken_valid && core.taken_last, waiting_ends,
+        store_due, core.flagged_valid_0, is_judged || m_axis_tvalid
     });
 end

@@ -1,12 +1,12 @@
 // orc-corrector releases each group after one to seven rows.
 wire [4:0] waiting_rows = {
-    core.waiting_live_0, core.waiting_live_1, core.waiting_live_2, core.waiting_live_3, core.waiting_live_4
+    core.waiting_valid_0, core.waiting_valid_1, core.waiting_valid_2, core.waiting_valid_3, core.waiting_valid_4
 };
 wire [4:0] waiting_ends = {
-    core.ended, core.solver_taken_live_0,
-    core.solver_findings_live_0, core.solver_findings_live_1, core.solver_findings_live_2
+    core.ended, core.solver_solving_valid_0,
+    core.solver_solving_valid_1, core.solver_solving_valid_2, core.solver_solving_valid_3
 };
-wire push = waiting_rows[0], commit = core.solver_done;
+wire push = waiting_rows[0], commit = core.solver_verdict_valid_0;
 wire [2:0] in_flight = $countones(waiting_rows) + core.taken_valid;
 `include "queue.vh"
 

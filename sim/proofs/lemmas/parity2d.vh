@@ -9,9 +9,9 @@ endfunction
 `include "parity2d_blocks.vh"
 
 localparam COLUMN_BITS = $clog2(`IN_BITS);
-wire [`IN_BITS + 1:0] pushed_row = {core.examiner_stored_data, core.examiner_stored_last, core.examiner_stored_failed};
+wire [`IN_BITS + 1:0] pushed_row = {core.syndrome_stored_data, core.syndrome_stored_last, core.syndrome_stored_failed};
 wire [COLUMN_BITS + 1:0] given_verdict = {
-    core.examiner_verdict_column, core.examiner_verdict_flip, core.examiner_verdict_bad
+    core.syndrome_verdict_column, core.syndrome_verdict_flip, core.syndrome_verdict_bad
 };
 wire [COLUMN_BITS + 1:0] fetched_verdict = {
     core.store_fetched_verdict_column, core.store_fetched_verdict_flip, core.store_fetched_verdict_bad
@@ -50,24 +50,24 @@ wire [INDEX_BITS - 1:0] tallied_rows, tallied_culprit;
 wire has_culprit;
 assign {tallied_failures, tallied_rows} = tallies >> 2 * (INDEX_BITS + 2);
 assign {has_culprit, tallied_culprit} = culprits >> 3 * (INDEX_BITS + 1);
-wire takes_lrc = core.examiner_taken_valid && core.examiner_taken_last;
+wire takes_lrc = core.syndrome_taken_valid && core.syndrome_taken_last;
 always @* begin
-    assert (core.examiner_rows_between_blocks == (tallied_rows == 0));
+    assert (core.syndrome_rows_between_blocks == (tallied_rows == 0));
     if (tallied_rows != 0) begin
-        assert ({core.examiner_rows_two, core.examiner_rows_one} == tallied_failures);
-        assert (core.examiner_rows_too_many == (tallied_rows > `MAX_ROWS));
-        if (tallied_rows <= `MAX_ROWS) assert (core.examiner_rows_index + 1 == tallied_rows);
+        assert ({core.syndrome_rows_two_failed, core.syndrome_rows_one_failed} == tallied_failures);
+        assert (core.syndrome_rows_too_many == (tallied_rows > `MAX_ROWS));
+        if (tallied_rows <= `MAX_ROWS) assert (core.syndrome_rows_index + 1 == tallied_rows);
     end
-    if (has_culprit) assert (core.examiner_rows_culprit == tallied_culprit);
+    if (has_culprit) assert (core.syndrome_rows_culprit == tallied_culprit);
     if (!takes_lrc)
-        assert (((core.examiner_columns_restart ? 0 : core.examiner_columns_columns)
-            ^ (core.examiner_taken_valid ? core.examiner_taken_data : 0)) == (sent ^ failed_columns[`IN_BITS - 1:0]));
+        assert (((core.syndrome_columns_restart ? 0 : core.syndrome_columns_columns)
+            ^ (core.syndrome_taken_valid ? core.syndrome_taken_data : 0)) == (sent ^ failed_columns[`IN_BITS - 1:0]));
 end
 
 // Part of an overlong block has been stored.
 reg is_running_on = 0;
 always @(posedge clk)
-    if (rst || push) is_running_on <= !rst && core.examiner_rows_too_many && !core.examiner_rows_just_ended;
+    if (rst || push) is_running_on <= !rst && core.syndrome_rows_too_many && !core.syndrome_rows_just_ended;
 wire is_storing_block = (unreleased != 0 && !commit) || is_running_on;
 
 wire [`IN_BITS - 1:0] hit_data = data ^ hit[`IN_BITS - 1:0];
@@ -89,7 +89,7 @@ always @* begin
         if (must_be_corrected) assert (flipped_bit == (kept_flip ? kept_column : `IN_BITS));
         if (must_be_bad || must_overflow) assert (kept_bad);
     end
-    if (is_running_on) assert (core.examiner_rows_too_many && is_in_block);
+    if (is_running_on) assert (core.syndrome_rows_too_many && is_in_block);
     if (!is_kept) assert (kept_row[LAST] == !is_storing_block);
     if (!is_kept && has_verdict && is_storing_block) assert (kept_bad && is_running_on);
 end
@@ -112,48 +112,48 @@ task coded_row(input valid, input [`IN_BITS - 1:0] payload, input parity, is_lrc
     end
 endtask
 
-wire encoder_takes_last = coder.intake_taken_valid && coder.intake_taken_last;
+wire encoder_takes_last = coder.input_stage_taken_valid && coder.input_stage_taken_last;
 always @* begin
-    `OUTLET(core)
+    `SKID_BUFFER(core)
     start(is_judged);
-    framed_beat(core.outlet_offers_older, is_repaired(core.outlet_older_data, core.outlet_older_last,
-        core.outlet_older_bad));
-    framed_beat(core.outlet_newest_valid, is_repaired(core.outlet_newest_data, core.outlet_newest_last,
-        core.outlet_newest_bad));
-    framed_beat(core.repaired_valid, is_repaired(core.repaired_data, core.repaired_last, core.repaired_bad));
+    framed_beat(core.skid_offers_older, is_repaired(core.skid_older_data, core.skid_older_last,
+        core.skid_older_bad));
+    framed_beat(core.skid_newest_valid, is_repaired(core.skid_newest_data, core.skid_newest_last,
+        core.skid_newest_bad));
+    framed_beat(core.repaired_valid_0, is_repaired(core.repaired_stage_0_data, core.repaired_stage_0_last, core.repaired_stage_0_bad));
     store;
     is_open = is_storing_block;
-    incoming_row(push, core.examiner_stored_data, core.examiner_stored_failed, 0);
-    frame_end(core.examiner_rows_just_ended, 1);
-    incoming_row(!core.examiner_rows_between_blocks, core.examiner_held_data, core.examiner_held_failed, 0);
-    incoming_row(core.examiner_checked_live_1, core.examiner_checked_stage_1_data, core.examiner_checked_stage_1_failed,
-        core.examiner_checked_stage_1_last);
-    incoming_row(core.examiner_checked_live_0, core.examiner_checked_stage_0_data, core.examiner_checked_stage_0_failed,
-        core.examiner_checked_stage_0_last);
-    incoming_row(core.examiner_taken_valid, core.examiner_taken_data, ^hit, core.examiner_taken_last);
+    incoming_row(push, core.syndrome_stored_data, core.syndrome_stored_failed, 0);
+    frame_end(core.syndrome_rows_just_ended, 1);
+    incoming_row(!core.syndrome_rows_between_blocks, core.syndrome_held_data, core.syndrome_held_failed, 0);
+    incoming_row(core.syndrome_checked_valid_1, core.syndrome_checked_stage_1_data, core.syndrome_checked_stage_1_failed,
+        core.syndrome_checked_stage_1_last);
+    incoming_row(core.syndrome_checked_valid_0, core.syndrome_checked_stage_0_data, core.syndrome_checked_stage_0_failed,
+        core.syndrome_checked_stage_0_last);
+    incoming_row(core.syndrome_taken_valid, core.syndrome_taken_data, ^hit, core.syndrome_taken_last);
     assert (is_open == (row != 0));
 
-    `OUTLET(coder)
+    `SKID_BUFFER(coder)
     cross_link;
-    coded_row(coder.outlet_offers_older, coder.outlet_older_data, coder.outlet_older_parity, coder.outlet_older_last);
-    coded_row(coder.outlet_newest_valid, coder.outlet_newest_data, coder.outlet_newest_parity,
-        coder.outlet_newest_last);
-    coded_row(coder.coded_valid, coder.coded_data, coder.coded_parity, coder.coded_last);
-    coded_beat(coder.row_valid, coder.row_data, coder.row_last);
+    coded_row(coder.skid_offers_older, coder.skid_older_data, coder.skid_older_parity, coder.skid_older_last);
+    coded_row(coder.skid_newest_valid, coder.skid_newest_data, coder.skid_newest_parity,
+        coder.skid_newest_last);
+    coded_row(coder.coded_valid_0, coder.coded_stage_0_data, coder.coded_stage_0_parity, coder.coded_stage_0_last);
+    coded_beat(coder.row_valid_0, coder.row_stage_0_data, coder.row_stage_0_last);
     coded_beat(coder.lrc_ended, coder.lrc_columns, 1);
     assert (total == (coder.lrc_restart ? 0 : coder.lrc_columns));
-    coded_beat(coder.intake_taken_valid, coder.intake_taken, 0);
+    coded_beat(coder.input_stage_taken_valid, coder.input_stage_taken, 0);
     frame_end(encoder_takes_last, 1);
     finish;
 
     // The LRC row goes in the gap behind its block.
-    assert (!(coder.lrc_ended && coder.intake_taken_valid) && coder.intake_gap_left == encoder_takes_last);
-    assert (!coder.intake_is_marked && !coder.spoil);
+    assert (!(coder.lrc_ended && coder.input_stage_taken_valid) && coder.input_stage_gap_left == encoder_takes_last);
+    assert (!coder.input_stage_is_marked && !coder.spoil);
     is_coming({
-        encoder_takes_last, coder.lrc_ended, coder.row_valid && coder.row_last, coder.coded_valid && coder.coded_last,
-        coder.outlet_newest_valid && coder.outlet_newest_last, coder.outlet_offers_older && coder.outlet_older_last,
-        takes_lrc, core.examiner_checked_live_0 && core.examiner_checked_stage_0_last,
-        core.examiner_checked_live_1 && core.examiner_checked_stage_1_last, core.examiner_rows_just_ended,
-        store_due, core.repaired_valid, is_judged || m_axis_tvalid
+        encoder_takes_last, coder.lrc_ended, coder.row_valid_0 && coder.row_stage_0_last, coder.coded_valid_0 && coder.coded_stage_0_last,
+        coder.skid_newest_valid && coder.skid_newest_last, coder.skid_offers_older && coder.skid_older_last,
+        takes_lrc, core.syndrome_checked_valid_0 && core.syndrome_checked_stage_0_last,
+        core.syndrome_checked_valid_1 && core.syndrome_checked_stage_1_last, core.syndrome_rows_just_ended,
+        store_due, core.repaired_valid_0, is_judged || m_axis_tvalid
     });
 end

@@ -1,6 +1,6 @@
 // The queue of the core's store: its pointers, level and flags agree on how many
 // rows it holds. The includer gives `push`, `commit`, and the most rows that are `in_flight` to it.
-localparam ADDRESS_BITS = $bits(core.store_queue_level);
+localparam ADDRESS_BITS = $bits(core.store_pointers_level);
 localparam PLACES = (1 << ADDRESS_BITS) - 1;
 localparam LIMIT = (1 << ADDRESS_BITS) - 16;
 localparam [16 * 9 - 1:0] ALL_TAPS = 144'h1c80_0e08_0500_0240_0110_00b8_0060_0030_0014;
@@ -33,7 +33,7 @@ function [ADDRESS_BITS - 1:0] place_after(input [ADDRESS_BITS - 1:0] place, rows
     end
 endfunction
 
-wire take = core.store_queue_waiting && !core.outlet_offers_older;
+wire take = core.store_pointers_waiting && !core.skid_offers_older;
 reg [ADDRESS_BITS - 1:0] write_place = 0, release_place = 0, read_place = 0, unreleased = 0, unread = 0, stored = 0;
 always @(posedge clk) begin
     write_place <= place_after(write_place, push);
@@ -53,22 +53,22 @@ task looks_ahead(input [ADDRESS_BITS - 1:0] address, input next_bit, bit_after);
     assert ({next_bit, bit_after} == (stepped(stepped(address)) & 3));
 endtask
 
-wire [ADDRESS_BITS - 1:0] level_change = core.store_queue_falls ? ~0 : core.store_queue_changes;
-wire [ADDRESS_BITS - 1:0] level = core.store_queue_level + level_change - core.store_queue_took;
+wire [ADDRESS_BITS - 1:0] level_change = core.store_pointers_falls ? ~0 : core.store_pointers_changes;
+wire [ADDRESS_BITS - 1:0] level = core.store_pointers_level + level_change - core.store_pointers_took;
 always @* begin
-    points_at(write_place, core.store_queue_writer_address);
-    points_at(release_place, core.store_queue_released_to);
-    points_at(read_place, core.store_queue_reader_address);
-    looks_ahead(core.store_queue_writer_address, core.store_queue_writer_next_bit, core.store_queue_writer_bit_after);
-    looks_ahead(core.store_queue_reader_address, core.store_queue_reader_next_bit, core.store_queue_reader_bit_after);
+    points_at(write_place, core.store_pointers_writer_address);
+    points_at(release_place, core.store_pointers_released_to);
+    points_at(read_place, core.store_pointers_reader_address);
+    looks_ahead(core.store_pointers_writer_address, core.store_pointers_writer_next_bit, core.store_pointers_writer_bit_after);
+    looks_ahead(core.store_pointers_reader_address, core.store_pointers_reader_next_bit, core.store_pointers_reader_bit_after);
     assert (release_place == place_after(read_place, unread));
     assert (write_place == place_after(read_place, stored));
     assert ({1'b0, stored} == unread + unreleased);
     assert (level == stored);
     assert ({1'b0, stored} + in_flight <= LIMIT + 12);
     if (commit) assert (unreleased != 0);
-    assert (unread >= {1'b0, core.store_queue_waiting} + core.store_queue_released + core.store_queue_committed);
-    if (unread != 0) assert (core.store_queue_waiting || core.store_queue_released || core.store_queue_committed);
+    assert (unread >= {1'b0, core.store_pointers_waiting} + core.store_pointers_released + core.store_pointers_committed);
+    if (unread != 0) assert (core.store_pointers_waiting || core.store_pointers_released || core.store_pointers_committed);
 
     // On the chip, a word that is read while it is written is undefined.
     if (take) assert (read_place != write_place && read_place != release_place);

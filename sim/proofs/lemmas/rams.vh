@@ -8,7 +8,7 @@ always @(posedge clk) begin
     is_fresh <= rst;
     later_wait <= take && before_any == 0 ? PLACES - 1 : before_any - take;
 end
-wire [ADDRESS_BITS - 1:0] any_address = address_at[any_place], read_address = core.store_queue_reader_address;
+wire [ADDRESS_BITS - 1:0] any_address = address_at[any_place], read_address = core.store_pointers_reader_address;
 
 // Two trees of multiplexers, as heaps: node `n` chooses between `2n` and `2n + 1`.
 localparam WORDS = PLACES + 1;
@@ -39,8 +39,8 @@ always @* if (any_place < PLACES) begin
     assert (before_any < PLACES && any_place == place_after(read_place, before_any));
     assert ((any_place == write_place) == (before_any == stored));
     assert ((any_place == release_place) == (before_any == unread));
-    assert ((any_address == core.store_queue_writer_address) == (any_place == write_place));
-    assert ((any_address == core.store_queue_released_to) == (any_place == release_place));
+    assert ((any_address == core.store_pointers_writer_address) == (any_place == write_place));
+    assert ((any_address == core.store_pointers_released_to) == (any_place == release_place));
     assert (is_stored_right(before_any + 1'b1, any_word[1]));
 end
 

@@ -86,6 +86,6 @@ task is_coming(input [`PATIENCE - 5:0] due);
     if (quiet_for != 0) assert ((due & {`PATIENCE{1'b1}} >> quiet_for) != 0);
 endtask
 
-// An outlet offers a beat exactly when it holds one.
-`define OUTLET(owner) \
-    assert (owner.outlet_offering == (owner.outlet_newest_valid || owner.outlet_offers_older));
+// A skid buffer offers a beat exactly when it holds one.
+`define SKID_BUFFER(owner) \
+    assert (owner.skid_offering == (owner.skid_newest_valid || owner.skid_offers_older));

@@ -66,7 +66,7 @@ end
 
 // Released rows on their way out, the oldest in bit 0.
 wire [6:0] store_due = {
-    commit, core.store_queue_committed, core.store_queue_released, core.store_queue_waiting,
+    commit, core.store_pointers_committed, core.store_pointers_released, core.store_pointers_waiting,
     core.store_read_valid, core.store_fetched_valid, core.store_joined_valid
 };
 

@@ -4,7 +4,7 @@ use super::Stress;
 use super::stream::{Pin, Stream, pin, set};
 use crate::{Beat, Error, Input};
 use fastrand::Rng;
-use lrc_hdl::{Port, Value};
+use lrc_hdl::{Port, Role, Side, Value};
 
 /// A long stall is this many times rarer than a short one, and lasts up to this many clocks:
 /// enough to fill the default corrector.
@@ -30,13 +30,13 @@ pub(super) struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     pub fn new(ports: &'a [Port], seed: u64, stress: Stress) -> Self {
-        let source = Stream::new(ports, "s_axis");
+        let source = Stream::new(ports, Side::Input);
         Self {
             ports,
             junk: source.payload().collect(),
             source,
-            sink_ready: pin(ports, "m_axis_tready"),
-            rst: pin(ports, "rst"),
+            sink_ready: Stream::new(ports, Side::Output).ready,
+            rst: pin(ports, Role::Reset),
             random: Rng::with_seed(seed),
             stress,
             next: None,
@@ -50,7 +50,7 @@ impl<'a> Driver<'a> {
     }
 
     pub fn resting_values(&self) -> Vec<Value> {
-        self.ports.iter().map(|port| (port.name == "rxd" || port.name.ends_with("_n")).into()).collect()
+        self.ports.iter().map(|port| (port.role == Role::IdleHigh).into()).collect()
     }
 
     pub fn is_finished(&self) -> bool {
@@ -100,7 +100,7 @@ impl<'a> Driver<'a> {
                 Input::Pulse(port) if self.pulsed.is_none() => {
                     self.pulsed = Some(self.input(port)?);
                     set(self.pulsed, values, true);
-                    if port != "rst" {
+                    if self.pulsed != self.rst {
                         continue;
                     }
                 }
@@ -121,7 +121,7 @@ impl<'a> Driver<'a> {
     fn offer(&mut self, beat: Beat, values: &mut [Value]) -> Result<(), Error> {
         let width = self.ports[self.input("s_axis_tdata")?].width;
         let is_partial = self.source.keep.is_some() && beat.kept < self.source.lanes;
-        if beat.kept > self.source.lanes
+        if beat.kept > self.source.lanes.max(width / 8)
             || (is_partial && !beat.last)
             || (width < 64 && beat.data.low() >> width != 0)
         {
@@ -144,7 +144,7 @@ impl<'a> Driver<'a> {
 
     fn input(&self, name: &str) -> Result<usize, Error> {
         let inputs = || self.ports.iter().filter(|port| port.is_input).map(|port| port.name);
-        let found = pin(self.ports, name).filter(|at| self.ports[*at].is_input);
+        let found = self.ports.iter().position(|port| port.is_input && port.name == name);
         found.ok_or_else(|| lrc_hdl::Error::unknown("input", name, inputs()).into())
     }
 

@@ -62,6 +62,11 @@ impl Expect {
         self.beats.is_empty()
     }
 
+    /// How many beats are still owed.
+    pub(crate) fn backlog(&self) -> usize {
+        self.beats.len()
+    }
+
     fn owed<T>(&self, what: T, latency: Option<usize>) -> Owed<T> {
         Owed { what, since: self.clock, due: latency.map(|clocks| self.clock + clocks as u64) }
     }

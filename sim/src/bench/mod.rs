@@ -8,7 +8,8 @@ mod stream;
 pub use expect::Expect;
 
 use crate::reference::{self, Reference};
-use crate::trace::{Pins, Trace, Waveform};
+use crate::rig::Rig;
+use crate::trace::{Pins, Trace, Waveform, locate};
 use crate::{Beat, Error, Input, Mismatch};
 use driver::Driver;
 use lrc_hdl::{Circuit, Core};
@@ -69,8 +70,12 @@ pub struct Run {
 
 impl Run {
     /// How often an output such as `status_good` pulsed.
+    ///
+    /// # Panics
+    /// If no core has such a port, so that a misspelt name cannot pass a test.
+    #[track_caller]
     pub fn pulses(&self, port: &str) -> u64 {
-        self.pulses.get(port).copied().unwrap_or(0)
+        locate(&self.trace.ports, port).and(self.pulses.get(port).copied()).unwrap_or(0)
     }
 }
 
@@ -86,14 +91,29 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// A catalogue core beside its model.
+    /// A catalogue core beside its model. It runs the netlist from which the core's Verilog is printed.
     pub fn new(core: &Core) -> Self {
-        Self::of_boxed(core.circuit(), reference::of(core))
+        Self::interpreted(core).compiled()
+    }
+
+    /// The same in rust-hdl's own simulator, which owes nothing to the printer but is far slower.
+    #[doc(hidden)]
+    pub fn interpreted(core: &Core) -> Self {
+        Self::of_boxed(core.circuit(), Rig::of(core).reference)
+    }
+
+    /// Runs the circuit's netlist in its place, if it has one.
+    #[doc(hidden)]
+    pub fn compiled(self) -> Self {
+        match lrc_hdl::verilog::compiled(&*self.circuit) {
+            Some(circuit) => Self { circuit, ..self },
+            None => self,
+        }
     }
 
     /// Any circuit that has `core`'s ports and should behave like it.
     pub fn in_place_of(core: &Core, circuit: impl Circuit + 'static) -> Self {
-        Self::of_boxed(Box::new(circuit), reference::of(core))
+        Self::of_boxed(Box::new(circuit), Rig::of(core).reference)
     }
 
     /// A circuit of your own. Ports with the usual names are driven and checked in the usual way;

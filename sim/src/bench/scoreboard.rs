@@ -4,7 +4,7 @@ use super::Seen;
 use super::expect::{Expect, Owed};
 use super::stream::{Pin, Stream, is_high, pin};
 use crate::{Beat, Pins, Reference};
-use lrc_hdl::{Port, Value};
+use lrc_hdl::{Port, Role, Side, Value};
 
 /// A stall reaches a core's pipeline this many clocks after the sink's `tready`.
 const STALL_ECHO: u64 = 2;
@@ -29,20 +29,13 @@ fn compare(signal: &str, expected: Value, actual: Value) -> Result<(), Fault> {
     }
 }
 
-fn is_status(port: &str) -> bool {
-    port.starts_with("status_")
-}
-
-fn share_an_order(one: &str, other: &str) -> bool {
-    one == other || (is_status(one) && is_status(other))
-}
-
 pub(super) struct Scoreboard {
     source: Stream,
     sink: Stream,
     rst: Pin,
     strobes: Vec<usize>,
-    errors: Vec<usize>,
+    alarms: Vec<usize>,
+    statuses: Vec<&'static str>,
     expect: Expect,
     /// The payload of a beat that is on offer and has not moved.
     held: Vec<(usize, Value)>,
@@ -55,15 +48,14 @@ pub(super) struct Scoreboard {
 
 impl Scoreboard {
     pub fn new(ports: &[Port]) -> Self {
-        let outputs = |is: fn(&str) -> bool| {
-            (0..ports.len()).filter(|at| !ports[*at].is_input && is(ports[*at].name)).collect()
-        };
+        let with_role = |roles: &[Role]| (0..ports.len()).filter(|at| roles.contains(&ports[*at].role)).collect();
         Self {
-            source: Stream::new(ports, "s_axis"),
-            sink: Stream::new(ports, "m_axis"),
-            rst: pin(ports, "rst"),
-            strobes: outputs(|name| is_status(name) || name.ends_with("_valid")),
-            errors: outputs(|name| name.ends_with("_error")),
+            source: Stream::new(ports, Side::Input),
+            sink: Stream::new(ports, Side::Output),
+            rst: pin(ports, Role::Reset),
+            strobes: with_role(&[Role::Status, Role::Strobe]),
+            alarms: with_role(&[Role::Alarm]),
+            statuses: ports.iter().filter(|port| port.role == Role::Status).map(|port| port.name).collect(),
             expect: Expect::default(),
             held: vec![],
             was_reset: true,
@@ -183,7 +175,8 @@ impl Scoreboard {
                 .collect::<Vec<_>>()
         };
         for port in raised(&self.strobes) {
-            let at = self.expect.pulses.iter().position(|owed| share_an_order(owed.what.port, port));
+            let share_an_order = |other| other == port || [port, other].iter().all(|each| self.statuses.contains(each));
+            let at = self.expect.pulses.iter().position(|owed| share_an_order(owed.what.port));
             let owed =
                 at.and_then(|at| self.expect.pulses.remove(at)).ok_or_else(|| Fault::new(port, "0", "1"))?;
             if owed.what.port != port {
@@ -199,7 +192,7 @@ impl Scoreboard {
             self.waited = 0;
             seen(Seen::Pulse(port, pins));
         }
-        raised(&self.errors).into_iter().for_each(|port| seen(Seen::Pulse(port, pins)));
+        raised(&self.alarms).into_iter().for_each(|port| seen(Seen::Pulse(port, pins)));
         let is_late = |owed: &&Owed<_>| self.exact(owed) == Some(self.expect.clock);
         self.expect
             .pulses

@@ -1,12 +1,12 @@
 //! Where one stream's signals lie among a circuit's ports.
 
 use crate::Beat;
-use lrc_hdl::{Port, Value};
+use lrc_hdl::{Port, Role, Side, StreamSignal, Value};
 
 pub(super) type Pin = Option<usize>;
 
-pub(super) fn pin(ports: &[Port], name: &str) -> Pin {
-    ports.iter().position(|port| port.name == name)
+pub(super) fn pin(ports: &[Port], role: Role) -> Pin {
+    ports.iter().position(|port| port.role == role)
 }
 
 pub(super) fn is_high(pin: Pin, values: &[Value]) -> Option<bool> {
@@ -30,17 +30,17 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub fn new(ports: &[Port], prefix: &str) -> Self {
-        let find = |name: &str| pin(ports, &format!("{prefix}_{name}"));
-        let keep = find("tkeep");
+    pub fn new(ports: &[Port], side: Side) -> Self {
+        let find = |signal| pin(ports, Role::Stream(side, signal));
+        let keep = find(StreamSignal::Keep);
         let lanes = keep.map_or(1, |at| ports[at].width);
         Self {
-            data: find("tdata"),
+            data: find(StreamSignal::Data),
             keep,
-            valid: find("tvalid"),
-            ready: find("tready"),
-            last: find("tlast"),
-            user: find("tuser"),
+            valid: find(StreamSignal::Valid),
+            ready: find(StreamSignal::Ready),
+            last: find(StreamSignal::Last),
+            user: find(StreamSignal::User),
             lanes,
         }
     }

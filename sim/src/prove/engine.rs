@@ -47,8 +47,9 @@ impl Solver {
         self.abc("proof.aig", "scorr", depth)
     }
 
-    /// Whether the assertions hold for the first `clocks` clocks, and after any such run for one more.
-    pub fn proves(&self, Induction { clocks, keeps_rams, .. }: Induction) -> Result<bool, Error> {
+    /// Shows that the assertions hold for the first `clocks` clocks, and after any such run for one more.
+    /// If it cannot, it says why.
+    pub fn induct(&self, Induction { clocks, keeps_rams, lemmas }: Induction) -> Result<Result<(), String>, Error> {
         let rams = if keeps_rams { "memory_map" } else { "delete t:$mem_v2" };
         self.scratch.write("step.sv", include_str!("../../proofs/step.sv"))?;
         let script = format!(
@@ -57,9 +58,17 @@ impl Solver {
              read_verilog -formal -sv -DLEMMAS proof.sv; {STRAIGHT_TO_GATES}; write_aiger -zinit base.aig; \
              setattr -unset init; techmap -max_iter 1 -map %step; setundef -anyseq; write_aiger -zinit step.aig"
         );
-        let holds =
-            |file, depth| Ok::<_, Error>(matches!(self.abc(file, "scleanup", Some(depth))?, Answer::None));
-        Ok(self.yosys(&script)? && holds("base.aig", clocks)? && holds("step.aig", clocks + 1)?)
+        if !self.yosys(&script)? {
+            return Ok(Err("its preparation timed out".into()));
+        }
+        for (case, file, depth) in [("base case", "base.aig", clocks), ("step", "step.aig", clocks + 1)] {
+            match self.abc(file, "scleanup", Some(depth))? {
+                Answer::None => {}
+                Answer::TimedOut => return Ok(Err(format!("its {case} timed out"))),
+                Answer::Trace => return Ok(Err(format!("its {case} fails, with the lemmas in {lemmas}"))),
+            }
+        }
+        Ok(Ok(()))
     }
 
     /// Whether it finished in time.

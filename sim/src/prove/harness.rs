@@ -4,13 +4,16 @@ use super::Property;
 use super::lemmas::{FILES, Induction, Register};
 use crate::Error;
 use crate::tool::Scratch;
-use lrc_hdl::Port;
+use crate::rig::Rig;
+use lrc_hdl::{Port, Role, Side, StreamSignal};
+use std::collections::BTreeSet;
 use lrc_hdl::verilog::Module;
 
 /// A port that the properties know, its width, and what it reads as on a core that lacks it.
 type Slot = (&'static str, &'static str, &'static str);
 
-const INPUTS: [Slot; 10] = [
+/// The inputs that the property files name. Any other is added from the core's own ports.
+const INPUTS: [Slot; 8] = [
     ("rst", "1", ""),
     ("s_axis_tdata", "`IN_BITS", ""),
     ("s_axis_tkeep", "`LANES", ""),
@@ -18,9 +21,7 @@ const INPUTS: [Slot; 10] = [
     ("s_axis_tlast", "1", ""),
     ("s_axis_tuser", "1", ""),
     ("m_axis_tready", "1", ""),
-    ("timeout", "1", ""),
     ("erased", "9", ""),
-    ("rxd", "1", ""),
 ];
 
 const OUTPUTS: [Slot; 15] = [
@@ -49,8 +50,18 @@ fn declare(kind: &str, slots: &[Slot], separator: &str) -> String {
         .join(separator)
 }
 
+/// Every input must be free at its full width, or a property could hold only because some bits are not.
+fn free_inputs(ports: &[Port]) -> String {
+    let others = ports.iter().filter(|port| port.is_input && INPUTS.iter().all(|(name, ..)| *name != port.name));
+    let others: BTreeSet<String> = others.map(|port| format!(", input [{}:0] {}", port.width - 1, port.name)).collect();
+    format!("input clk, {}{}", declare("input", &INPUTS, ", "), String::from_iter(others))
+}
+
 fn wrapper(name: &str, module: &Module, ports: &[Port], registers: &[Register]) -> String {
     let mut verilog = format!("module {name} (`FREE_INPUTS, {});\n", declare("output", &OUTPUTS, ", "));
+    if ports.iter().all(|port| port.role != Role::Stream(Side::Input, StreamSignal::Keep)) {
+        verilog += "always @* if (`LANES > 1) assume (&s_axis_tkeep);\n";
+    }
     let mut connections = String::new();
     for port in ports.iter().filter(|port| port.is_input) {
         connections += &format!(", .{0}({0})", port.name);
@@ -78,15 +89,16 @@ pub(super) fn write(
     edit: &dyn Fn(&Module) -> String,
 ) -> Result<Scratch, Error> {
     let ports = property.cores[0].circuit().ports();
-    let width = |name: &str| ports.iter().find(|port| port.name == name).map(|port| port.width);
-    let out_bits = width("m_axis_tdata");
+    let data_bits = |side| ports.iter().find(|port| port.role == Role::Stream(side, StreamSignal::Data)).map(|port| port.width);
+    let out_bits = data_bits(Side::Output);
+    let all_ports: Vec<Port> = property.cores.iter().flat_map(|core| core.circuit().ports()).collect();
     let sizes = [
-        ("IN_BITS", width("s_axis_tdata").unwrap_or(1).to_string()),
+        ("IN_BITS", data_bits(Side::Input).unwrap_or(1).to_string()),
         ("OUT_BITS", out_bits.unwrap_or(1).to_string()),
         ("LINK_BITS", out_bits.unwrap_or(1).to_string()),
-        ("LANES", width("s_axis_tkeep").unwrap_or(1).to_string()),
+        ("LANES", Rig::of(&property.cores[0]).lanes.to_string()),
         ("HAS_SINK", u8::from(out_bits.is_some()).to_string()),
-        ("FREE_INPUTS", format!("input clk, {}", declare("input", &INPUTS, ", "))),
+        ("FREE_INPUTS", free_inputs(&all_ports)),
         ("OUTPUT_WIRES", declare("wire", &OUTPUTS, "; ") + ";"),
     ];
     let mut header: String = sizes
@@ -114,4 +126,15 @@ pub(super) fn write(
     ];
     files.into_iter().chain(FILES).try_for_each(|(name, text)| scratch.write(name, text))?;
     Ok(scratch)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_input_that_no_property_names_is_free_at_its_full_width() {
+        let monitor: lrc_hdl::Core = "bip-monitor".parse().unwrap();
+        assert!(free_inputs(&monitor.circuit().ports()).contains("input [7:0] carried"));
+    }
 }

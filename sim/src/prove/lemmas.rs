@@ -2,7 +2,7 @@
 //!
 //! Lemmas are proved along with the property, so a wrong one cannot make it pass.
 
-use lrc_hdl::verilog::Module;
+use lrc_hdl::verilog::{Module, Storage};
 
 macro_rules! files {
     ($($name:literal),*) => {
@@ -10,9 +10,9 @@ macro_rules! files {
     };
 }
 
-pub(super) const FILES: [(&str, &str); 11] = files![
-    "checked.vh", "counted_blocks.vh", "orc.vh", "orc_blocks.vh", "parity2d.vh", "parity2d_blocks.vh",
-    "queue.vh", "rams.vh", "stages.vh", "status.vh", "store.vh"
+pub(super) const FILES: [(&str, &str); 13] = files![
+    "byte_checks.vh", "checked.vh", "checked_area.vh", "orc.vh", "orc_blocks.vh", "parity2d.vh", "parity2d_blocks.vh",
+    "queue.vh", "rams.vh", "stages.vh", "status.vh", "store.vh", "withheld.vh"
 ];
 
 /// How to prove a property by induction.
@@ -38,7 +38,7 @@ impl Induction {
 
     /// The registers that its lemmas can read.
     pub fn registers(self, module: &Module) -> Vec<Register<'_>> {
-        let all = module.text().lines().filter_map(Register::declared_by);
+        let all = module.storage().iter().map(|Storage { name, width, words }| Register { name, width: *width, words: *words });
         all.filter(|register| self.keeps_rams || register.words.is_none()).collect()
     }
 }
@@ -50,18 +50,7 @@ pub(super) struct Register<'a> {
     words: Option<usize>,
 }
 
-impl<'a> Register<'a> {
-    fn declared_by(line: &'a str) -> Option<Self> {
-        let declaration = line.trim().trim_start_matches("(* no_rw_check *) ").strip_prefix("reg ")?;
-        let length = |top: &str| top.parse().ok().map(|top: usize| top + 1);
-        let mut parts = declaration.split([' ', ';']).filter(|part| !part.is_empty()).peekable();
-        let range = parts.next_if(|part| part.starts_with('['));
-        let width = range.map_or(Some(1), |range| length(range[1..].strip_suffix(":0]")?))?;
-        let name = parts.next()?;
-        let words = parts.next().and_then(|part| length(part.strip_prefix("[0:")?.strip_suffix(']')?));
-        Some(Self { name, width, words })
-    }
-
+impl Register<'_> {
     /// A RAM is one vector, with word 0 in its lowest bits.
     fn range(&self) -> String {
         format!("[{}:0]", self.width * self.words.unwrap_or(1) - 1)

@@ -5,24 +5,29 @@ use super::lemmas::Induction;
 use super::properties::{formula, max_rows, property};
 use crate::Error;
 use lrc_hdl::model::parity2d::Code;
-use lrc_hdl::model::{Check, Parity};
-use lrc_hdl::{Core, Kind};
+use lrc_hdl::model::{Arithmetic, Check, Parity, SumFinish};
+use lrc_hdl::{Core, Kind, Optimize};
 
 /// The link that `core` is one end of, if it has a partner.
 pub(super) fn link(core: &Core) -> Result<Option<Property>, Error> {
-    let renamed = |name: &str| core.to_string().replacen(core.name(), name, 1).parse::<Core>();
+    let renamed = |name: &str| core.partner(name, &[]);
     Ok(match *core.kind() {
         Kind::Append { check, lanes, .. } | Kind::Verify { check, lanes, .. } => {
             Some(checked([renamed("append")?, renamed("verify")?], check, lanes))
         }
         Kind::Parity2dEncoder { code, .. } | Kind::Parity2dCorrector { code, .. } => {
-            Some(parity2d(code, max_rows(core))?)
+            let (max_rows, encoder) = (max_rows(core), renamed("parity2d-encoder")?);
+            Some(parity2d([encoder, core.partner("parity2d-corrector", &[("max-rows", &max_rows.to_string())])?], code, max_rows))
         }
         Kind::OrcEncoder | Kind::OrcCorrector => {
             Some(orc([renamed("orc-encoder")?, renamed("orc-corrector")?]))
         }
         _ => None,
     })
+}
+
+fn is_fast(cores: &[Core; 2]) -> bool {
+    cores[0].optimize() == Optimize::Speed
 }
 
 fn checked(cores: [Core; 2], check: Check, lanes: usize) -> Property {
@@ -34,28 +39,25 @@ fn checked(cores: [Core; 2], check: Check, lanes: usize) -> Property {
     let (combine, finish) = formula(check).unwrap_or_default();
     let defines: [(_, &dyn ToString); 3] =
         [("COMBINE", &combine), ("FINISH(x)", &finish), ("SPARES_TOP_BITS", &u8::from(spares_top_bits))];
+    let has_residue = !matches!(check.arithmetic(), Arithmetic::Sum { finish: SumFinish::Plain, .. });
+    let lemmas = if is_fast(&cores) { Some("checked.vh") } else { has_residue.then_some("checked_area.vh") };
     Property {
         code: include_str!("../../proofs/checked.vh"),
-        induction: (lanes == 1 && formula(check).is_some()).then_some(Induction::of_data("checked.vh", 3)),
+        induction: lemmas.filter(|_| lanes == 1 && formula(check).is_some()).map(|file| Induction::of_data(file, 3)),
         ..between(cores, &claim, 6 + check.bytes().div_ceil(lanes), &defines)
     }
 }
 
-fn parity2d(code: Code, max_rows: usize) -> Result<Property, Error> {
+fn parity2d(cores: [Core; 2], code: Code, max_rows: usize) -> Property {
     let is_odd = code.parity == Parity::Odd;
-    let options = format!("--data-bits {} --parity {}", code.data_bits, if is_odd { "odd" } else { "even" });
-    let cores = [
-        format!("parity2d-encoder {options}").parse()?,
-        format!("parity2d-corrector {options} --max-rows {max_rows}").parse()?,
-    ];
     let claim = "encoder into corrector: no flip is good, one is corrected and located, two are bad; \
         no row is lost, repeated or reordered";
     let defines: [(_, &dyn ToString); 2] = [("MAX_ROWS", &max_rows), ("ODD", &u8::from(is_odd))];
-    Ok(Property {
+    Property {
         code: include_str!("../../proofs/parity2d.vh"),
-        induction: Some(Induction::of_data("parity2d.vh", 6)),
+        induction: is_fast(&cores).then_some(Induction::of_data("parity2d.vh", 6)),
         ..between(cores, claim, 2 * max_rows.min(3) + 1, &defines)
-    })
+    }
 }
 
 fn orc(cores: [Core; 2]) -> Property {
@@ -63,7 +65,7 @@ fn orc(cores: [Core; 2]) -> Property {
         (a bounded search leaves out stalls)";
     Property {
         code: include_str!("../../proofs/orc.vh"),
-        induction: Some(Induction::of_data("orc.vh", 8)),
+        induction: is_fast(&cores).then_some(Induction::of_data("orc.vh", 8)),
         ..between(cores, claim, 15, &[])
     }
 }
@@ -76,6 +78,7 @@ fn between(
     of_code: &[(&'static str, &dyn ToString)],
 ) -> Property {
     let latency: usize = cores.iter().filter_map(|core| core.latency().data).sum();
+    let pause = if is_fast(&cores) { 0 } else { cores[0].latency().pause.min(8) };
     let defines: [(_, &dyn ToString); 3] = [
         ("STEADY", &u8::from(*cores[0].kind() == Kind::OrcEncoder)),
         ("PATIENCE", &(latency + 24)),
@@ -84,5 +87,5 @@ fn between(
     ];
     let link =
         property("link", claim, &cores, include_str!("../../proofs/link.sv"), &[&defines, of_code].concat());
-    Property { depth: Some(latency + frame_clocks), ..link }
+    Property { depth: Some(latency + pause + frame_clocks), ..link }
 }

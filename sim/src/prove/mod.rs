@@ -69,18 +69,36 @@ impl Property {
         self.prove_edited(limit, |module| module.text().to_owned())
     }
 
+    /// The same, with the reason for a result that is only [`Outcome::ToDepth`].
+    ///
+    /// # Errors
+    /// If a tool is missing or fails.
+    pub fn prove_with_reason(&self, limit: Duration) -> Result<(Outcome, Option<String>), Error> {
+        self.attempt(limit, &|module| module.text().to_owned())
+    }
+
     /// The same, on what `edit` makes of each core's Verilog. It shows that a proof can fail.
     ///
     /// # Errors
     /// If a tool is missing or fails.
     #[doc(hidden)]
     pub fn prove_edited(&self, limit: Duration, edit: impl Fn(&Module) -> String) -> Result<Outcome, Error> {
-        let solver = |induction| Ok::<_, Error>(Solver::new(harness::write(self, induction, &edit)?, limit));
-        let is_inductive = match self.induction {
-            Some(induction) => solver(Some(induction))?.proves(induction)?,
-            None => false,
+        Ok(self.attempt(limit, &edit)?.0)
+    }
+
+    fn attempt(&self, limit: Duration, edit: &dyn Fn(&Module) -> String) -> Result<(Outcome, Option<String>), Error> {
+        let solver = |induction| Ok::<_, Error>(Solver::new(harness::write(self, induction, edit)?, limit));
+        let induction = match self.induction {
+            Some(induction) => solver(Some(induction))?.induct(induction)?.map_err(|why| format!("induction failed: {why}")),
+            None => Err("no induction was tried".to_owned()),
         };
-        let solver = solver(None)?;
+        let outcome = self.search(&solver(None)?, induction.is_ok(), limit)?;
+        let reason = induction.err().filter(|_| matches!(outcome, Outcome::ToDepth(_)));
+        Ok((outcome, reason))
+    }
+
+    /// Looks for a counterexample, unless the property `is_inductive`, and then for the cover trace.
+    fn search(&self, solver: &Solver, is_inductive: bool, limit: Duration) -> Result<Outcome, Error> {
         let timed_out =
             |search: &str| Outcome::Unknown(format!("{search} timed out after {} s", limit.as_secs_f64()));
         // A failed induction is no counterexample: it may be a lemma that is wrong.

@@ -4,8 +4,10 @@ use super::Property;
 use super::lemmas::Induction;
 use super::link::link;
 use crate::Error;
-use lrc_hdl::model::Check;
-use lrc_hdl::{Core, Kind};
+use lrc_hdl::model::{Arithmetic, Check, SumFinish};
+use crate::rig::Rig;
+use lrc_hdl::model::protocol::End;
+use lrc_hdl::{Core, Kind, Optimize, Role, Side, StreamSignal};
 
 pub(super) fn property(
     name: &'static str,
@@ -32,15 +34,15 @@ pub(super) fn property(
 /// # Errors
 /// If there is none: a tap has no stream rules to keep, and not every check has a definition here.
 pub fn properties(core: &Core) -> Result<Vec<Property>, Error> {
-    let has_store = core.verilog()?.field_of("store_queue_level").is_some();
+    let has_ram = core.verilog()?.storage().iter().any(|storage| storage.words.is_some());
     let ports = core.circuit().ports();
-    let has = |name: &str| ports.iter().any(|port| port.name == name);
+    let has_ready = |side| ports.iter().any(|port| port.role == Role::Stream(side, StreamSignal::Ready));
     let mut all = vec![];
-    if has("s_axis_tready") || has("m_axis_tready") {
-        all.push(stream(core, has_store));
+    if has_ready(Side::Input) || has_ready(Side::Output) {
+        all.push(stream(core, has_ram));
     }
-    if has("s_axis_tready") {
-        all.push(progress(core, has_store));
+    if has_ready(Side::Input) {
+        all.extend(progress(core, has_ram));
     }
     all.extend(definition(core));
     all.extend(link(core)?);
@@ -52,16 +54,20 @@ pub fn properties(core: &Core) -> Result<Vec<Property>, Error> {
     Ok(all)
 }
 
-fn stream(core: &Core, has_store: bool) -> Property {
+fn stream(core: &Core, has_ram: bool) -> Property {
     let claim = "a beat holds until it moves, handshakes are low in reset, and one status pulses at a time";
     let source = include_str!("../../proofs/stream.sv");
     let plain = property("stream", claim, std::slice::from_ref(core), source, &[]);
     // PDR is slow beside a large RAM.
-    Property { induction: has_store.then_some(Induction::of_control("status.vh", 3)), ..plain }
+    Property { induction: has_ram.then_some(Induction::of_control("status.vh", 3)), ..plain }
 }
 
-fn progress(core: &Core, has_store: bool) -> Property {
-    let wait = longest_wait(core.kind());
+fn progress(core: &Core, has_ram: bool) -> Option<Property> {
+    // A transmitter that stores nothing pads a short frame to its stated length, which can take any time.
+    if !has_ram && matches!(core.kind(), Kind::Transmitter { protocol, .. } if matches!(protocol.end(), End::Length | End::Fixed)) {
+        return None;
+    }
+    let wait = Rig::of(core).longest_wait;
     let claim =
         format!("with the sink ready, the clocks in a row on which no input is taken are at most {wait}");
     let is_corrector = matches!(core.kind(), Kind::Parity2dCorrector { .. } | Kind::OrcCorrector);
@@ -69,26 +75,14 @@ fn progress(core: &Core, has_store: bool) -> Property {
         [("WAIT", &wait), ("MAX_ROWS", &max_rows(core)), ("IS_CORRECTOR", &u8::from(is_corrector))];
     let source = include_str!("../../proofs/progress.sv");
     let plain = property("progress", &claim, std::slice::from_ref(core), source, &defines);
-    // PDR does not find how a store's level follows from its pointers.
-    let file = match core.kind() {
-        Kind::Parity2dCorrector { .. } => "parity2d_blocks.vh",
-        Kind::OrcCorrector => "orc_blocks.vh",
-        _ if has_store => "counted_blocks.vh",
-        _ => return plain,
+    // PDR does not find how a FIFO's level follows from its pointers.
+    let file = match (core.kind(), core.optimize()) {
+        (Kind::Parity2dCorrector { .. }, Optimize::Speed) => "parity2d_blocks.vh",
+        (Kind::OrcCorrector, Optimize::Speed) => "orc_blocks.vh",
+        (Kind::Transmitter { .. }, _) if has_ram => "withheld.vh",
+        _ => return Some(plain),
     };
-    let wait = wait as usize;
-    Property { depth: Some(2 * wait), induction: Some(Induction::of_control(file, wait + 2)), ..plain }
-}
-
-fn longest_wait(kind: &Kind) -> u64 {
-    match kind {
-        Kind::Append { check, lanes, .. } => 1 + check.bytes().div_ceil(*lanes) as u64,
-        Kind::Parity2dEncoder { .. } => 2,
-        Kind::OrcEncoder => 8,
-        Kind::Parity2dCorrector { .. } | Kind::OrcCorrector | Kind::Transmitter { .. } => 24,
-        Kind::UartTx { line, .. } => line.clocks_per_character() + 2,
-        _ => 1,
-    }
+    Some(Property { depth: Some(2 * wait), induction: Some(Induction::of_control(file, wait + 2)), ..plain })
 }
 
 /// The block limit of a corrector, or of the one that an encoder is proved with.
@@ -98,13 +92,13 @@ pub(super) fn max_rows(core: &Core) -> usize {
 
 /// How an XOR or a sum takes in a byte, and what it makes of its total `x`, in Verilog.
 pub(super) fn formula(check: Check) -> Option<(&'static str, &'static str)> {
-    Some(match check {
-        Check::Xor => ("^", "x"),
-        Check::XorOdd => ("^", "~x"),
-        Check::Sum => ("+", "-x"),
-        Check::SumMod128 => ("+", "x & 127"),
-        Check::SumMod256 => ("+", "x"),
-        _ => return None,
+    Some(match check.arithmetic() {
+        Arithmetic::Xor { inverted } => ("^", if inverted { "~x" } else { "x" }),
+        Arithmetic::Sum { modulus: 128, .. } => ("+", "x & 127"),
+        Arithmetic::Sum { finish: SumFinish::Plain, .. } => ("+", "x"),
+        Arithmetic::Sum { finish: SumFinish::Negated, .. } => ("+", "-x"),
+        Arithmetic::Sum { finish: SumFinish::Inverted, .. } => ("+", "~x"),
+        Arithmetic::OnesComplement | Arithmetic::TwoSums { .. } | Arithmetic::Crc(_) => return None,
     })
 }
 

@@ -6,7 +6,7 @@ use lrc_hdl::Latency;
 use lrc_hdl::model::{Check, Digest, bip};
 use std::collections::VecDeque;
 
-pub(super) struct Monitor {
+pub(crate) struct Monitor {
     delay: usize,
     total_bits: usize,
     latency: Latency,

@@ -1,11 +1,11 @@
 //! References for `accumulator`, `append` and `verify`.
 
-use super::{Reference, status};
+use super::{Reference, Timing, status};
 use crate::{Beat, Expect};
 use lrc_hdl::Latency;
 use lrc_hdl::model::{ByteOrder, Check, Digest};
 
-pub(super) struct Accumulator {
+pub(crate) struct Accumulator {
     pub digest: Digest,
     pub latency: Latency,
 }
@@ -24,11 +24,12 @@ impl Reference for Accumulator {
 }
 
 /// A frame in progress on a checked bus.
-pub(super) struct Bus {
+pub(crate) struct Bus {
     check: Check,
     lanes: usize,
     order: ByteOrder,
-    latency: Latency,
+    has_keep: bool,
+    timing: Timing,
     digest: Digest,
     marked: bool,
     /// In `verify`, bytes that may yet turn out to be the check.
@@ -37,12 +38,13 @@ pub(super) struct Bus {
 }
 
 impl Bus {
-    pub fn new(check: Check, lanes: usize, order: ByteOrder, latency: Latency) -> Self {
+    pub fn new(check: Check, lanes: usize, has_keep: bool, order: ByteOrder, timing: Timing) -> Self {
         Self {
             check,
             lanes,
             order,
-            latency,
+            has_keep,
+            timing,
             digest: check.digest(),
             marked: false,
             held: vec![],
@@ -50,28 +52,28 @@ impl Bus {
         }
     }
 
-    /// Ends the frame, and gives its check as it travels.
-    fn finish(&mut self) -> Vec<u8> {
+    /// Ends the frame, and gives its check.
+    fn finish(&mut self) -> u64 {
         (self.marked, self.has_sent) = (false, false);
         self.held.clear();
-        self.check.to_wire(self.digest.finish(), self.order)
+        self.digest.finish()
     }
 
-    /// Sends a frame's last bytes, a beat on each clock from `delay` clocks late.
-    fn send_tail(&self, bytes: &[u8], is_bad: bool, delay: usize, expect: &mut Expect) -> usize {
+    /// Sends a frame's last bytes, a beat on each clock from the `latency` of the first.
+    fn send_tail(&self, bytes: &[u8], is_bad: bool, latency: Option<usize>, expect: &mut Expect) -> usize {
         let beats = bytes.len().div_ceil(self.lanes).max(1);
         for at in 0..beats {
             let (part, last) = (bytes.chunks(self.lanes).nth(at).unwrap_or_default(), at + 1 == beats);
             expect.beat(
                 Beat::of_bytes(part, last).with_user(last && is_bad),
-                self.latency.data.map(|clocks| clocks + delay + at),
+                latency.map(|clocks| clocks + at),
             );
         }
         beats
     }
 }
 
-pub(super) struct Append(pub Bus);
+pub(crate) struct Append(pub Bus);
 
 impl Reference for Append {
     fn reset(&mut self) {
@@ -83,16 +85,18 @@ impl Reference for Append {
         bus.digest.update(&bytes);
         bus.marked |= beat.user;
         if !beat.last {
-            return expect.beat(*beat, bus.latency.data);
+            return expect.beat(*beat, bus.timing.latency.data);
         }
-        let inversion = if bus.marked { 0xff } else { 0 };
-        bytes.extend(bus.finish().iter().map(|byte| byte ^ inversion));
-        let beats = bus.send_tail(&bytes, false, 0, expect);
-        expect.gap(beats as u64 - 1);
+        let (is_marked, value) = (bus.marked, bus.finish());
+        bytes.extend(bus.check.to_wire(if is_marked { bus.check.spoiled(value) } else { value }, bus.order));
+        // A small core waits for its check, so only its pause bounds the frame's last beats.
+        let Timing { latency, is_small } = bus.timing;
+        let beats = bus.send_tail(&bytes, false, latency.data.filter(|_| !is_small), expect);
+        expect.gap(if is_small { latency.pause } else { beats - 1 } as u64);
     }
 }
 
-pub(super) struct Verify(pub Bus);
+pub(crate) struct Verify(pub Bus);
 
 impl Reference for Verify {
     fn reset(&mut self) {
@@ -101,7 +105,7 @@ impl Reference for Verify {
 
     fn beat(&mut self, beat: &Beat, expect: &mut Expect) {
         let bus = &mut self.0;
-        // Until a check's worth of beats is held, the frame's end comes out a clock later.
+        // Until a check's worth of beats is held, the end of a frame with `tkeep` comes out a clock later.
         let is_primed = bus.held.len() >= bus.check.bytes();
         bus.held.extend(beat.bytes());
         bus.marked |= beat.user;
@@ -110,7 +114,7 @@ impl Reference for Verify {
                 let payload: Vec<u8> = bus.held.drain(..bus.lanes).collect();
                 bus.digest.update(&payload);
                 bus.has_sent = true;
-                expect.beat(Beat::of_bytes(&payload, false), bus.latency.data);
+                expect.beat(Beat::of_bytes(&payload, false), bus.timing.latency.data);
             }
             return;
         }
@@ -118,9 +122,11 @@ impl Reference for Verify {
         let carried = payload.split_off(payload.len().saturating_sub(bus.check.bytes()));
         bus.digest.update(&payload);
         let (is_runt, is_marked) = (payload.is_empty() && !bus.has_sent, bus.marked);
-        let is_good = bus.finish() == carried && !is_marked && !is_runt;
-        let delay = usize::from(!is_primed);
-        let beats = if is_runt { 1 } else { bus.send_tail(&payload, !is_good, delay, expect) };
-        expect.pulse(status(is_good), &[], bus.latency.status.map(|clocks| clocks + delay + beats - 1));
+        let computed = bus.finish();
+        let is_good = bus.check.accepts(computed, bus.order.read(&carried)) && !is_marked && !is_runt;
+        let (latency, delay) = (bus.timing.latency, usize::from(bus.has_keep && !is_primed));
+        let beats = if is_runt { 1 } else { bus.send_tail(&payload, !is_good, latency.status.map(|clocks| clocks + delay), expect) };
+        expect.pulse(status(is_good), &[], latency.status.map(|clocks| clocks + delay + beats - 1));
+        expect.gap(latency.pause as u64);
     }
 }

@@ -1,16 +1,16 @@
 //! Turns the models' answers into expectations of a circuit's ports.
 
-mod bip;
-mod check;
-mod orc;
-mod parity2d;
-mod protocol;
-mod uart;
+pub(crate) mod bip;
+pub(crate) mod check;
+pub(crate) mod orc;
+pub(crate) mod parity2d;
+pub(crate) mod protocol;
+pub(crate) mod uart;
 
 pub use uart::LineMonitor;
 
 use crate::{Beat, Expect, Pins};
-use lrc_hdl::{Core, Kind};
+use lrc_hdl::{Core, Latency, Optimize};
 
 /// What a circuit should do, told clock by clock.
 pub trait Reference {
@@ -41,28 +41,27 @@ impl Reference for Nothing {
     fn reset(&mut self) {}
 }
 
-pub(crate) fn of(core: &Core) -> Box<dyn Reference> {
-    let latency = core.latency();
-    match core.kind().clone() {
-        Kind::Accumulator { check, .. } => Box::new(check::Accumulator { digest: check.digest(), latency }),
-        Kind::Append { check, lanes, order, .. } => {
-            Box::new(check::Append(check::Bus::new(check, lanes, order, latency)))
+/// A core's promises about time.
+#[derive(Clone, Copy)]
+pub(crate) struct Timing {
+    latency: Latency,
+    is_small: bool,
+}
+
+impl Timing {
+    pub fn of(core: &Core) -> Self {
+        Self { latency: core.latency(), is_small: core.optimize() == Optimize::Area }
+    }
+
+    /// Called as a corrector's block ends; gives the latency of its rows. A small corrector holds two
+    /// blocks, so its input pauses until the one before has gone.
+    fn of_block(self, expect: &mut Expect) -> Option<usize> {
+        if !self.is_small {
+            return self.latency.data;
         }
-        Kind::Verify { check, lanes, order, .. } => {
-            Box::new(check::Verify(check::Bus::new(check, lanes, order, latency)))
-        }
-        Kind::Parity2dEncoder { code, .. } => Box::new(parity2d::Encoder::new(code, latency)),
-        Kind::Parity2dCorrector { code, max_rows, .. } => {
-            Box::new(parity2d::Corrector::new(code, max_rows, latency))
-        }
-        Kind::Receiver { protocol, .. } => Box::new(protocol::Receiver::new(protocol, latency)),
-        Kind::Transmitter { protocol, .. } => Box::new(protocol::Transmitter::new(protocol, latency)),
-        Kind::UartRx { line, idle_bits, .. } => Box::new(uart::Rx::new(line, idle_bits, latency)),
-        Kind::UartTx { line, .. } => Box::new(uart::Tx(LineMonitor::new(line, 1))),
-        Kind::OrcEncoder => Box::new(orc::Encoder { data: vec![], latency }),
-        Kind::OrcCorrector => Box::new(orc::Corrector { group: vec![], erased: 0, latency }),
-        Kind::BipMonitor { delay, total_bits, .. } => Box::new(bip::Monitor::new(delay, total_bits, latency)),
-        _ => unreachable!("{core} has no reference; lrc-sim must be as new as lrc-hdl"),
+        let ahead = expect.backlog();
+        expect.gap((self.latency.pause + ahead) as u64);
+        self.latency.data.filter(|_| ahead == 0)
     }
 }
 

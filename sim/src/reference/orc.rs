@@ -1,12 +1,12 @@
 //! References for the Optimal Rectangular Code's cores.
 
-use super::Reference;
+use super::{Reference, Timing};
 use crate::{Beat, Expect, Pins};
 use lrc_hdl::Latency;
 use lrc_hdl::model::Row;
 use lrc_hdl::model::orc::{self, Verdict};
 
-pub(super) struct Encoder {
+pub(crate) struct Encoder {
     pub data: Vec<u8>,
     pub latency: Latency,
 }
@@ -29,10 +29,10 @@ impl Reference for Encoder {
     }
 }
 
-pub(super) struct Corrector {
+pub(crate) struct Corrector {
     pub group: Vec<Row>,
     pub erased: u16,
-    pub latency: Latency,
+    pub timing: Timing,
 }
 
 impl Reference for Corrector {
@@ -47,18 +47,18 @@ impl Reference for Corrector {
         }
         let verdict = orc::correct(&mut self.group, self.erased);
         match verdict {
-            Verdict::Good => expect.pulse("status_good", &[], self.latency.status),
+            Verdict::Good => expect.pulse("status_good", &[], self.timing.latency.status),
             Verdict::Corrected { tracks } => {
-                expect.pulse("status_corrected", &[("repaired_tracks", tracks.into())], self.latency.status)
+                expect.pulse("status_corrected", &[("repaired_tracks", tracks.into())], self.timing.latency.status)
             }
-            Verdict::Bad => expect.pulse("status_bad", &[], self.latency.status),
+            Verdict::Bad => expect.pulse("status_bad", &[], self.timing.latency.status),
         }
-        let rows = self.group.len().min(7);
+        let (rows, latency) = (self.group.len().min(7), self.timing.of_block(expect));
         for (at, row) in self.group.drain(..).take(rows).enumerate() {
             let last = at + 1 == rows;
             expect.beat(
                 Beat::word(row.data, last).with_user(last && verdict == Verdict::Bad),
-                self.latency.data,
+                latency,
             );
         }
     }

@@ -1,12 +1,12 @@
 //! References for the two-dimensional parity cores.
 
-use super::Reference;
+use super::{Reference, Timing};
 use crate::{Beat, Expect};
 use lrc_hdl::Latency;
 use lrc_hdl::model::Row;
 use lrc_hdl::model::parity2d::{Code, Verdict};
 
-pub(super) struct Encoder {
+pub(crate) struct Encoder {
     code: Code,
     latency: Latency,
     /// The LRC row of the block so far.
@@ -40,25 +40,27 @@ impl Reference for Encoder {
     }
 }
 
-pub(super) struct Corrector {
+pub(crate) struct Corrector {
     code: Code,
     max_rows: usize,
-    latency: Latency,
+    timing: Timing,
     block: Vec<Row>,
     has_overflowed: bool,
 }
 
 impl Corrector {
-    pub fn new(code: Code, max_rows: usize, latency: Latency) -> Self {
-        Self { code, max_rows, latency, block: vec![], has_overflowed: false }
+    pub fn new(code: Code, max_rows: usize, timing: Timing) -> Self {
+        Self { code, max_rows, timing, block: vec![], has_overflowed: false }
     }
 
     /// Sends all but the latest row, which is or may be the LRC row.
     fn release(&mut self, ends: bool, is_bad: bool, expect: &mut Expect) {
         let rows = self.block.len() - 1;
+        // A small core sends an overlong block in parts, each once it has filled half the RAM.
+        let latency = self.timing.of_block(expect).filter(|_| !(self.timing.is_small && self.has_overflowed));
         for (at, row) in self.block.drain(..rows).enumerate() {
             let last = ends && at + 1 == rows;
-            expect.beat(Beat::word(row.data, last).with_user(last && is_bad), self.latency.data);
+            expect.beat(Beat::word(row.data, last).with_user(last && is_bad), latency);
         }
     }
 }
@@ -73,7 +75,7 @@ impl Reference for Corrector {
         self.block.push(beat.row());
         self.has_overflowed |= !beat.last && self.block.len() > self.max_rows;
         if !beat.last {
-            if self.has_overflowed {
+            if self.has_overflowed && (!self.timing.is_small || self.block.len() > self.max_rows) {
                 self.release(false, true, expect);
             }
             return;
@@ -87,7 +89,7 @@ impl Reference for Corrector {
                 ("status_corrected", vec![("repaired_row", row as u64), ("repaired_bit", bit as u64)])
             }
         };
-        expect.pulse(status, &with, self.latency.status);
+        expect.pulse(status, &with, self.timing.latency.status);
         self.release(true, matches!(verdict, None | Some(Verdict::Bad)), expect);
         self.reset();
     }

@@ -1,40 +1,45 @@
 //! References for `receiver` and `transmitter`.
 
-use super::{Reference, status};
+use super::{Reference, Timing, status};
 use crate::{Beat, Expect, Pins};
 use lrc_hdl::Latency;
 use lrc_hdl::model::protocol::{Deframer, Event, Framer, Protocol};
 
-const STRAY_LATENCY: usize = 2;
-
-pub(super) struct Receiver {
+pub(crate) struct Receiver {
     protocol: Protocol,
-    latency: Latency,
+    timing: Timing,
     deframer: Deframer,
     /// A payload byte that may yet be the last.
     held: Option<u8>,
 }
 
 impl Receiver {
-    pub fn new(protocol: Protocol, latency: Latency) -> Self {
-        Self { deframer: Deframer::new(protocol.clone()), protocol, latency, held: None }
+    pub fn new(protocol: Protocol, timing: Timing) -> Self {
+        Self { deframer: Deframer::new(protocol.clone()), protocol, timing, held: None }
     }
 
-    fn expect(events: &[Event], held: &mut Option<u8>, mut latency: Option<usize>, expect: &mut Expect) {
+    fn expect(&mut self, events: &[Event], expect: &mut Expect) {
+        let Timing { latency, is_small } = self.timing;
         for event in events {
             match event {
                 Event::Stray(character) => {
-                    expect.pulse("stray_valid", &[("stray_data", (*character).into())], Some(STRAY_LATENCY))
+                    // What may be the start of a sync is stray only once the rest has failed to come.
+                    let latency = self.protocol.lead_in().is_empty().then_some(if is_small { 1 } else { 2 });
+                    expect.pulse("stray_valid", &[("stray_data", (*character).into())], latency);
                 }
                 Event::Payload(byte) => {
-                    if let Some(earlier) = held.replace(*byte) {
-                        expect.beat(Beat::word(earlier.into(), false), latency);
+                    if let Some(earlier) = self.held.replace(*byte) {
+                        expect.beat(Beat::word(earlier.into(), false), latency.data);
                     }
-                    // Only a frame with no check ends on a payload byte, and that takes a clock.
-                    latency = latency.map(|clocks| clocks + 1);
                 }
                 Event::End(outcome) => {
-                    if let Some(last) = held.take() {
+                    // A frame that ends on a payload byte has two bytes to send, which takes a clock more.
+                    let has_byte = matches!(events[0], Event::Payload(_)) || matches!(events, [Event::Start, Event::Payload(_), ..]);
+                    let latency = match self.deframer.ran_to_its_end() && !has_byte {
+                        true => latency.status,
+                        false => latency.data.map(|clocks| clocks + usize::from(has_byte)),
+                    };
+                    if let Some(last) = self.held.take() {
                         expect.beat(Beat::word(last.into(), true).with_user(outcome.is_err()), latency);
                     }
                     expect.pulse(status(outcome.is_ok()), &[], latency);
@@ -47,29 +52,26 @@ impl Receiver {
 
 impl Reference for Receiver {
     fn reset(&mut self) {
-        *self = Self::new(self.protocol.clone(), self.latency);
+        *self = Self::new(self.protocol.clone(), self.timing);
     }
 
     fn clock(&mut self, pins: Pins, expect: &mut Expect) {
         if pins.is_high("timeout") {
-            Self::expect(self.deframer.timeout(), &mut self.held, self.latency.data, expect);
+            let events = self.deframer.timeout().to_vec();
+            self.expect(&events, expect);
         }
     }
 
     fn beat(&mut self, beat: &Beat, expect: &mut Expect) {
-        Self::expect(
-            self.deframer.push(beat.data.byte(0), beat.user),
-            &mut self.held,
-            self.latency.data,
-            expect,
-        );
+        let events = self.deframer.push(beat.data.byte(0), beat.user).to_vec();
+        self.expect(&events, expect);
     }
 }
 
 /// Clocks after its last input by which a transmitter has nothing left to discard.
 const SETTLING: u64 = 8;
 
-pub(super) struct Transmitter {
+pub(crate) struct Transmitter {
     protocol: Protocol,
     latency: Latency,
     framer: Framer,

@@ -58,7 +58,7 @@ impl LineMonitor {
     }
 }
 
-pub(super) struct Tx(pub LineMonitor);
+pub(crate) struct Tx(pub LineMonitor);
 
 impl Reference for Tx {
     fn reset(&mut self) {
@@ -91,7 +91,7 @@ struct Heard {
     is_quiet: bool,
 }
 
-pub(super) struct Rx {
+pub(crate) struct Rx {
     line: Line,
     idle_bits: usize,
     latency: Latency,

@@ -7,6 +7,13 @@ use std::collections::{HashMap, HashSet};
 /// What a bit is worth to each of a check's two sums.
 type Worth = [u64; 2];
 
+/// How a check adds.
+pub(super) struct Shape {
+    pub modulus: u64,
+    pub word_bytes: usize,
+    pub has_second_sum: bool,
+}
+
 struct Sums {
     modulus: u64,
     /// For each bit, in the order sent, the highest of a byte first.
@@ -14,15 +21,7 @@ struct Sums {
 }
 
 impl Sums {
-    fn new(check: Check, bytes: usize) -> Self {
-        let (modulus, word_bytes, has_second_sum) = match check {
-            Check::SumMod128 => (128, 1, false),
-            Check::Internet => (65535, 2, false),
-            Check::Fletcher16 => (255, 1, true),
-            Check::Fletcher32 => (65535, 2, true),
-            Check::Adler32 => (65521, 1, true),
-            _ => (256, 1, false),
-        };
+    fn new(check: Check, Shape { modulus, word_bytes, has_second_sum }: Shape, bytes: usize) -> Self {
         let payload = (0..8 * bytes).map(|at| {
             let (byte, bit) = (at / 8, 7 - at % 8);
             let is_high_byte = word_bytes == 2 && (byte % 2 == 0) == (check == Check::Internet);
@@ -110,8 +109,8 @@ impl Sums {
     }
 }
 
-pub(super) fn analyse(check: Check, bytes: usize, effort: Effort) -> Strength {
-    let sums = Sums::new(check, bytes);
+pub(super) fn analyse(check: Check, shape: Shape, bytes: usize, effort: Effort) -> Strength {
+    let sums = Sums::new(check, shape, bytes);
     let (bits, found) = (sums.worths.len(), sums.distance());
     let distance = found.unwrap_or(WEIGHTS);
     // In a byte sum, any bytes but all of them are independent, so four flips in five bytes are too.

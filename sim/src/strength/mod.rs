@@ -25,7 +25,7 @@ pub use share::Share;
 
 use crate::Error;
 use counting::{binomial_terms, choose};
-use lrc_hdl::model::Check;
+use lrc_hdl::model::{Arithmetic, Check};
 
 /// Errors of up to this many bits are counted one weight at a time.
 const WEIGHTS: usize = 4;
@@ -83,12 +83,17 @@ impl Strength {
         if effort.samples == Some(0) {
             return Err(Error::Request("there must be at least one sample".into()));
         }
-        Ok(match check {
-            Check::Xor | Check::XorOdd => Self::of_xor(8, bytes)?,
-            Check::Crc(crc) => {
+        let sums = |modulus, word_bytes, has_second_sum| {
+            additive::analyse(check, additive::Shape { modulus, word_bytes, has_second_sum }, bytes, effort)
+        };
+        Ok(match check.validated()?.arithmetic() {
+            Arithmetic::Xor { .. } => Self::of_xor(8, bytes)?,
+            Arithmetic::Crc(crc) => {
                 linear::analyse(crc.width, crc.poly, 8 * bytes, Heavier::Sampled(check, bytes, effort))
             }
-            _ => additive::analyse(check, bytes, effort),
+            Arithmetic::Sum { modulus, .. } => sums(modulus, 1, false),
+            Arithmetic::OnesComplement => sums(0xffff, 2, false),
+            Arithmetic::TwoSums { modulus, word_bytes, .. } => sums(modulus, word_bytes, true),
         })
     }
 

@@ -10,7 +10,7 @@ fn words(code: Code, rows: usize, random: &mut Rng) -> Vec<u32> {
     (0..rows).map(|_| random.u32(..) >> (32 - code.data_bits)).collect()
 }
 
-pub(super) fn data_rows(code: Code, random: &mut Rng) -> Vec<Input> {
+pub(crate) fn data_rows(code: Code, random: &mut Rng) -> Vec<Input> {
     let rows = random.usize(1..=12);
     words(code, rows, random)
         .into_iter()
@@ -19,7 +19,7 @@ pub(super) fn data_rows(code: Code, random: &mut Rng) -> Vec<Input> {
         .collect()
 }
 
-pub(super) fn block(code: Code, max_rows: usize, random: &mut Rng) -> Vec<Input> {
+pub(crate) fn block(code: Code, max_rows: usize, random: &mut Rng) -> Vec<Input> {
     let rows = match random.u32(..24) {
         0 => 0,
         1 => max_rows,
@@ -43,7 +43,11 @@ pub(super) fn block(code: Code, max_rows: usize, random: &mut Rng) -> Vec<Input>
     Input::block(&block)
 }
 
-pub(super) fn group(random: &mut Rng) -> Vec<Input> {
+pub(crate) fn group_data(random: &mut Rng) -> Vec<Input> {
+    Input::frame(&bytes(random.usize(1..=16), random), 1)
+}
+
+pub(crate) fn group(random: &mut Rng) -> Vec<Input> {
     let data = bytes(7, random);
     let mut group = orc::encode(std::array::from_fn(|row| data[row]));
     let mut erased = 0;

@@ -5,13 +5,13 @@ use crate::{Beat, Input};
 use fastrand::Rng;
 use lrc_hdl::model::uart::Line;
 
-pub(super) fn characters(line: Line, random: &mut Rng) -> Vec<Input> {
+pub(crate) fn characters(line: Line, random: &mut Rng) -> Vec<Input> {
     let character = Input::Beat(Beat::word(random.u32(..1 << line.format.data_bits), false));
     let pause = one_in(4, random).then(|| Input::Pause(random.u64(1..3 * line.clocks_per_character())));
     [character].into_iter().chain(pause).collect()
 }
 
-pub(super) fn levels(line: Line, idle_bits: usize, random: &mut Rng) -> Vec<Input> {
+pub(crate) fn levels(line: Line, idle_bits: usize, random: &mut Rng) -> Vec<Input> {
     let bit = u64::from(line.clocks_per_bit);
     let level = |high, clocks| Input::Level { port: "rxd", high, clocks };
     match random.u32(..12) {

@@ -148,3 +148,11 @@ fn misuse_of_the_bench_is_an_error() {
             .contains("record")
     );
 }
+
+#[test]
+#[should_panic(expected = "status_baad")]
+fn a_misspelt_output_cannot_pass_for_one_that_stayed_low() {
+    let run = Bench::new(&core("verify")).run([]).unwrap();
+    assert_eq!(run.pulses("status_corrected"), 0, "another core's port still reads as zero");
+    run.pulses("status_baad");
+}

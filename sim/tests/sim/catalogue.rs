@@ -1,6 +1,6 @@
 //! What must hold for every configuration.
 
-use crate::support::{configurations, core};
+use crate::support::{both_profiles, configurations, core};
 use lrc_hdl::{Core, Kind};
 use lrc_sim::replay::{self, Replay};
 use lrc_sim::tool::{Scratch, VERILATOR, YOSYS, ice40_cell_models};
@@ -14,7 +14,7 @@ fn for_each(cores: Vec<Core>, test: impl Fn(&Core) -> Result<(), Error>) {
 }
 
 /// The default UARTs take 868 clocks a bit, so they get far fewer inputs.
-fn run(core: &Core, seed: u64, stress: Stress, inputs: usize) -> Result<Run, Error> {
+fn run_on(bench: Bench, core: &Core, seed: u64, stress: Stress, inputs: usize) -> Result<Run, Error> {
     let (stress, inputs) = match core.kind() {
         Kind::UartRx { line, .. } | Kind::UartTx { line, .. } => {
             let slowdown = line.clocks_per_bit as usize / 4;
@@ -22,7 +22,11 @@ fn run(core: &Core, seed: u64, stress: Stress, inputs: usize) -> Result<Run, Err
         }
         _ => (stress, inputs),
     };
-    Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
+    bench.seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
+}
+
+fn run(core: &Core, seed: u64, stress: Stress, inputs: usize) -> Result<Run, Error> {
+    run_on(Bench::new(core), core, seed, stress, inputs)
 }
 
 #[test]
@@ -38,11 +42,11 @@ fn every_core_matches_its_model_under_idling_back_pressure_and_resets() {
     });
 }
 
-/// The replay starts at power-up with no reset, and fails on any X.
+/// The run is in rust-hdl's own simulator. The replay starts at power-up with no reset, and fails on any X.
 #[test]
 fn every_core_replays_on_its_verilog() {
     for_each(configurations(), |core| {
-        replay::module(&run(core, 4, Stress::HEAVY, 600)?.trace, &core.verilog()?)
+        replay::module(&run_on(Bench::interpreted(core), core, 4, Stress::HEAVY, 600)?.trace, &core.verilog()?)
     });
 }
 
@@ -110,9 +114,11 @@ fn each_family_replays_on_its_ice40_netlist() {
         "receiver --protocol iso7816-atr",
         "transmitter --protocol nmea0183",
         "transmitter --protocol ddc-ci",
+        "receiver --protocol ubx",
+        "transmitter --protocol df1-crc",
     ];
     cores.extend(others.into_iter().chain(protocols).map(core));
-    for_each(cores, |core| {
+    for_each(cores.iter().flat_map(|core| both_profiles(&core.to_string())).collect(), |core| {
         let (scratch, module) = (Scratch::new()?, core.verilog()?);
         scratch.write("core.v", module.text())?;
         scratch

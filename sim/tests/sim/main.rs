@@ -4,6 +4,7 @@ mod bench;
 mod catalogue;
 mod checks;
 mod codes;
+mod descriptions;
 mod fingerprints;
 mod printer;
 mod proofs;

@@ -15,17 +15,20 @@ fn each_property_fails_on_verilog_that_breaks_it() {
     let small = "parity2d-corrector --data-bits 4 --max-rows 4";
     let cases = [
         ("accumulator", "definition", "_kept ^ ", "_kept | "),
-        ("append", "stream", "outlet_offers_older ? outlet_older_data : ", ""),
+        ("append", "stream", "skid_offers_older ? skid_older_data : ", ""),
         (
             "append",
             "progress",
-            "assign s_axis_tready = intake_ready",
-            "assign s_axis_tready = intake_ready && !outlet_older_last",
+            "assign s_axis_tready = input_stage_ready",
+            "assign s_axis_tready = input_stage_ready && !skid_older_last",
         ),
-        ("verify", "link", "compared_bad || differs", "compared_bad"),
+        ("verify", "link", "compared_stage_0_bad || comparison_stage_0_differs", "compared_stage_0_bad"),
+        ("verify --optimize area", "link", "holdback_out_bad || ", "1'b1 || "),
+        ("append --optimize area", "stream", "skid_out_data <= skid_spare_data", "skid_out_data <= skid_spare_data; end else begin skid_out_data <= 0"),
+        ("parity2d-corrector --data-bits 4 --max-rows 4 --optimize area", "link", "store_rows_word ^ flips", "store_rows_word"),
         (small, "link", "store_joined_row_data ^ flips", "store_joined_row_data"),
-        (small, "link", "examiner_rows_two || examiner_failed", "examiner_failed"),
-        ("orc-corrector", "link", "flagged_data ^ failure_flips", "flagged_data"),
+        (small, "link", "syndrome_rows_two_failed || syndrome_failed", "syndrome_failed"),
+        ("orc-corrector", "link", "flagged_stage_0_data ^ failure_flips", "flagged_stage_0_data"),
     ];
     for (text, name, from, to) in cases {
         let outcome =
@@ -46,12 +49,12 @@ fn induction_proves_nothing_of_verilog_with_a_deep_fault() {
         (
             small,
             "link",
-            "{examiner_stored_data,",
-            "{examiner_stored_data ^ {3'd0, store_queue_writer_address == 16},",
+            "{syndrome_stored_data,",
+            "{syndrome_stored_data ^ {3'd0, store_pointers_writer_address == 16},",
         ),
-        (small, "link", "has_room = !store_queue_level[4]", "has_room = 1"),
-        (small, "progress", "examiner_rows_just_ended || examiner_rows_too_many", "examiner_rows_just_ended"),
-        ("orc-corrector", "progress", "store_queue_took && !waiting_live_4", "store_queue_took"),
+        (small, "link", "has_room = !store_pointers_level[4]", "has_room = 1"),
+        (small, "progress", "syndrome_rows_just_ended || syndrome_rows_too_many", "syndrome_rows_just_ended"),
+        ("orc-corrector", "progress", "store_pointers_took && !waiting_valid_4", "store_pointers_took"),
         ("verify", "link", "next_differs = |difference", "next_differs = |difference[6:0]"),
     ];
     for (text, name, from, to) in cases {
@@ -65,8 +68,20 @@ fn induction_proves_nothing_of_verilog_with_a_deep_fault() {
 #[test]
 fn a_core_that_never_moves_proves_nothing() {
     let outcome = property("verify", "stream")
-        .prove_edited(AMPLE, |module| module.text().replace("tvalid = outlet_offering", "tvalid = 0"));
+        .prove_edited(AMPLE, |module| module.text().replace("tvalid = skid_offering", "tvalid = 0"));
     assert!(matches!(outcome.unwrap(), Outcome::Unknown(why) if why.contains("cover")));
+}
+
+#[test]
+fn a_bounded_result_says_why_it_is_not_more() {
+    let (outcome, reason) = property("verify --check fletcher16 --optimize area", "link").prove_with_reason(AMPLE).unwrap();
+    assert!(matches!(outcome, Outcome::ToDepth(_)));
+    assert_eq!(reason.as_deref(), Some("no induction was tried"));
+
+    // The lemmas know only a one-byte check, so here they are wrong.
+    let progress = property("transmitter --protocol iso7816-t1 --check crc-16/xmodem", "progress");
+    let (outcome, reason) = progress.prove_with_reason(AMPLE).unwrap();
+    assert!(reason.as_ref().is_some_and(|why| why.contains("fails, with the lemmas in withheld.vh")), "{outcome:?} {reason:?}");
 }
 
 #[test]

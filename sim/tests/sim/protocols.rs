@@ -1,6 +1,7 @@
 //! `receiver` and `transmitter`, by what their users are promised.
 
 use crate::support::{BUSY, core, frames, seeded, through, through_verilog};
+use crate::descriptions::{self, on_line};
 use lrc_hdl::model::protocol::Protocol;
 use lrc_sim::{Beat, Input, Stress, traffic};
 use proptest::prelude::*;
@@ -82,39 +83,42 @@ fn payload(protocol: &Protocol, seed: u64) -> Vec<u8> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(300))]
 
     #[test]
-    fn a_spoilt_frame_is_bad_once_and_the_next_comes_whole(which in 0usize..10, seeds: [u64; 2], place: prop::sample::Index, times_out: bool) {
+    fn a_spoilt_frame_is_bad_once_and_the_next_comes_whole(which in 0..Protocol::all().len(), seeds: [u64; 2], place: prop::sample::Index, times_out: bool) {
         let protocol = &Protocol::all()[which];
         let [first, second] = seeds.map(|seed| payload(protocol, seed));
         let spoilt = protocol.frame(&first)?;
-        let mut inputs = line(&spoilt);
+        let mut inputs = on_line(protocol, &spoilt);
         if times_out {
-            inputs.truncate(1 + place.index(spoilt.len() - 1));
+            // Until its sync is whole, a frame has not begun.
+            let start = protocol.lead_in().len() + 1;
+            inputs.truncate(start + place.index(spoilt.len() - start));
             inputs.push(Input::Pulse("timeout"));
         } else {
             let at = place.index(spoilt.len());
             inputs[at] = Input::Beat(Beat::word(spoilt[at].into(), false).with_user(true));
         }
-        let output = through(&both_ends(protocol)[1], BUSY, [inputs, line(&protocol.frame(&second)?)].concat());
+        let output = through(&descriptions::both_ends(protocol, seeds[0])[1], BUSY, [inputs, on_line(protocol, &protocol.frame(&second)?)].concat());
         prop_assert_eq!(output.statuses, ["bad", "good"]);
         prop_assert_eq!(output.frames.last(), Some(&second));
     }
 
     #[test]
-    fn a_frame_comes_whole_after_any_noise_and_a_timeout(which in 0usize..10, noise: Vec<u8>, seed: u64) {
+    fn a_frame_comes_whole_after_any_noise_and_a_timeout(which in 0..Protocol::all().len(), noise: Vec<u8>, seed: u64) {
         let protocol = &Protocol::all()[which];
         let payload = payload(protocol, seed);
-        let inputs = [line(&noise), vec![Input::Pulse("timeout")], line(&protocol.frame(&payload)?)].concat();
-        let output = through(&both_ends(protocol)[1], Stress::NONE, inputs);
+        let inputs = [line(&noise), vec![Input::Pulse("timeout")], on_line(protocol, &protocol.frame(&payload)?)].concat();
+        let output = through(&descriptions::both_ends(protocol, seed)[1], Stress::NONE, inputs);
         prop_assert_eq!((output.statuses.last(), output.frames.last()), (Some(&"good"), Some(&payload)));
     }
 
     /// No timeout comes between the payloads, so a bad one could only hide in the next.
     #[test]
-    fn a_receiver_passes_exactly_what_the_transmitter_calls_good(which in 0usize..10, seed: u64) {
-        let [transmitter, receiver] = both_ends(&Protocol::all()[which]);
+    fn a_receiver_passes_exactly_what_the_transmitter_calls_good(which in 0..Protocol::all().len(), seed: u64) {
+        let protocol = &Protocol::all()[which];
+        let [transmitter, receiver] = descriptions::both_ends(protocol, seed);
         let (mut inputs, mut payloads, mut payload) = (vec![], vec![], vec![]);
         for input in traffic::mixed(&transmitter, seed) {
             inputs.push(input);
@@ -126,7 +130,7 @@ proptest! {
             }
         }
         let sent = through(&transmitter, BUSY, inputs);
-        let received = through(&receiver, Stress::NONE, line(&sent.frames.concat()));
+        let received = through(&receiver, Stress::NONE, sent.frames.iter().flat_map(|frame| on_line(protocol, frame)).collect());
         let count = |statuses: &[&str]| statuses.iter().filter(|status| **status == "good").count();
         prop_assert_eq!(count(&received.statuses), count(&sent.statuses));
         for (payload, _) in payloads.iter().zip(&sent.statuses).filter(|(_, status)| **status == "good") {

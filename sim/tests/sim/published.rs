@@ -2,7 +2,7 @@
 //!
 //! They are not ours to ship. `LRC_FRAMES` names the file: tab-separated protocol, hex, and `ok` or `bad`.
 
-use crate::support::{core, through_verilog};
+use crate::support::{both_profiles, core, through_verilog};
 use lrc_hdl::model::parity2d::Code;
 use lrc_hdl::model::{Parity, Row};
 use lrc_sim::Input;
@@ -33,15 +33,17 @@ fn verdict(protocol: &str, frame: &[u8]) -> Vec<&'static str> {
             through_verilog(&core(&format!("parity2d-corrector {options}")), Input::block(&rows)).statuses
         }
         _ => {
-            let received =
-                through_verilog(&core(&format!("receiver --protocol {protocol}")), Input::frame(frame, 1));
-            if received.statuses == ["good"] {
-                assert!(
-                    sent(&format!("transmitter --protocol {protocol}"), &received.frames[0])
-                        .eq_ignore_ascii_case(frame)
-                );
+            let [speed, area] = both_profiles(&format!("receiver --protocol {protocol}")).map(|receiver| {
+                through_verilog(&receiver, [Input::frame(frame, 1), vec![Input::Pulse("timeout")]].concat())
+            });
+            assert_eq!((&speed.statuses, &speed.frames), (&area.statuses, &area.frames));
+            // A transmitter writes hex in capitals, and ends a line in one way.
+            let unended = |line: &[u8]| if protocol == "intel-hex" { line.trim_ascii_end().to_vec() } else { line.to_vec() };
+            for goal in ["speed", "area"].into_iter().filter(|_| speed.statuses == ["good"]) {
+                let again = sent(&format!("transmitter --protocol {protocol} --optimize {goal}"), &speed.frames[0]);
+                assert!(unended(&again).eq_ignore_ascii_case(&unended(frame)), "{protocol}: {again:02x?}");
             }
-            received.statuses
+            speed.statuses
         }
     }
 }

@@ -14,16 +14,21 @@ pub fn seeded(cases: u32) -> Config {
 /// Idling and back-pressure, but no reset to lose a frame.
 pub const BUSY: Stress = Stress { reset: 0.0, ..Stress::HEAVY };
 
-/// Every core with its defaults, and configurations that reach each of its branches.
+pub fn both_profiles(text: &str) -> [Core; 2] {
+    ["speed", "area"].map(|goal| core(&format!("{text} --optimize {goal}")))
+}
+
+/// In both profiles: every core with its defaults, and configurations that reach each of its branches.
 pub fn configurations() -> Vec<Core> {
     let mut texts: Vec<String> = vec![];
     for name in ["accumulator", "append", "verify"] {
         let wide = [
             "xor-odd --lanes 2", "xor --lanes 8", "sum --lanes 4", "internet --lanes 8",
-            "crc-12/umts --lanes 2", "crc-24/ble --lanes 4",
+            "crc-12/umts --lanes 2", "crc-24/ble --lanes 4", "crc-32/iso-hdlc --lanes 4 --tkeep no",
+            "crc-32/bzip2 --lanes 2 --tkeep no", "internet --lanes 2 --tkeep no",
         ];
         let narrow = [
-            "sum", "sum-mod-128", "internet", "fletcher16", "fletcher32", "adler32", "crc-16/modbus",
+            "sum", "sum-mod-128", "sum-inverted", "fletcher-mod-256", "internet", "fletcher16", "fletcher32", "adler32", "crc-16/modbus",
             "crc:width=8,poly=0x1",
         ];
         texts.extend(wide.iter().chain(&narrow).map(|check| format!("{name} --check {check}")));
@@ -60,6 +65,7 @@ pub fn configurations() -> Vec<Core> {
         "append --check adler32 --byte-order little",
         "verify --check crc-16/modbus --byte-order big",
         "accumulator --lanes 16",
+        "bip-monitor --lanes 2 --tkeep no",
     ];
     texts.extend(
         others
@@ -67,7 +73,8 @@ pub fn configurations() -> Vec<Core> {
             .chain(["bip-monitor --lanes 64", "bip-monitor --lanes 4 --delay 2 --total-bits 5"])
             .map(str::to_owned),
     );
-    Core::all().into_iter().chain(texts.iter().map(|text| core(text))).collect()
+    texts.extend(Core::all().iter().map(Core::to_string));
+    texts.iter().flat_map(|text| both_profiles(text)).collect()
 }
 
 /// What came out of a core: its frames, and its status pulses and checks in order.

@@ -1,12 +1,14 @@
 //! Puts a check on the end of each frame.
 
-use super::engine::{Engine, engine};
+use super::engine::{Duty, Engine, engine};
 use super::lanes::WireOrder;
-use super::packer::Packer;
-use super::{Beat, Lanes, implied_keep, keep_port_bits};
-use crate::Error;
-use crate::cores::parts::{Delay, Intake, Outlet, constant};
+use super::packer::{Packer, ParallelPacker};
+use super::serial_packer::SerialPacker;
+use super::zeros::Spoiler;
+use super::{Beat, Bus, Lanes};
+use crate::cores::parts::{Hint, InputStage, Pace, SkidBuffer, Stream, constant};
 use crate::model::{ByteOrder, Check};
+use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
 crate::ports! {
@@ -23,17 +25,12 @@ crate::ports! {
     /// ```
     #[derive(LogicBlock)]
     pub struct Append<const BITS: usize = 8, const LANES: usize = 1> {
-        pub clock: Signal<In, Clock>,
-        /// Synchronous reset, active high.
-        pub rst: Signal<In, Bit>,
+        standard rst,
         /// The payload; the earliest byte is in the lowest lane.
         pub s_axis_tdata: Signal<In, Bits<BITS>>,
         /// The lanes in use. Only a last beat may be partial, filled from lane 0.
         pub s_axis_tkeep: Signal<In, Bits<LANES>> => _keep_bits,
-        /// The source offers a beat.
-        pub s_axis_tvalid: Signal<In, Bit>,
-        /// The core takes the beat on offer.
-        pub s_axis_tready: Signal<Out, Bit>,
+        standard s_axis,
         /// The payload's last beat.
         pub s_axis_tlast: Signal<In, Bit>,
         /// High on any beat: send the check inverted, so that the frame is bad.
@@ -42,26 +39,26 @@ crate::ports! {
         pub m_axis_tdata: Signal<Out, Bits<BITS>>,
         /// The lanes in use.
         pub m_axis_tkeep: Signal<Out, Bits<LANES>> => _keep_bits,
-        /// The core offers a beat.
-        pub m_axis_tvalid: Signal<Out, Bit>,
-        /// The sink takes the beat on offer.
-        pub m_axis_tready: Signal<In, Bit>,
+        standard m_axis,
         /// The beat with the check's last byte.
         pub m_axis_tlast: Signal<Out, Bit>,
         ..
         keep: Signal<Local, Bits<8>>,
-        intake: Intake<Lanes>,
+        input_stage: InputStage<Lanes>,
         engine: Engine<BITS>,
-        waiting: Delay<Beat>,
         order: WireOrder,
+        spoiler: Spoiler,
+        spoil_order: WireOrder,
         packer: Packer,
-        outlet: Outlet<Beat>,
+        skid: SkidBuffer<Beat>,
         implied_keep: Constant<Bits<8>>,
         spill_lane: Constant<Bits<8>>,
         short_gap: Constant<Bits<8>>,
         long_gap: Constant<Bits<8>>,
+        hint: Constant<Hint>,
         _keep_bits: usize,
-        _latency: usize,
+        _packing: usize,
+        _pause: usize,
     }
 }
 
@@ -71,88 +68,122 @@ impl<const BITS: usize, const LANES: usize> Append<BITS, LANES> {
     /// # Errors
     /// If the check does not run on `LANES` lanes.
     pub fn new(check: Check, order: ByteOrder) -> Result<Self, Error> {
+        Self::optimized(Optimize::Speed, check, order)
+    }
+
+    /// The same in either profile.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn optimized(optimize: Optimize, check: Check, order: ByteOrder) -> Result<Self, Error> {
+        Self::on(Bus::new(optimize, LANES, true), check, order)
+    }
+
+    /// The same for a bus on which every beat is whole. It has no `tkeep` port, and ignores that field.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if the check does not fill whole beats.
+    pub fn of_whole_beats(optimize: Optimize, check: Check, order: ByteOrder) -> Result<Self, Error> {
+        Self::on(Bus::new(optimize, LANES, false), check, order)
+    }
+
+    pub(crate) fn on(bus: Bus, check: Check, order: ByteOrder) -> Result<Self, Error> {
         const { assert!(BITS == 8 * LANES && LANES <= 8, "there are at most 8 lanes of 8 bits") };
-        let (engine, engine_latency) = engine(check)?;
-        let check_beats = check.bytes().div_ceil(LANES);
-        Ok(assemble!(
-            Self {
-                engine,
-                waiting: Delay::new(engine_latency),
-                order: WireOrder::new(check.bytes(), order),
-                packer: Packer::new(LANES, check.bytes()),
-                implied_keep: implied_keep(LANES),
-                spill_lane: constant(check_beats * LANES - check.bytes()),
-                short_gap: constant((1 << (check_beats - 1)) - 1),
-                long_gap: constant((1 << check_beats) - 1),
-                _keep_bits: keep_port_bits(LANES),
-                _latency: engine_latency + Packer::latency(LANES) + 2,
-            },
-            [
-                clock, rst, s_axis_tdata, s_axis_tkeep, s_axis_tvalid, s_axis_tready, s_axis_tlast,
-                s_axis_tuser, m_axis_tdata, m_axis_tkeep, m_axis_tvalid, m_axis_tready, m_axis_tlast, keep,
-                intake, outlet
-            ]
-        ))
+        let (engine, engine_latency) = engine(check, bus.needs(Duty::Check))?;
+        bus.carries(check)?;
+        let (optimize, check_beats) = (bus.optimize, check.bytes().div_ceil(LANES));
+        let (packer, packing, pause) = match optimize {
+            Optimize::Speed => {
+                let packer = ParallelPacker::new(bus, check.bytes(), engine_latency);
+                let packing = packer.latency();
+                (Packer::new(packer), packing, check_beats)
+            }
+            Optimize::Area => {
+                let pause = engine_latency - 1 + SerialPacker::pieces(bus, check.bytes());
+                (Packer::new(SerialPacker::new(bus, check.bytes())), SerialPacker::LATENCY, pause)
+            }
+        };
+        // The serial packer says itself when its gap is over.
+        let gap = |beats: usize| constant(optimize.choose((1 << beats) - 1, 1));
+        Ok(assemble!(Append {
+            input_stage: InputStage::new(optimize),
+            engine,
+            order: WireOrder::new(check.bytes(), order),
+            spoiler: Spoiler::new(check),
+            spoil_order: WireOrder::new(check.bytes(), order),
+            packer,
+            skid: SkidBuffer::of(optimize),
+            implied_keep: bus.implied_keep(),
+            spill_lane: constant(check_beats * LANES - check.bytes()),
+            short_gap: gap(check_beats - 1),
+            long_gap: gap(check_beats),
+            hint: Hint::for_profile(optimize),
+            _keep_bits: bus.keep_bits(),
+            _packing: packing + 1,
+            _pause: pause,
+        }))
     }
 
     /// Clocks from a beat going in to its coming out, with the sink ready.
     pub fn latency(&self) -> usize {
-        self._latency
+        self.input_stage.latency() + self._packing
+    }
+
+    /// The most clocks for which `s_axis_tready` is low after a frame.
+    pub(crate) fn pause(&self) -> usize {
+        self._pause
     }
 }
 
 impl<const BITS: usize, const LANES: usize> Logic for Append<BITS, LANES> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, intake, engine, waiting, packer, outlet);
+        clock!(self, clock, input_stage, engine, packer, skid);
+        self.skid.rst.next = self.rst.val();
+        Pace::join(&mut self.skid.pace, &mut self.input_stage.control);
+        Pace::join(&mut self.skid.pace, &mut self.packer.control);
 
         comment!("One lane of a last beat decides how long a gap the check needs.");
         self.keep.next = bit_cast::<8, LANES>(self.s_axis_tkeep.val()) | self.implied_keep.val();
         if self.keep.val().get_bit(self.spill_lane.val().index()) {
-            self.intake.gap.next = self.long_gap.val();
+            self.input_stage.gap.next = self.long_gap.val();
         } else {
-            self.intake.gap.next = self.short_gap.val();
+            self.input_stage.gap.next = self.short_gap.val();
         }
-        self.intake.rst.next = self.rst.val();
-        self.intake.tvalid.next = self.s_axis_tvalid.val();
-        self.intake.tdata.next.data = bit_cast::<64, BITS>(self.s_axis_tdata.val());
-        self.intake.tdata.next.keep = self.keep.val();
-        self.intake.tlast.next = self.s_axis_tlast.val();
-        self.intake.tuser.next = self.s_axis_tuser.val();
-        self.intake.advance.next = self.outlet.advance.val();
-        self.intake.holds.next = self.outlet.holds.val();
-        self.intake.will_advance.next = self.outlet.will_advance.val();
-        self.s_axis_tready.next = self.intake.tready.val();
+        self.input_stage.extends_gap.next = self.packer.extends_gap.val();
+        self.input_stage.will_enable.next = self.skid.will_enable.val();
+        self.input_stage.tvalid.next = self.s_axis_tvalid.val();
+        self.input_stage.tdata.next.data = bit_cast::<64, BITS>(self.s_axis_tdata.val());
+        self.input_stage.tdata.next.keep = self.keep.val();
+        self.input_stage.tlast.next = self.s_axis_tlast.val();
+        self.input_stage.tuser.next = self.s_axis_tuser.val();
+        self.s_axis_tready.next = self.input_stage.tready.val();
 
-        self.engine.rst.next = self.rst.val();
-        self.engine.enable.next = self.outlet.advance.val();
-        self.engine.valid.next = self.intake.valid.val();
-        self.engine.data.next = bit_cast::<BITS, 64>(self.intake.data.val().data);
-        self.engine.keep.next = bit_cast::<64, 8>(self.intake.data.val().keep | self.implied_keep.val());
-        self.engine.last.next = self.intake.last.val();
+        self.engine.control.rst.next = self.rst.val();
+        self.engine.control.enable.next = self.skid.pace.enable.val() && !self.packer.holds_engine.val();
+        self.engine.control.stall.next = self.skid.pace.stall.val() || self.packer.holds_engine.val();
+        self.engine.sink.valid.next = self.input_stage.source.valid.val();
+        self.engine.sink.data.next = bit_cast::<BITS, 64>(self.input_stage.source.beat.val().data);
+        self.engine.sink.keep.next = bit_cast::<64, 8>(self.input_stage.source.beat.val().keep | self.implied_keep.val());
+        self.engine.sink.last.next = self.input_stage.last.val();
         self.order.check.next = self.engine.check.val();
 
-        self.waiting.rst.next = self.rst.val();
-        self.waiting.enable.next = self.outlet.advance.val();
-        self.waiting.valid.next = self.intake.valid.val();
-        self.waiting.payload.next.data = self.intake.data.val().data;
-        self.waiting.payload.next.keep = self.intake.data.val().keep;
-        self.waiting.payload.next.last = self.intake.last.val();
-        self.waiting.payload.next.bad = self.intake.marked.val();
+        self.packer.sink.valid.next = self.input_stage.source.valid.val();
+        self.packer.sink.beat.next.data = self.input_stage.source.beat.val().data;
+        self.packer.sink.beat.next.keep = self.input_stage.source.beat.val().keep;
+        self.packer.sink.beat.next.last = self.input_stage.last.val();
+        self.packer.sink.beat.next.bad = self.input_stage.marked.val();
+        self.spoiler.check.next = self.engine.check.val();
+        self.spoil_order.check.next = self.spoiler.inversion.val();
+        self.packer.inversion.next = self.spoil_order.bytes.val();
+        self.packer.check.valid.next = self.engine.done.val();
+        self.packer.check.beat.next = self.order.bytes.val();
 
-        self.packer.rst.next = self.rst.val();
-        self.packer.enable.next = self.outlet.advance.val();
-        self.packer.valid.next = self.waiting.late_valid.val();
-        self.packer.beat.next = self.waiting.late.val();
-        self.packer.check.next = self.order.bytes.val();
-
-        self.outlet.rst.next = self.rst.val();
-        self.outlet.valid.next = self.packer.packed_valid.val();
-        self.outlet.beat.next = self.packer.packed_beat.val();
-        self.outlet.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.outlet.tvalid.val();
-        self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.outlet.offer.val().data);
-        self.m_axis_tkeep.next = bit_cast::<LANES, 8>(self.outlet.offer.val().keep);
-        self.m_axis_tlast.next = self.outlet.offer.val().last;
+        Stream::join(&mut self.packer.source, &mut self.skid.sink);
+        self.skid.tready.next = self.m_axis_tready.val();
+        self.m_axis_tvalid.next = self.skid.tvalid.val();
+        self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.skid.offer.val().data);
+        self.m_axis_tkeep.next = bit_cast::<LANES, 8>(self.skid.offer.val().keep);
+        self.m_axis_tlast.next = self.skid.offer.val().last;
     }
 }

@@ -4,19 +4,20 @@ use crate::cores::parts::constant;
 use crate::model::ByteOrder;
 use rust_hdl::prelude::*;
 
-/// Zeroes the lanes that are not kept.
-#[derive(LogicBlock)]
-pub(super) struct KeptBytes {
-    pub data: Signal<In, Bits<64>>,
-    pub keep: Signal<In, Bits<8>>,
-    pub bytes: Signal<Out, Bits<64>>,
-    mask: Signal<Local, Bits<64>>,
-    _bits: usize,
+part! {
+    /// Zeroes the lanes that are not kept.
+    pub(super) struct KeptBytes {
+        pub data: Signal<In, Bits<64>>,
+        pub keep: Signal<In, Bits<8>>,
+        pub bytes: Signal<Out, Bits<64>>,
+        mask: Signal<Local, Bits<64>>,
+        _bits: usize,
+    }
 }
 
 impl KeptBytes {
     pub fn new(lanes: usize) -> Self {
-        assemble!(Self { _bits: 8 * lanes }, [data, keep, bytes, mask])
+        assemble!(KeptBytes { _bits: 8 * lanes })
     }
 }
 
@@ -31,29 +32,27 @@ impl Logic for KeptBytes {
     }
 }
 
-/// Shifts by as many bytes as a beat keeps.
-#[derive(LogicBlock)]
-pub(super) struct ByteShift {
-    pub bytes: Signal<In, Bits<128>>,
-    pub keep: Signal<In, Bits<8>>,
-    pub shifted: Signal<Out, Bits<128>>,
-    fill: Signal<Local, Bits<16>>,
-    count: Signal<Local, Bits<16>>,
-    choice: Signal<Local, Bits<128>>,
-    so_far: Signal<Local, Bits<128>>,
-    distance: Vec<Constant<Bits<8>>>,
-    upwards: Constant<Bit>,
+part! {
+    /// Shifts by as many bytes as a beat keeps.
+    pub(super) struct ByteShift {
+        pub bytes: Signal<In, Bits<128>>,
+        pub keep: Signal<In, Bits<8>>,
+        pub shifted: Signal<Out, Bits<128>>,
+        fill: Signal<Local, Bits<16>>,
+        count: Signal<Local, Bits<16>>,
+        choice: Signal<Local, Bits<128>>,
+        so_far: Signal<Local, Bits<128>>,
+        distance: Vec<Constant<Bits<8>>>,
+        upwards: Constant<Bit>,
+    }
 }
 
 impl ByteShift {
     pub fn new(lanes: usize, upwards: bool) -> Self {
-        assemble!(
-            Self {
+        assemble!(ByteShift {
                 distance: (0..=lanes).map(|kept| constant(8 * kept)).collect(),
                 upwards: Constant::new(upwards)
-            },
-            [bytes, keep, shifted, fill, count, choice, so_far]
-        )
+            })
     }
 }
 
@@ -80,7 +79,7 @@ impl Logic for ByteShift {
 
 /// Puts the byte of a check that travels first in the lowest lane.
 #[derive(LogicBlock, Default)]
-pub(super) struct WireOrder {
+pub(crate) struct WireOrder {
     pub check: Signal<In, Bits<64>>,
     pub bytes: Signal<Out, Bits<64>>,
     so_far: Signal<Local, Bits<64>>,

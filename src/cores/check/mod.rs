@@ -4,8 +4,10 @@ mod accumulator;
 mod append;
 pub(super) mod engine;
 mod holdback;
-mod lanes;
+pub(super) mod lanes;
 mod packer;
+pub(super) mod zeros;
+mod serial_packer;
 mod verify;
 
 pub use accumulator::Accumulator;
@@ -15,6 +17,9 @@ pub use verify::Verify;
 pub(crate) use engine::supported_lanes;
 
 use super::parts::constant;
+use crate::model::{Check, mask};
+use crate::{Error, Optimize};
+use engine::{Duty, Needs};
 use rust_hdl::prelude::*;
 
 /// Up to eight lanes, and which of them are in use.
@@ -33,12 +38,42 @@ struct Beat {
     bad: Bit,
 }
 
-/// One lane has no `tkeep` port.
-pub(super) fn keep_port_bits(lanes: usize) -> usize {
-    if lanes == 1 { 0 } else { lanes }
+/// How a core with lanes is built.
+#[derive(Clone, Copy)]
+pub(crate) struct Bus {
+    pub optimize: Optimize,
+    pub lanes: usize,
+    /// A last beat may be partial. One lane never has `tkeep`.
+    pub has_keep: bool,
 }
 
-/// The lanes that count as kept whatever `tkeep` says: the only one, or none.
-fn implied_keep<const N: usize>(lanes: usize) -> Constant<Bits<N>> {
-    constant(lanes == 1)
+impl Bus {
+    pub fn new(optimize: Optimize, lanes: usize, has_keep: bool) -> Self {
+        Self { optimize, lanes, has_keep: has_keep && lanes > 1 }
+    }
+
+    /// The width of the `tkeep` port.
+    pub fn keep_bits(self) -> usize {
+        if self.has_keep { self.lanes } else { 0 }
+    }
+
+    /// The lanes that count as kept whatever `tkeep` says: all, or none.
+    fn implied_keep<const N: usize>(self) -> Constant<Bits<N>> {
+        constant(if self.has_keep { 0 } else { mask(self.lanes) })
+    }
+
+    fn needs(self, duty: Duty) -> Needs {
+        Needs { duty, optimize: self.optimize, has_keep: self.has_keep, leaves_gaps: duty == Duty::Check }
+    }
+
+    /// Refuses a check that would leave a partial beat where there can be none.
+    fn carries(self, check: Check) -> Result<(), Error> {
+        if self.has_keep || check.bytes().is_multiple_of(self.lanes) {
+            return Ok(());
+        }
+        Err(Error::new(format!(
+            "{check} does not fill whole beats of {} lanes, so the bus needs its tkeep; leave out --tkeep no",
+            self.lanes
+        )))
+    }
 }

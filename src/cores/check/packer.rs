@@ -1,8 +1,8 @@
 //! Packs a check straight after a frame's last byte.
 
-use super::Beat;
+use super::{Beat, Bus};
 use super::lanes::{ByteShift, KeptBytes};
-use crate::cores::parts::{Delay, Register, constant};
+use crate::cores::parts::{Control, Delay, Flat, Plug, Register, Sink, Source, constant, plugs_into};
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -13,105 +13,117 @@ struct Sealed {
     trailer: Bits<128>,
 }
 
-/// After a last beat, the input must leave a gap for each further beat that the check takes.
-#[derive(LogicBlock)]
-pub(super) struct Packer {
+#[derive(LogicInterface, Default)]
+pub(super) struct PackerPorts {
     pub clock: Signal<In, Clock>,
-    pub rst: Signal<In, Bit>,
-    pub enable: Signal<In, Bit>,
-    pub valid: Signal<In, Bit>,
-    pub beat: Signal<In, Beat>,
-    /// With a last beat, the check in wire order.
-    pub check: Signal<In, Bits<64>>,
-    pub packed_valid: Signal<Out, Bit>,
-    pub packed_beat: Signal<Out, Beat>,
-    sealed: Delay<Sealed>,
-    kept: KeptBytes,
-    shift: ByteShift,
-    placed: Delay<Sealed>,
-    lanes_kept: Signal<Local, Bits<16>>,
-    window: Register<Bits<128>>,
-    filled: Register<Bits<16>>,
-    closing: Register<Bit>,
-    implied_keep: Constant<Bits<8>>,
-    check_mask: Constant<Bits<64>>,
-    /// The window's top lanes, which are unused after a shift, and so need no clearing.
-    top_lanes: Constant<Bits<128>>,
-    check_keep: Constant<Bits<16>>,
-    check_bytes: Constant<Bits<8>>,
-    lanes: Constant<Bits<8>>,
-    beat_bits: Constant<Bits<8>>,
+    pub control: Control,
+    /// The beats, as they go into the engine.
+    pub sink: Sink<Beat>,
+    /// Each frame's check in wire order, as it comes out of the engine.
+    pub check: Sink<Bits<64>>,
+    /// With the check: the bits to invert if its frame is marked bad.
+    pub inversion: Signal<In, Bits<64>>,
+    /// The engine must keep its check there for another clock.
+    pub holds_engine: Signal<Out, Bit>,
+    /// The gap after the frame is not over yet.
+    pub extends_gap: Signal<Out, Bit>,
+    pub source: Source<Beat>,
 }
 
-impl Packer {
-    /// One lane has nothing to align, and skips the two stages that do it.
-    pub fn latency(lanes: usize) -> usize {
-        if lanes == 1 { 1 } else { 3 }
+pub(super) type Packer = Plug<PackerPorts>;
+
+part! {
+    /// The packer for speed. The beats wait for the engine, and the check is then placed all at once.
+    /// After a last beat, the input must leave a gap for each further beat that the check takes.
+    pub(super) struct ParallelPacker {
+        ports: Flat<PackerPorts>,
+        waiting: Delay<Beat>,
+        sealed: Delay<Sealed>,
+        kept: KeptBytes,
+        shift: ByteShift,
+        placed: Delay<Sealed>,
+        lanes_kept: Signal<Local, Bits<16>>,
+        window: Register<Bits<128>>,
+        filled: Register<Bits<16>>,
+        closing: Register<Bit>,
+        implied_keep: Constant<Bits<8>>,
+        /// The window's top lanes, which are unused after a shift, and so need no clearing.
+        top_lanes: Constant<Bits<128>>,
+        check_keep: Constant<Bits<16>>,
+        check_bytes: Constant<Bits<8>>,
+        lanes: Constant<Bits<8>>,
+        beat_bits: Constant<Bits<8>>,
+    }
+}
+
+plugs_into!(impl[] ParallelPacker => PackerPorts);
+
+impl ParallelPacker {
+    pub fn latency(&self) -> usize {
+        self.waiting.latency() + self.sealed.latency() + self.placed.latency() + 1
     }
 
-    pub fn new(lanes: usize, check_bytes: usize) -> Self {
-        assemble!(
-            Self {
-                sealed: Delay::new(usize::from(lanes > 1)),
+    pub fn new(bus: Bus, check_bytes: usize, engine_latency: usize) -> Self {
+        // Whole beats have nothing to align, and skip the two stages that do it.
+        let (lanes, aligning) = (bus.lanes, usize::from(bus.has_keep));
+        assemble!(ParallelPacker {
+                waiting: Delay::new(engine_latency),
+                sealed: Delay::new(aligning),
                 kept: KeptBytes::new(lanes),
                 shift: ByteShift::new(lanes, true),
-                placed: Delay::new(usize::from(lanes > 1)),
-                implied_keep: super::implied_keep(lanes),
-                check_mask: constant(u64::MAX >> (64 - 8 * check_bytes)),
+                placed: Delay::new(aligning),
+                implied_keep: bus.implied_keep(),
                 top_lanes: Constant::new((u128::MAX << (8 * check_bytes)).to_bits()),
                 check_keep: constant((1 << check_bytes) - 1),
                 check_bytes: constant(check_bytes),
                 lanes: constant(lanes),
                 beat_bits: constant(8 * lanes),
-            },
-            [
-                clock, rst, enable, valid, beat, check, packed_valid, packed_beat, lanes_kept, window,
-                filled, closing
-            ]
-        )
+            })
     }
 }
 
-impl Logic for Packer {
+impl Logic for ParallelPacker {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, sealed, placed);
+        clock!(self, clock, waiting, sealed, placed);
         dff_setup!(self, clock, window, filled, closing);
+        Control::link(&mut self.ports.control, &mut self.waiting.control);
+        Sink::<Beat>::link(&mut self.ports.sink, &mut self.waiting.sink);
+        self.holds_engine.next = false;
+        self.extends_gap.next = false;
 
         comment!("Seal: a frame that is marked bad gets its check inverted.");
-        self.sealed.rst.next = self.rst.val();
-        self.sealed.enable.next = self.enable.val();
-        self.sealed.valid.next = self.valid.val();
-        self.sealed.payload.next.data = self.beat.val().data;
-        self.sealed.payload.next.keep = self.beat.val().keep | self.implied_keep.val();
-        self.sealed.payload.next.last = self.beat.val().last;
-        if self.beat.val().bad {
-            self.sealed.payload.next.trailer = bit_cast::<128, 64>(self.check.val() ^ self.check_mask.val());
+        Control::link(&mut self.ports.control, &mut self.sealed.control);
+        self.sealed.sink.valid.next = self.waiting.source.valid.val();
+        self.sealed.sink.beat.next.data = self.waiting.source.beat.val().data;
+        self.sealed.sink.beat.next.keep = self.waiting.source.beat.val().keep | self.implied_keep.val();
+        self.sealed.sink.beat.next.last = self.waiting.source.beat.val().last;
+        if self.waiting.source.beat.val().bad {
+            self.sealed.sink.beat.next.trailer = bit_cast::<128, 64>(self.check.beat.val() ^ self.inversion.val());
         } else {
-            self.sealed.payload.next.trailer = bit_cast::<128, 64>(self.check.val());
+            self.sealed.sink.beat.next.trailer = bit_cast::<128, 64>(self.check.beat.val());
         }
 
         comment!("Place: move the check up past the bytes that are kept.");
-        self.kept.data.next = self.sealed.late.val().data;
-        self.kept.keep.next = self.sealed.late.val().keep;
-        self.shift.bytes.next = self.sealed.late.val().trailer;
-        self.shift.keep.next = self.sealed.late.val().keep;
-        self.placed.rst.next = self.rst.val();
-        self.placed.enable.next = self.enable.val();
-        self.placed.valid.next = self.sealed.late_valid.val();
-        self.placed.payload.next = self.sealed.late.val();
-        self.placed.payload.next.data = self.kept.bytes.val();
-        self.placed.payload.next.trailer = self.shift.shifted.val();
+        self.kept.data.next = self.sealed.source.beat.val().data;
+        self.kept.keep.next = self.sealed.source.beat.val().keep;
+        self.shift.bytes.next = self.sealed.source.beat.val().trailer;
+        self.shift.keep.next = self.sealed.source.beat.val().keep;
+        Control::link(&mut self.ports.control, &mut self.placed.control);
+        self.placed.sink.valid.next = self.sealed.source.valid.val();
+        self.placed.sink.beat.next = self.sealed.source.beat.val();
+        self.placed.sink.beat.next.data = self.kept.bytes.val();
+        self.placed.sink.beat.next.trailer = self.shift.shifted.val();
 
         comment!("Send: the window's lowest lanes are the beat. In a gap");
         comment!("it moves down, and so sends the rest of the check.");
-        self.lanes_kept.next = bit_cast::<16, 8>(self.placed.late.val().keep);
-        if self.enable.val() {
-            if self.placed.late_valid.val() {
+        self.lanes_kept.next = bit_cast::<16, 8>(self.placed.source.beat.val().keep);
+        if self.control.enable.val() {
+            if self.placed.source.valid.val() {
                 self.window.d.next =
-                    self.placed.late.val().trailer | bit_cast::<128, 64>(self.placed.late.val().data);
-                self.closing.d.next = self.placed.late.val().last;
-                if self.placed.late.val().last {
+                    self.placed.source.beat.val().trailer | bit_cast::<128, 64>(self.placed.source.beat.val().data);
+                self.closing.d.next = self.placed.source.beat.val().last;
+                if self.placed.source.beat.val().last {
                     self.filled.d.next =
                         (self.lanes_kept.val() << self.check_bytes.val()) | self.check_keep.val();
                 } else {
@@ -119,18 +131,18 @@ impl Logic for Packer {
                 }
             } else {
                 self.window.d.next = (self.window.q.val() >> self.beat_bits.val())
-                    | (self.placed.late.val().trailer & self.top_lanes.val());
+                    | (self.placed.source.beat.val().trailer & self.top_lanes.val());
                 self.filled.d.next = self.filled.q.val() >> self.lanes.val();
             }
         }
-        self.packed_valid.next = self.filled.q.val().get_bit(0);
-        self.packed_beat.next.data = bit_cast::<64, 128>(self.window.q.val());
-        self.packed_beat.next.keep = bit_cast::<8, 16>(self.filled.q.val());
-        self.packed_beat.next.last =
+        self.source.valid.next = self.filled.q.val().get_bit(0);
+        self.source.beat.next.data = bit_cast::<64, 128>(self.window.q.val());
+        self.source.beat.next.keep = bit_cast::<8, 16>(self.filled.q.val());
+        self.source.beat.next.last =
             self.closing.q.val() && !self.filled.q.val().get_bit(self.lanes.val().index());
-        self.packed_beat.next.bad = false;
+        self.source.beat.next.bad = false;
 
-        if self.rst.val() {
+        if self.control.rst.val() {
             self.filled.d.next = 0.into();
         }
     }

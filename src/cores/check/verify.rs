@@ -1,18 +1,20 @@
 //! Takes the check off the end of each frame, and judges the frame by it.
 
-use super::engine::{Engine, engine};
-use super::holdback::Holdback;
+use super::engine::{Duty, Engine, engine, has_residue};
+use super::holdback::{Ending, Holdback};
 use super::lanes::WireOrder;
-use super::{Beat, Lanes, implied_keep, keep_port_bits};
-use crate::Error;
-use crate::cores::parts::{Delay, Intake, Outlet, Register};
+use super::zeros::Difference;
+use super::{Beat, Bus, Lanes};
+use crate::cores::parts::{Delay, Hint, InputStage, Pace, Register, SkidBuffer, Stream, constant};
 use crate::model::{ByteOrder, Check};
+use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-struct Trailer {
-    check: Bits<64>,
-    is_runt: Bit,
+struct Comparison {
+    /// A bit for each byte of the syndrome that is not zero.
+    differs: Bits<8>,
+    has_spilt: Bit,
 }
 
 crate::ports! {
@@ -29,17 +31,12 @@ crate::ports! {
     /// ```
     #[derive(LogicBlock)]
     pub struct Verify<const BITS: usize = 8, const LANES: usize = 1> {
-        pub clock: Signal<In, Clock>,
-        /// Synchronous reset, active high.
-        pub rst: Signal<In, Bit>,
+        standard rst,
         /// The payload, then its check; the earliest byte is in the lowest lane.
         pub s_axis_tdata: Signal<In, Bits<BITS>>,
         /// The lanes in use. Only a last beat may be partial, filled from lane 0.
         pub s_axis_tkeep: Signal<In, Bits<LANES>> => _keep_bits,
-        /// The source offers a beat.
-        pub s_axis_tvalid: Signal<In, Bit>,
-        /// The core takes the beat on offer.
-        pub s_axis_tready: Signal<Out, Bit>,
+        standard s_axis,
         /// The beat with the check's last byte.
         pub s_axis_tlast: Signal<In, Bit>,
         /// High on any beat: the frame is bad whatever its check.
@@ -48,10 +45,7 @@ crate::ports! {
         pub m_axis_tdata: Signal<Out, Bits<BITS>>,
         /// The lanes in use.
         pub m_axis_tkeep: Signal<Out, Bits<LANES>> => _keep_bits,
-        /// The core offers a beat.
-        pub m_axis_tvalid: Signal<Out, Bit>,
-        /// The sink takes the beat on offer.
-        pub m_axis_tready: Signal<In, Bit>,
+        standard m_axis,
         /// The payload's last beat.
         pub m_axis_tlast: Signal<Out, Bit>,
         /// High on the last beat: do not trust this frame.
@@ -61,26 +55,33 @@ crate::ports! {
         /// One clock for each frame that fails, or is no longer than its check.
         pub status_bad: Signal<Out, Bit>,
         ..
-        intake: Intake<Lanes>,
+        input_stage: InputStage<Lanes>,
         holdback: Holdback,
+        to_check: Signal<Local, Beat>,
         engine: Engine<BITS>,
         order: WireOrder,
         computed: Delay<Bits<64>>,
         waiting: Delay<Beat>,
-        trailer: Delay<Trailer>,
-        difference: Signal<Local, Bits<64>>,
-        next_differs: Signal<Local, Bits<8>>,
-        differs: Register<Bits<8>>,
-        compared_valid: Register<Bit>,
-        compared_ends: Register<Bit>,
-        compared: Register<Beat>,
+        ending: Delay<Ending>,
+        carried: Delay<Bits<64>>,
+        difference: Difference,
+        syndrome: Signal<Local, Bits<64>>,
+        differs: Signal<Local, Bits<8>>,
+        comparison: Delay<Comparison>,
+        compared: Delay<Beat>,
+        differed: Register<Bit>,
         is_bad: Signal<Local, Bit>,
         good: Register<Bit>,
         bad: Register<Bit>,
-        outlet: Outlet<Beat>,
+        skid: SkidBuffer<Beat>,
+        by_residue: Constant<Bit>,
+        gap: Constant<Bits<8>>,
         implied_keep: Constant<Bits<8>>,
+        hint: Constant<Hint>,
         _keep_bits: usize,
         _latency: usize,
+        _is_direct: bool,
+        _pause: usize,
     }
 }
 
@@ -90,125 +91,181 @@ impl<const BITS: usize, const LANES: usize> Verify<BITS, LANES> {
     /// # Errors
     /// If the check does not run on `LANES` lanes.
     pub fn new(check: Check, order: ByteOrder) -> Result<Self, Error> {
+        Self::optimized(Optimize::Speed, check, order)
+    }
+
+    /// The same in either profile.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn optimized(optimize: Optimize, check: Check, order: ByteOrder) -> Result<Self, Error> {
+        Self::on(Bus::new(optimize, LANES, true), check, order)
+    }
+
+    /// The same for a bus on which every beat is whole. It has no `tkeep` port, and ignores that field.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if the check does not fill whole beats.
+    pub fn of_whole_beats(optimize: Optimize, check: Check, order: ByteOrder) -> Result<Self, Error> {
+        Self::on(Bus::new(optimize, LANES, false), check, order)
+    }
+
+    pub(crate) fn on(bus: Bus, check: Check, order: ByteOrder) -> Result<Self, Error> {
         const { assert!(BITS == 8 * LANES && LANES <= 8, "there are at most 8 lanes of 8 bits") };
-        let (engine, engine_latency) = engine(check)?;
+        let optimize = bus.optimize;
+        // Where speed matters and the check is a byte, comparing it costs next to nothing.
+        let by_residue = has_residue(check, order) && optimize.choose(matches!(check, Check::Crc(_)), true);
+        let (engine, engine_latency) = engine(check, bus.needs(if by_residue { Duty::Syndrome } else { Duty::Check }))?;
+        bus.carries(check)?;
         // A one-byte check can go from its engine to the comparison within a clock.
-        let settling = usize::from(check.bytes() > 1);
-        let engine_latency = engine_latency + settling;
-        Ok(assemble!(
-            Self {
-                holdback: Holdback::new(LANES, check.bytes()),
-                engine,
-                order: WireOrder::new(check.bytes(), order),
-                computed: Delay::new(settling),
-                waiting: Delay::new(engine_latency),
-                trailer: Delay::new(engine_latency),
-                implied_keep: implied_keep(LANES),
-                _keep_bits: keep_port_bits(LANES),
-                _latency: engine_latency + 4,
-            },
-            [
-                clock, rst, s_axis_tdata, s_axis_tkeep, s_axis_tvalid, s_axis_tready, s_axis_tlast,
-                s_axis_tuser, m_axis_tdata, m_axis_tkeep, m_axis_tvalid, m_axis_tready, m_axis_tlast,
-                m_axis_tuser, status_good, status_bad, intake, difference, next_differs, differs,
-                compared_valid, compared_ends, compared, is_bad, good, bad, outlet
-            ]
-        ))
+        let settling = optimize.choose(usize::from(!by_residue && check.bytes() > 1), 0);
+        // For a residue the engine starts a clock sooner, beside the holdback.
+        let wait = engine_latency + settling - usize::from(by_residue);
+        // Pausing until the comparison is over saves a delay line for the carried check.
+        let is_direct = optimize == Optimize::Area && by_residue && !bus.has_keep;
+        let pause = if by_residue { usize::from(is_direct) } else { optimize.choose(0, wait + usize::from(bus.has_keep)) };
+        Ok(assemble!(Verify {
+            input_stage: InputStage::new(optimize),
+            holdback: Holdback::new(bus, check.bytes(), is_direct),
+            engine,
+            order: WireOrder::new(check.bytes(), order),
+            computed: Delay::new(settling),
+            waiting: Delay::new(wait),
+            ending: Delay::new(wait),
+            carried: Delay::new(optimize.choose(wait, 0)),
+            difference: Difference::new(check),
+            comparison: Delay::for_speed(optimize),
+            compared: Delay::for_speed(optimize),
+            skid: SkidBuffer::of(optimize),
+            by_residue: Constant::new(by_residue),
+            gap: constant((1 << pause) - 1),
+            implied_keep: bus.implied_keep(),
+            hint: Hint::for_profile(optimize),
+            _keep_bits: bus.keep_bits(),
+            _latency: wait + optimize.choose(4, 2),
+            _is_direct: is_direct,
+            _pause: pause,
+        }))
     }
 
     /// Clocks to a beat coming out from the beat that shows it to be payload, with the sink ready.
     pub fn latency(&self) -> usize {
+        self._latency - usize::from(self._is_direct)
+    }
+
+    /// Clocks from a frame's last beat to its status.
+    pub(crate) fn status_latency(&self) -> usize {
         self._latency
+    }
+
+    /// Clocks for which `s_axis_tready` is low after each frame.
+    pub(crate) fn pause(&self) -> usize {
+        self._pause
     }
 }
 
 impl<const BITS: usize, const LANES: usize> Logic for Verify<BITS, LANES> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, intake, holdback, engine, computed, waiting, trailer, outlet);
-        dff_setup!(self, clock, differs, compared_valid, compared_ends, compared, good, bad);
-        self.intake.gap.next = 0.into();
-        self.intake.rst.next = self.rst.val();
-        self.intake.tvalid.next = self.s_axis_tvalid.val();
-        self.intake.tdata.next.data = bit_cast::<64, BITS>(self.s_axis_tdata.val());
-        self.intake.tdata.next.keep = bit_cast::<8, LANES>(self.s_axis_tkeep.val());
-        self.intake.tlast.next = self.s_axis_tlast.val();
-        self.intake.tuser.next = self.s_axis_tuser.val();
-        self.intake.advance.next = self.outlet.advance.val();
-        self.intake.holds.next = self.outlet.holds.val();
-        self.intake.will_advance.next = self.outlet.will_advance.val();
-        self.s_axis_tready.next = self.intake.tready.val();
+        clock!(self, clock, input_stage, holdback, engine, computed, waiting, ending, carried);
+        clock!(self, clock, comparison, compared, skid);
+        dff_setup!(self, clock, differed, good, bad);
+        self.skid.rst.next = self.rst.val();
+        Pace::join(&mut self.skid.pace, &mut self.input_stage.control);
+        Pace::join(&mut self.skid.pace, &mut self.holdback.control);
+        Pace::join(&mut self.skid.pace, &mut self.engine.control);
+        Pace::join(&mut self.skid.pace, &mut self.computed.control);
+        Pace::join(&mut self.skid.pace, &mut self.waiting.control);
+        Pace::join(&mut self.skid.pace, &mut self.ending.control);
+        Pace::join(&mut self.skid.pace, &mut self.carried.control);
+        Pace::join(&mut self.skid.pace, &mut self.comparison.control);
+        Pace::join(&mut self.skid.pace, &mut self.compared.control);
 
-        self.holdback.rst.next = self.rst.val();
-        self.holdback.enable.next = self.outlet.advance.val();
-        self.holdback.holds.next = self.outlet.holds.val();
-        self.holdback.valid.next = self.intake.valid.val();
-        self.holdback.beat.next.data = self.intake.data.val().data;
-        self.holdback.beat.next.keep = self.intake.data.val().keep | self.implied_keep.val();
-        self.holdback.beat.next.last = self.intake.last.val();
-        self.holdback.beat.next.bad = self.intake.marked.val();
+        self.input_stage.will_enable.next = self.skid.will_enable.val();
+        self.input_stage.gap.next = self.gap.val();
+        self.input_stage.extends_gap.next = false;
+        self.input_stage.tvalid.next = self.s_axis_tvalid.val();
+        self.input_stage.tdata.next.data = bit_cast::<64, BITS>(self.s_axis_tdata.val());
+        self.input_stage.tdata.next.keep = bit_cast::<8, LANES>(self.s_axis_tkeep.val());
+        self.input_stage.tlast.next = self.s_axis_tlast.val();
+        self.input_stage.tuser.next = self.s_axis_tuser.val();
+        self.s_axis_tready.next = self.input_stage.tready.val();
 
-        self.engine.rst.next = self.rst.val();
-        self.engine.enable.next = self.outlet.advance.val();
-        self.engine.valid.next = self.holdback.payload_valid.val();
-        self.engine.data.next = bit_cast::<BITS, 64>(self.holdback.payload.val().data);
-        self.engine.keep.next = bit_cast::<64, 8>(self.holdback.payload.val().keep | self.implied_keep.val());
-        self.engine.last.next = self.holdback.payload.val().last;
+        self.holdback.sink.valid.next = self.input_stage.source.valid.val();
+        self.holdback.sink.beat.next.data = self.input_stage.source.beat.val().data;
+        self.holdback.sink.beat.next.keep = self.input_stage.source.beat.val().keep | self.implied_keep.val();
+        self.holdback.sink.beat.next.last = self.input_stage.last.val();
+        self.holdback.sink.beat.next.bad = self.input_stage.marked.val();
+        Stream::join(&mut self.holdback.payload, &mut self.waiting.sink);
+        self.ending.sink.valid.next = false;
+        self.ending.sink.beat.next = self.holdback.ending.val();
+        self.carried.sink.valid.next = false;
+        self.carried.sink.beat.next = self.holdback.carried.val();
+
+        comment!("An intact frame with its check leaves a known residue. If");
+        comment!("the check has none, only the payload goes through the engine.");
+        self.to_check.next = self.holdback.payload.beat.val();
+        if self.by_residue.val() {
+            self.engine.sink.valid.next = self.input_stage.source.valid.val();
+            self.to_check.next.data = self.input_stage.source.beat.val().data;
+            self.to_check.next.keep = self.input_stage.source.beat.val().keep;
+            self.to_check.next.last = self.input_stage.last.val();
+        } else {
+            self.engine.sink.valid.next = self.holdback.payload.valid.val();
+        }
+        self.engine.sink.data.next = bit_cast::<BITS, 64>(self.to_check.val().data);
+        self.engine.sink.keep.next = bit_cast::<64, 8>(self.to_check.val().keep | self.implied_keep.val());
+        self.engine.sink.last.next = self.to_check.val().last;
         self.order.check.next = self.engine.check.val();
-        self.computed.rst.next = self.rst.val();
-        self.computed.enable.next = self.outlet.advance.val();
-        self.computed.valid.next = self.engine.done.val();
-        self.computed.payload.next = self.order.bytes.val();
+        self.computed.sink.valid.next = self.engine.done.val();
+        self.computed.sink.beat.next = self.order.bytes.val();
 
-        self.waiting.rst.next = self.rst.val();
-        self.waiting.enable.next = self.outlet.advance.val();
-        self.waiting.valid.next = self.holdback.payload_valid.val();
-        self.waiting.payload.next = self.holdback.payload.val();
-        self.trailer.rst.next = false;
-        self.trailer.enable.next = self.outlet.advance.val();
-        self.trailer.valid.next = false;
-        self.trailer.payload.next.check = self.holdback.carried.val();
-        self.trailer.payload.next.is_runt = self.holdback.is_runt.val();
-
-        comment!("Compare the computed and the carried check, a byte a flag.");
-        self.difference.next = self.computed.late.val() ^ self.trailer.late.val().check;
-        self.next_differs.next = 0.into();
+        comment!("Compare: the syndrome is zero for an intact frame.");
+        self.difference.computed.next = self.computed.source.beat.val();
+        self.difference.carried.next = self.carried.source.beat.val();
+        if self.by_residue.val() {
+            self.syndrome.next = self.engine.check.val();
+            self.comparison.sink.valid.next = self.waiting.source.valid.val() && self.waiting.source.beat.val().last;
+        } else {
+            self.syndrome.next = self.difference.syndrome.val();
+            self.comparison.sink.valid.next = self.computed.source.valid.val();
+        }
+        self.differs.next = 0.into();
         for lane in 0..8 {
-            self.next_differs.next = self
-                .next_differs
-                .val()
-                .replace_bit(lane, self.difference.val().get_bits::<8>(8 * lane).any());
+            self.differs.next = self.differs.val().replace_bit(lane, self.syndrome.val().get_bits::<8>(8 * lane).any());
         }
-        if self.outlet.advance.val() {
-            self.differs.d.next = self.next_differs.val();
-            self.compared_valid.d.next = self.waiting.late_valid.val() && !self.trailer.late.val().is_runt;
-            self.compared_ends.d.next = self.computed.late_valid.val();
-            self.compared.d.next = self.waiting.late.val();
-            self.compared.d.next.bad = self.waiting.late.val().bad || self.trailer.late.val().is_runt;
-        }
+        self.comparison.sink.beat.next.differs = self.differs.val();
+        self.comparison.sink.beat.next.has_spilt = self.by_residue.val() && self.ending.source.beat.val().has_spilt;
+        self.compared.sink.valid.next = self.waiting.source.valid.val() && !self.ending.source.beat.val().is_runt;
+        self.compared.sink.beat.next = self.waiting.source.beat.val();
+        self.compared.sink.beat.next.bad = self.waiting.source.beat.val().bad || self.ending.source.beat.val().is_runt;
 
         comment!("Judge the frame as its last beat leaves the pipeline.");
-        self.is_bad.next = self.compared.q.val().bad || self.differs.q.val().any();
-        self.good.d.next = !self.outlet.holds.val() && self.compared_ends.q.val() && !self.is_bad.val();
-        self.bad.d.next = !self.outlet.holds.val() && self.compared_ends.q.val() && self.is_bad.val();
+        if self.skid.pace.enable.val() {
+            self.differed.d.next = self.comparison.source.beat.val().differs.any();
+        }
+        if self.comparison.source.beat.val().has_spilt {
+            self.is_bad.next = self.compared.source.beat.val().bad || self.differed.q.val();
+        } else {
+            self.is_bad.next = self.compared.source.beat.val().bad || self.comparison.source.beat.val().differs.any();
+        }
+        self.good.d.next = !self.skid.pace.stall.val() && self.comparison.source.valid.val() && !self.is_bad.val();
+        self.bad.d.next = !self.skid.pace.stall.val() && self.comparison.source.valid.val() && self.is_bad.val();
         self.status_good.next = self.good.q.val();
         self.status_bad.next = self.bad.q.val();
 
-        self.outlet.rst.next = self.rst.val();
-        self.outlet.valid.next = self.compared_valid.q.val();
-        self.outlet.beat.next = self.compared.q.val();
-        self.outlet.beat.next.last = self.compared_ends.q.val();
-        self.outlet.beat.next.bad = self.compared_ends.q.val() && self.is_bad.val();
-        self.outlet.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.outlet.tvalid.val();
-        self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.outlet.offer.val().data);
-        self.m_axis_tkeep.next = bit_cast::<LANES, 8>(self.outlet.offer.val().keep);
-        self.m_axis_tlast.next = self.outlet.offer.val().last;
-        self.m_axis_tuser.next = self.outlet.offer.val().bad;
+        self.skid.sink.valid.next = self.compared.source.valid.val();
+        self.skid.sink.beat.next = self.compared.source.beat.val();
+        self.skid.sink.beat.next.last = self.comparison.source.valid.val();
+        self.skid.sink.beat.next.bad = self.comparison.source.valid.val() && self.is_bad.val();
+        self.skid.tready.next = self.m_axis_tready.val();
+        self.m_axis_tvalid.next = self.skid.tvalid.val();
+        self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.skid.offer.val().data);
+        self.m_axis_tkeep.next = bit_cast::<LANES, 8>(self.skid.offer.val().keep);
+        self.m_axis_tlast.next = self.skid.offer.val().last;
+        self.m_axis_tuser.next = self.skid.offer.val().bad;
 
         if self.rst.val() {
-            self.compared_valid.d.next = false;
-            self.compared_ends.d.next = false;
             self.good.d.next = false;
             self.bad.d.next = false;
         }

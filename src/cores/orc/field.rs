@@ -1,5 +1,6 @@
 //! Arithmetic modulo the code's polynomial.
 
+use crate::Optimize;
 use crate::cores::parts::{Register, constant};
 use crate::model::orc::{POLYNOMIAL, POWERS};
 use rust_hdl::prelude::*;
@@ -38,18 +39,19 @@ impl Logic for Shuffle {
     }
 }
 
-/// Multiplies by x.
-#[derive(LogicBlock)]
-struct TimesX {
-    value: Signal<In, Bits<8>>,
-    product: Signal<Out, Bits<8>>,
-    so_far: Signal<Local, Bits<8>>,
-    polynomial: Constant<Bits<8>>,
+part! {
+    /// Multiplies by x.
+    struct TimesX {
+        value: Signal<In, Bits<8>>,
+        product: Signal<Out, Bits<8>>,
+        so_far: Signal<Local, Bits<8>>,
+        polynomial: Constant<Bits<8>>,
+    }
 }
 
 impl Default for TimesX {
     fn default() -> Self {
-        assemble!(Self { polynomial: constant(POLYNOMIAL) }, [value, product, so_far])
+        assemble!(TimesX { polynomial: constant(POLYNOMIAL) })
     }
 }
 
@@ -68,22 +70,23 @@ impl Logic for TimesX {
     }
 }
 
-/// The remainder of a group's rows so far: each row is added to x times the remainder before.
-#[derive(LogicBlock)]
-pub(super) struct Remainder {
-    pub clock: Signal<In, Clock>,
-    pub step: Signal<In, Bit>,
-    pub is_first: Signal<In, Bit>,
-    pub row: Signal<In, Bits<8>>,
-    pub value: Signal<Out, Bits<8>>,
-    term: Shuffle,
-    shifted: TimesX,
-    total: Register<Bits<8>>,
+part! {
+    /// The remainder of a group's rows so far: each row is added to x times the remainder before.
+    pub(super) struct Remainder {
+        pub clock: Signal<In, Clock>,
+        pub step: Signal<In, Bit>,
+        pub is_first: Signal<In, Bit>,
+        pub row: Signal<In, Bits<8>>,
+        pub value: Signal<Out, Bits<8>>,
+        term: Shuffle,
+        shifted: TimesX,
+        total: Register<Bits<8>>,
+    }
 }
 
 impl Default for Remainder {
     fn default() -> Self {
-        assemble!(Self { term: Shuffle::to_powers() }, [clock, step, is_first, row, value, shifted, total])
+        assemble!(Remainder { term: Shuffle::to_powers() })
     }
 }
 
@@ -104,21 +107,31 @@ impl Logic for Remainder {
     }
 }
 
-/// `value * factor + addend` in two clocks. `factor` and `addend` come a clock after `value`.
-#[derive(LogicBlock, Default)]
-pub(super) struct Multiplier {
-    pub clock: Signal<In, Clock>,
-    pub value: Signal<In, Bits<8>>,
-    /// `value` times each power of x, after one clock.
-    pub multiples: [Signal<Out, Bits<8>>; 8],
-    pub factor: Signal<In, Bits<8>>,
-    pub addend: Signal<In, Bits<8>>,
-    pub product: Signal<Out, Bits<8>>,
-    power: [TimesX; 7],
-    multiple: [Register<Bits<8>>; 8],
-    term: [Signal<Local, Bits<8>>; 8],
-    two_terms: [Signal<Local, Bits<8>>; 4],
-    total: Register<Bits<8>>,
+part! {
+    /// `value * factor + addend`, a clock after `factor` and `addend`. For speed, `value` must come a
+    /// clock before them.
+    pub(super) struct Multiplier {
+        pub clock: Signal<In, Clock>,
+        pub value: Signal<In, Bits<8>>,
+        /// `value` times each power of x, in step with `factor`.
+        pub multiples: [Signal<Out, Bits<8>>; 8],
+        pub factor: Signal<In, Bits<8>>,
+        pub addend: Signal<In, Bits<8>>,
+        pub product: Signal<Out, Bits<8>>,
+        power: [TimesX; 7],
+        spread: [Signal<Local, Bits<8>>; 8],
+        multiple: [Register<Bits<8>>; 8],
+        term: [Signal<Local, Bits<8>>; 8],
+        two_terms: [Signal<Local, Bits<8>>; 4],
+        total: Register<Bits<8>>,
+        is_pipelined: Constant<Bit>,
+    }
+}
+
+impl Multiplier {
+    pub fn new(optimize: Optimize) -> Self {
+        assemble!(Multiplier { is_pipelined: Constant::new(optimize == Optimize::Speed) })
+    }
 }
 
 impl Logic for Multiplier {
@@ -128,21 +141,25 @@ impl Logic for Multiplier {
         self.product.next = self.total.q.val();
 
         comment!("Spread: the value times each power of x.");
-        self.multiple[0].d.next = self.value.val();
-        self.power[0].value.next = self.value.val();
-        for n in 1..7 {
-            self.power[n].value.next = self.power[n - 1].product.val();
+        self.spread[0].next = self.value.val();
+        for n in 0..7 {
+            self.power[n].value.next = self.spread[n].val();
+            self.spread[n + 1].next = self.power[n].product.val();
         }
-        for n in 1..8 {
-            self.multiple[n].d.next = self.power[n - 1].product.val();
+        for n in 0..8 {
+            self.multiple[n].clock.next = self.clock.val();
+            self.multiple[n].d.next = self.spread[n].val();
         }
 
         comment!("Sum the multiples that the factor picks.");
         for n in 0..8 {
-            self.multiple[n].clock.next = self.clock.val();
-            self.multiples[n].next = self.multiple[n].q.val();
+            if self.is_pipelined.val() {
+                self.multiples[n].next = self.multiple[n].q.val();
+            } else {
+                self.multiples[n].next = self.spread[n].val();
+            }
             if self.factor.val().get_bit(n) {
-                self.term[n].next = self.multiple[n].q.val();
+                self.term[n].next = self.multiples[n].val();
             } else {
                 self.term[n].next = 0.into();
             }

@@ -5,7 +5,8 @@
 //! weight turns the pattern into the remainder, and for two, `b = (remainder + u pattern) / (u + v)`.
 
 use super::field::{Multiplier, Shuffle, pair_inverse};
-use crate::cores::parts::{BitLocator, Delay, Register, constant};
+use crate::Optimize;
+use crate::cores::parts::{BitLocator, Control, Delay, Register, Sink, Source, constant};
 use crate::model::orc::POWERS;
 use rust_hdl::prelude::*;
 
@@ -37,173 +38,183 @@ struct Findings {
     /// The lowest erased track, and the others.
     lower: Bits<9>,
     upper: Bits<9>,
-    /// The tracks whose damage alone would explain the syndromes.
-    fits: Bits<9>,
 }
 
-#[derive(LogicBlock)]
-pub(super) struct Solver {
-    pub clock: Signal<In, Clock>,
-    pub rst: Signal<In, Bit>,
-    pub valid: Signal<In, Bit>,
-    pub syndromes: Signal<In, Syndromes>,
-    pub solved: Signal<Out, Bit>,
-    pub repair: Signal<Out, Repair>,
-    pub is_good: Signal<Out, Bit>,
-    pub is_corrected: Signal<Out, Bit>,
-    pub is_bad: Signal<Out, Bit>,
-    pub tracks: Signal<Out, Bits<9>>,
-    taken: Delay<Syndromes>,
-    lower: Register<Bits<9>>,
-    lower_weight: Shuffle,
-    numerator: Multiplier,
-    is_pair: Vec<Register<Bit>>,
-    next_inverse: Signal<Local, Bits<8>>,
-    inverse: Register<Bits<8>>,
-    late_inverse: Register<Bits<8>>,
-    has_pair: Register<Bit>,
-    others: BitLocator,
-    too_many: Register<Bit>,
-    quotient: Multiplier,
-    fits: Signal<Local, Bits<9>>,
-    findings: Delay<Findings>,
-    fails: Signal<Local, Bit>,
-    lower_changes: Signal<Local, Bits<9>>,
-    upper_changes: Signal<Local, Bits<9>>,
-    done: Register<Bit>,
-    verdict: Register<Repair>,
-    good: Register<Bit>,
-    corrected: Register<Bit>,
-    bad: Register<Bit>,
-    changed: Register<Bits<9>>,
-    pair_tracks: Vec<Constant<Bits<9>>>,
-    pair_inverse: Vec<Constant<Bits<8>>>,
-    track_of_power: Vec<Constant<Bits<8>>>,
+part! {
+    /// For speed it takes a group on every clock. For area, `sink` must hold still from a clock before
+    /// it is valid until the repair has been taken, and the delay lines are wires.
+    pub(super) struct Solver {
+        pub clock: Signal<In, Clock>,
+        pub control: Control,
+        pub sink: Sink<Syndromes>,
+        pub repair: Source<Repair>,
+        pub is_good: Signal<Out, Bit>,
+        pub is_corrected: Signal<Out, Bit>,
+        pub is_bad: Signal<Out, Bit>,
+        pub tracks: Signal<Out, Bits<9>>,
+        taken: Delay<Syndromes>,
+        lower: Register<Bits<9>>,
+        lower_weight: Shuffle,
+        numerator: Multiplier,
+        pairs: Signal<Local, Bits<36>>,
+        pair: Delay<Bits<36>>,
+        next_inverse: Signal<Local, Bits<8>>,
+        inverse: Register<Bits<8>>,
+        late_inverse: Delay<Bits<8>>,
+        has_pair: Register<Bit>,
+        others: BitLocator,
+        too_many: Register<Bit>,
+        quotient: Multiplier,
+        next_fits: Signal<Local, Bits<9>>,
+        /// The tracks whose damage alone would explain the syndromes.
+        fits: Delay<Bits<9>>,
+        findings: Delay<Findings>,
+        solving: Delay<Bit>,
+        fails: Signal<Local, Bit>,
+        lower_changes: Signal<Local, Bits<9>>,
+        upper_changes: Signal<Local, Bits<9>>,
+        verdict: Delay<Repair>,
+        good: Register<Bit>,
+        corrected: Register<Bit>,
+        bad: Register<Bit>,
+        changed: Register<Bits<9>>,
+        pair_tracks: Vec<Constant<Bits<9>>>,
+        pair_inverse: Vec<Constant<Bits<8>>>,
+        track_of_power: Vec<Constant<Bits<8>>>,
+    }
 }
 
 impl Solver {
-    pub const LATENCY: usize = 5;
+    /// Clocks from `sink` to the status pulse, and to `repair`.
+    pub fn latencies(&self) -> [usize; 2] {
+        [1, self.verdict.latency()].map(|judging| self.solving.latency() + judging)
+    }
 
-    pub fn new() -> Self {
+    pub fn new(optimize: Optimize) -> Self {
         let pairs = || (0..9).flat_map(|other| (0..other).map(move |one| (one, other)));
         let track_of = |power| (0..8).filter(|track| POWERS[*track] == power).sum::<usize>();
-        assemble!(
-            Self {
-                taken: Delay::new(1),
-                lower_weight: Shuffle::to_powers(),
-                is_pair: pairs().map(|_| Register::default()).collect(),
-                others: BitLocator::new(9),
-                findings: Delay::new(3),
-                pair_tracks: pairs().map(|(one, other)| constant((1 << one) | (1 << other))).collect(),
-                pair_inverse: pairs().map(|(one, other)| constant(pair_inverse(one, other))).collect(),
-                track_of_power: (0..8).map(|power| constant(track_of(power))).collect(),
-            },
-            [
-                clock, rst, valid, syndromes, solved, repair, is_good, is_corrected, is_bad, tracks, lower,
-                numerator, next_inverse, inverse, late_inverse, has_pair, too_many, quotient, fits, fails,
-                lower_changes, upper_changes, done, verdict, good, corrected, bad, changed
-            ]
-        )
+        assemble!(Solver {
+            taken: Delay::for_speed(optimize),
+            lower_weight: Shuffle::to_powers(),
+            numerator: Multiplier::new(optimize),
+            pair: Delay::for_speed(optimize),
+            late_inverse: Delay::for_speed(optimize),
+            others: BitLocator::new(9, optimize),
+            quotient: Multiplier::new(optimize),
+            fits: Delay::new(optimize.choose(3, 1)),
+            findings: Delay::new(optimize.choose(3, 0)),
+            solving: Delay::new(optimize.choose(4, 2)),
+            verdict: Delay::for_speed(optimize),
+            pair_tracks: pairs().map(|(one, other)| constant((1 << one) | (1 << other))).collect(),
+            pair_inverse: pairs().map(|(one, other)| constant(pair_inverse(one, other))).collect(),
+            track_of_power: (0..8).map(|power| constant(track_of(power))).collect(),
+        })
     }
 }
 
 impl Logic for Solver {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, taken, numerator, others, quotient, findings);
-        dff_setup!(self, clock, lower, inverse, late_inverse, has_pair, too_many);
-        dff_setup!(self, clock, done, verdict, good, corrected, bad, changed);
-        self.solved.next = self.done.q.val();
-        self.repair.next = self.verdict.q.val();
+        clock!(self, clock, taken, numerator, pair, late_inverse, others, quotient, fits, findings, solving, verdict);
+        dff_setup!(self, clock, lower, inverse, has_pair, too_many, good, corrected, bad, changed);
+        Control::link(&mut self.control, &mut self.taken.control);
+        Control::link(&mut self.control, &mut self.pair.control);
+        Control::link(&mut self.control, &mut self.late_inverse.control);
+        Control::link(&mut self.control, &mut self.others.control);
+        Control::link(&mut self.control, &mut self.fits.control);
+        Control::link(&mut self.control, &mut self.findings.control);
+        Control::link(&mut self.control, &mut self.solving.control);
+        Control::link(&mut self.control, &mut self.verdict.control);
+        Sink::<Syndromes>::link(&mut self.sink, &mut self.taken.sink);
+        Source::<Repair>::link(&mut self.repair, &mut self.verdict.source);
+        self.solving.sink.valid.next = self.sink.valid.val();
+        self.solving.sink.beat.next = false;
         self.is_good.next = self.good.q.val();
         self.is_corrected.next = self.corrected.q.val();
         self.is_bad.next = self.bad.q.val();
         self.tracks.next = self.changed.q.val();
-        self.taken.rst.next = self.rst.val();
-        self.taken.enable.next = true;
-        self.taken.valid.next = self.valid.val();
-        self.taken.payload.next = self.syndromes.val();
 
         comment!("Erasures: the lowest track, and the pair's 1 / (u + v).");
-        self.lower.d.next = self.syndromes.val().erased & !(self.syndromes.val().erased - 1);
+        self.lower.d.next = self.sink.beat.val().erased & !(self.sink.beat.val().erased - 1);
+        self.pairs.next = 0.into();
         self.next_inverse.next = 0.into();
-        for pair in 0..self.is_pair.len() {
-            self.is_pair[pair].clock.next = self.clock.val();
-            self.is_pair[pair].d.next = (self.syndromes.val().erased | !self.pair_tracks[pair].val()).all();
+        for n in 0..self.pair_tracks.len() {
+            self.pairs.next = self.pairs.val().replace_bit(n, (self.sink.beat.val().erased | !self.pair_tracks[n].val()).all());
             for bit in 0..8 {
                 self.next_inverse.next = self.next_inverse.val().replace_bit(
                     bit,
                     self.next_inverse.val().get_bit(bit)
-                        || (self.is_pair[pair].q.val() && self.pair_inverse[pair].val().get_bit(bit)),
+                        || (self.pair.source.beat.val().get_bit(n) && self.pair_inverse[n].val().get_bit(bit)),
                 );
             }
         }
+        self.pair.sink.valid.next = false;
+        self.pair.sink.beat.next = self.pairs.val();
         self.inverse.d.next = self.next_inverse.val();
-        self.late_inverse.d.next = self.inverse.q.val();
-        self.has_pair.d.next = self.late_inverse.q.val().any();
-        self.others.word.next = bit_cast::<32, 9>(self.taken.late.val().erased ^ self.lower.q.val());
-        self.too_many.d.next = self.others.several.val();
+        self.late_inverse.sink.valid.next = false;
+        self.late_inverse.sink.beat.next = self.inverse.q.val();
+        self.has_pair.d.next = self.late_inverse.source.beat.val().any();
+        self.others.word.next = bit_cast::<32, 9>(self.taken.source.beat.val().erased ^ self.lower.q.val());
+        self.too_many.d.next = self.others.found.val().several;
 
         self.lower_weight.bits.next = bit_cast::<8, 9>(self.lower.q.val());
-        self.numerator.value.next = self.syndromes.val().pattern;
+        self.numerator.value.next = self.sink.beat.val().pattern;
         self.numerator.factor.next = self.lower_weight.shuffled.val();
-        self.numerator.addend.next = self.taken.late.val().remainder;
+        self.numerator.addend.next = self.taken.source.beat.val().remainder;
         self.quotient.value.next = self.numerator.product.val();
-        self.quotient.factor.next = self.late_inverse.q.val();
+        self.quotient.factor.next = self.late_inverse.source.beat.val();
         self.quotient.addend.next = 0.into();
 
         comment!("One track: try every weight. The parity track's is zero.");
-        self.fits.next = 0.into();
-        self.fits.next = self.fits.val().replace_bit(8, self.taken.late.val().remainder == 0);
+        self.next_fits.next = 0.into();
+        self.next_fits.next = self.next_fits.val().replace_bit(8, self.taken.source.beat.val().remainder == 0);
         for power in 0..8 {
-            self.fits.next = self.fits.val().replace_bit(
+            self.next_fits.next = self.next_fits.val().replace_bit(
                 self.track_of_power[power].val().index(),
-                self.numerator.multiples[power].val() == self.taken.late.val().remainder,
+                self.numerator.multiples[power].val() == self.taken.source.beat.val().remainder,
             );
         }
-        self.findings.rst.next = self.rst.val();
-        self.findings.enable.next = true;
-        self.findings.valid.next = self.taken.late_valid.val();
-        self.findings.payload.next.pattern = self.taken.late.val().pattern;
-        self.findings.payload.next.is_damaged =
-            (self.taken.late.val().pattern | self.taken.late.val().remainder) != 0;
-        self.findings.payload.next.is_short = self.taken.late.val().is_short;
-        self.findings.payload.next.lower = self.lower.q.val();
-        self.findings.payload.next.upper = self.taken.late.val().erased ^ self.lower.q.val();
-        self.findings.payload.next.fits = self.fits.val();
+        self.fits.sink.valid.next = false;
+        self.fits.sink.beat.next = self.next_fits.val();
+        self.findings.sink.valid.next = false;
+        self.findings.sink.beat.next.pattern = self.taken.source.beat.val().pattern;
+        self.findings.sink.beat.next.is_damaged =
+            (self.taken.source.beat.val().pattern | self.taken.source.beat.val().remainder) != 0;
+        self.findings.sink.beat.next.is_short = self.taken.source.beat.val().is_short;
+        self.findings.sink.beat.next.lower = self.lower.q.val();
+        self.findings.sink.beat.next.upper = self.taken.source.beat.val().erased ^ self.lower.q.val();
 
         comment!("Judge. The quotient is the upper erased track's errors.");
-        self.fails.next = self.findings.late.val().is_short
+        self.fails.next = self.findings.source.beat.val().is_short
             || self.too_many.q.val()
-            || (!self.has_pair.q.val() && (self.findings.late.val().fits == 0));
-        self.done.d.next = self.findings.late_valid.val();
-        self.bad.d.next = self.findings.late_valid.val() && self.fails.val();
+            || (!self.has_pair.q.val() && (self.fits.source.beat.val() == 0));
+        self.bad.d.next = self.solving.source.valid.val() && self.fails.val();
         self.good.d.next =
-            self.findings.late_valid.val() && !self.fails.val() && !self.findings.late.val().is_damaged;
+            self.solving.source.valid.val() && !self.fails.val() && !self.findings.source.beat.val().is_damaged;
         self.corrected.d.next =
-            self.findings.late_valid.val() && !self.fails.val() && self.findings.late.val().is_damaged;
+            self.solving.source.valid.val() && !self.fails.val() && self.findings.source.beat.val().is_damaged;
         self.lower_changes.next = 0.into();
-        if self.quotient.product.val() != self.findings.late.val().pattern {
-            self.lower_changes.next = self.findings.late.val().lower;
+        if self.quotient.product.val() != self.findings.source.beat.val().pattern {
+            self.lower_changes.next = self.findings.source.beat.val().lower;
         }
         self.upper_changes.next = 0.into();
         if self.quotient.product.val() != 0 {
-            self.upper_changes.next = self.findings.late.val().upper;
+            self.upper_changes.next = self.findings.source.beat.val().upper;
         }
-        self.verdict.d.next.bad = self.fails.val();
-        self.verdict.d.next.share = self.quotient.product.val().get_bits::<7>(1);
-        self.verdict.d.next.on_share =
-            bit_cast::<8, 9>(self.findings.late.val().lower | self.findings.late.val().upper);
+        self.verdict.sink.valid.next = self.solving.source.valid.val();
+        self.verdict.sink.beat.next.bad = self.fails.val();
+        self.verdict.sink.beat.next.share = self.quotient.product.val().get_bits::<7>(1);
+        self.verdict.sink.beat.next.on_share =
+            bit_cast::<8, 9>(self.findings.source.beat.val().lower | self.findings.source.beat.val().upper);
         if self.has_pair.q.val() {
-            self.verdict.d.next.on_failure = bit_cast::<8, 9>(self.findings.late.val().lower);
+            self.verdict.sink.beat.next.on_failure = bit_cast::<8, 9>(self.findings.source.beat.val().lower);
             self.changed.d.next = self.lower_changes.val() | self.upper_changes.val();
         } else {
-            self.verdict.d.next.on_failure = bit_cast::<8, 9>(self.findings.late.val().fits);
-            self.changed.d.next = self.findings.late.val().fits;
+            self.verdict.sink.beat.next.on_failure = bit_cast::<8, 9>(self.fits.source.beat.val());
+            self.changed.d.next = self.fits.source.beat.val();
         }
 
-        if self.rst.val() {
-            self.done.d.next = false;
+        if self.control.rst.val() {
             self.good.d.next = false;
             self.corrected.d.next = false;
             self.bad.d.next = false;

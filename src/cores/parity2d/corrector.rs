@@ -1,8 +1,8 @@
 //! Repairs one flipped bit in a block.
 
-use super::examiner::{Examiner, Repair};
-use crate::Error;
-use crate::cores::parts::{BlockStore, Outlet, Register, bits_for, constant};
+use super::syndrome::{Repair, SyndromeChecker};
+use crate::cores::parts::{Blocks, Delay, Hint, Pace, SkidBuffer, Store, Stream, bits_for, constant};
+use crate::{Error, Optimize, Role};
 use crate::model::Parity;
 use rust_hdl::prelude::*;
 
@@ -26,25 +26,17 @@ crate::ports! {
     /// ```
     #[derive(LogicBlock)]
     pub struct Parity2dCorrector<const BITS: usize = 8> {
-        pub clock: Signal<In, Clock>,
-        /// Synchronous reset, active high.
-        pub rst: Signal<In, Bit>,
+        standard rst,
         /// The data rows, then the LRC row.
         pub s_axis_tdata: Signal<In, Bits<BITS>>,
-        /// The source offers a beat.
-        pub s_axis_tvalid: Signal<In, Bit>,
-        /// The core takes the beat on offer.
-        pub s_axis_tready: Signal<Out, Bit>,
+        standard s_axis,
         /// The LRC row.
         pub s_axis_tlast: Signal<In, Bit>,
         /// The row's parity bit.
         pub s_axis_tuser: Signal<In, Bit>,
         /// A data row.
         pub m_axis_tdata: Signal<Out, Bits<BITS>>,
-        /// The core offers a beat.
-        pub m_axis_tvalid: Signal<Out, Bit>,
-        /// The sink takes the beat on offer.
-        pub m_axis_tready: Signal<In, Bit>,
+        standard m_axis,
         /// The block's last data row.
         pub m_axis_tlast: Signal<Out, Bit>,
         /// High on the last row: the block is bad or overlong, and was not changed.
@@ -58,90 +50,95 @@ crate::ports! {
         /// One clock for each block that has too many rows.
         pub status_overflow: Signal<Out, Bit>,
         /// With status_corrected: the row, from 0. The LRC row follows the data rows.
-        pub repaired_row: Signal<Out, Bits<16>> => _row_bits,
+        pub repaired_row: Signal<Out, Bits<16>> as Role::While("status_corrected") => _row_bits,
         /// With status_corrected: the bit, from 0. The parity track follows the data bits.
-        pub repaired_bit: Signal<Out, Bits<8>> => _bit_bits,
+        pub repaired_bit: Signal<Out, Bits<8>> as Role::While("status_corrected") => _bit_bits,
         ..
-        ready: Register<Bit>,
-        examiner: Examiner,
-        store: BlockStore<Repair>,
+        syndrome: SyndromeChecker,
+        store: Store<Repair>,
         is_culprit: Signal<Local, Bit>,
         flips: Signal<Local, Bits<32>>,
-        repaired_valid: Register<Bit>,
-        repaired: Register<DataRow>,
-        outlet: Outlet<DataRow>,
+        repaired: Delay<DataRow>,
+        skid: SkidBuffer<DataRow>,
         columns: Vec<Constant<Bits<8>>>,
+        hint: Constant<Hint>,
         _row_bits: usize,
         _bit_bits: usize,
     }
 }
 
 impl<const BITS: usize> Parity2dCorrector<BITS> {
-    /// Clocks from a block's LRC row to its status pulse.
-    pub(crate) const STATUS_LATENCY: usize = Examiner::LATENCY;
-    /// Clocks from a block's LRC row to its first data row coming out, if no other is ahead.
-    pub(crate) const LATENCY: usize = Examiner::LATENCY + BlockStore::<Repair>::LATENCY + 2;
-
     /// A corrector for blocks of up to `max_rows` data rows.
     ///
     /// # Errors
     /// Unless `max_rows` is 1 to 4096.
     pub fn new(parity: Parity, max_rows: usize) -> Result<Self, Error> {
+        Self::optimized(Optimize::Speed, parity, max_rows)
+    }
+
+    /// The same in either profile.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn optimized(optimize: Optimize, parity: Parity, max_rows: usize) -> Result<Self, Error> {
         const { assert!(2 <= BITS && BITS <= 32, "a row has 2 to 32 data bits") };
         if !(1..=4096).contains(&max_rows) {
             return Err(Error::new(format!(
                 "a block cannot have a limit of {max_rows} data rows; choose 1 to 4096"
             )));
         }
-        Ok(assemble!(
-            Self {
-                examiner: Examiner::new(BITS, parity, max_rows),
-                store: BlockStore::new(max_rows + 1, Examiner::LATENCY),
-                columns: (0..BITS).map(constant).collect(),
-                _row_bits: bits_for(max_rows),
-                _bit_bits: bits_for(BITS),
-            },
-            [
-                clock, rst, s_axis_tdata, s_axis_tvalid, s_axis_tready, s_axis_tlast, s_axis_tuser,
-                m_axis_tdata, m_axis_tvalid, m_axis_tready, m_axis_tlast, m_axis_tuser, status_good,
-                status_corrected, status_bad, status_overflow, repaired_row, repaired_bit, ready, is_culprit,
-                flips, repaired_valid, repaired, outlet
-            ]
-        ))
+        Ok(assemble!(Parity2dCorrector {
+            syndrome: SyndromeChecker::new(optimize, BITS, parity, max_rows),
+            store: Store::of(optimize, Blocks::Unbounded(max_rows), SyndromeChecker::latency(optimize)),
+            repaired: Delay::for_speed(optimize),
+            skid: SkidBuffer::without_spare_if_small(optimize),
+            columns: (0..BITS).map(constant).collect(),
+            hint: Hint::for_profile(optimize),
+            _row_bits: bits_for(max_rows),
+            _bit_bits: bits_for(BITS),
+        }))
+    }
+
+    /// Clocks from a block's LRC row to its status pulse, and to its first data row if no other is ahead.
+    pub(crate) fn latencies(&self, optimize: Optimize) -> [usize; 2] {
+        let judging = SyndromeChecker::latency(optimize);
+        // The small store is told of a verdict a clock ahead.
+        [judging, judging - optimize.choose(0, 1) + Store::<Repair>::latency(optimize) + self.repaired.latency() + 1]
     }
 }
 
 impl<const BITS: usize> Logic for Parity2dCorrector<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, examiner, store, outlet);
-        dff_setup!(self, clock, ready, repaired_valid, repaired);
+        clock!(self, clock, syndrome, store, repaired, skid);
+        self.skid.rst.next = self.rst.val();
+        Pace::join(&mut self.skid.pace, &mut self.store.control);
+        Pace::join(&mut self.skid.pace, &mut self.repaired.control);
 
-        comment!("Rows come in for as long as the store has room.");
-        self.ready.d.next = self.store.has_room.val();
-        self.s_axis_tready.next = self.ready.q.val();
-        self.examiner.rst.next = self.rst.val();
-        self.examiner.valid.next = self.s_axis_tvalid.val() && self.ready.q.val();
-        self.examiner.data.next = bit_cast::<32, BITS>(self.s_axis_tdata.val());
-        self.examiner.parity.next = self.s_axis_tuser.val();
-        self.examiner.last.next = self.s_axis_tlast.val();
-        self.status_good.next = self.examiner.status.val().good;
-        self.status_corrected.next = self.examiner.status.val().corrected;
-        self.status_bad.next = self.examiner.status.val().bad;
-        self.status_overflow.next = self.examiner.status.val().overflow;
-        self.repaired_row.next = self.examiner.failed_row.val();
-        self.repaired_bit.next = self.examiner.status.val().bit;
-
-        self.store.rst.next = self.rst.val();
-        self.store.push.next = self.examiner.push.val();
-        self.store.row.next = self.examiner.row.val();
-        self.store.commit.next = self.examiner.commit.val();
-        self.store.verdict.next = self.examiner.repair.val();
-        self.store.advance.next = self.outlet.advance.val();
-        self.store.holds.next = self.outlet.holds.val();
+        self.store.tvalid.next = self.s_axis_tvalid.val();
+        self.store.ends.next = self.s_axis_tlast.val();
+        self.store.is_data.next = !self.s_axis_tlast.val();
+        self.s_axis_tready.next = self.store.tready.val();
+        self.syndrome.rst.next = self.rst.val();
+        self.syndrome.tvalid.next = self.s_axis_tvalid.val();
+        self.syndrome.tready.next = self.store.tready.val();
+        self.syndrome.data.next = bit_cast::<32, BITS>(self.s_axis_tdata.val());
+        self.syndrome.parity.next = self.s_axis_tuser.val();
+        self.syndrome.last.next = self.s_axis_tlast.val();
+        self.status_good.next = self.syndrome.status.val().good;
+        self.status_corrected.next = self.syndrome.status.val().corrected;
+        self.status_bad.next = self.syndrome.status.val().bad;
+        self.status_overflow.next = self.syndrome.status.val().overflow;
+        self.repaired_row.next = self.syndrome.failed_row.val();
+        self.repaired_bit.next = self.syndrome.status.val().bit;
+        Stream::join(&mut self.syndrome.to_store, &mut self.store.sink);
+        Stream::join(&mut self.syndrome.repair, &mut self.store.verdict);
+        self.syndrome.row_number.next = self.store.row_number.val();
+        self.syndrome.is_overlong.next = self.store.overflowed.val();
+        self.store.failed_row.next = self.syndrome.failed_row.val();
 
         comment!("Repair: flip the failed column in the failed row.");
-        self.is_culprit.next = self.store.out_row.val().failed
+        self.is_culprit.next = self.store.source.beat.val().failed
             && self.store.out_verdict.val().flip
             && !self.store.out_verdict.val().bad;
         self.flips.next = 0.into();
@@ -151,25 +148,16 @@ impl<const BITS: usize> Logic for Parity2dCorrector<BITS> {
                 self.is_culprit.val() && (self.store.out_verdict.val().column == self.columns[bit].val()),
             );
         }
-        if self.outlet.advance.val() {
-            self.repaired_valid.d.next = self.store.out_valid.val();
-            self.repaired.d.next.data = self.store.out_row.val().data ^ self.flips.val();
-            self.repaired.d.next.last = self.store.out_row.val().last;
-            self.repaired.d.next.bad = self.store.out_row.val().last && self.store.out_verdict.val().bad;
-        }
+        self.repaired.sink.valid.next = self.store.source.valid.val();
+        self.repaired.sink.beat.next.data = self.store.source.beat.val().data ^ self.flips.val();
+        self.repaired.sink.beat.next.last = self.store.source.beat.val().last;
+        self.repaired.sink.beat.next.bad = self.store.source.beat.val().last && self.store.out_verdict.val().bad;
 
-        self.outlet.rst.next = self.rst.val();
-        self.outlet.valid.next = self.repaired_valid.q.val();
-        self.outlet.beat.next = self.repaired.q.val();
-        self.outlet.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.outlet.tvalid.val();
-        self.m_axis_tdata.next = bit_cast::<BITS, 32>(self.outlet.offer.val().data);
-        self.m_axis_tlast.next = self.outlet.offer.val().last;
-        self.m_axis_tuser.next = self.outlet.offer.val().bad;
-
-        if self.rst.val() {
-            self.ready.d.next = false;
-            self.repaired_valid.d.next = false;
-        }
+        Stream::join(&mut self.repaired.source, &mut self.skid.sink);
+        self.skid.tready.next = self.m_axis_tready.val();
+        self.m_axis_tvalid.next = self.skid.tvalid.val();
+        self.m_axis_tdata.next = bit_cast::<BITS, 32>(self.skid.offer.val().data);
+        self.m_axis_tlast.next = self.skid.offer.val().last;
+        self.m_axis_tuser.next = self.skid.offer.val().bad;
     }
 }

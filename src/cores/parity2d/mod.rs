@@ -2,8 +2,8 @@
 
 mod corrector;
 mod encoder;
-mod examiner;
 mod row_tally;
+mod syndrome;
 
 pub use corrector::Parity2dCorrector;
 pub use encoder::Parity2dEncoder;

@@ -3,48 +3,48 @@
 use crate::cores::parts::{Register, bits_for, constant};
 use rust_hdl::prelude::*;
 
-/// Its outputs describe the block up to and including the row of the clock before.
-#[derive(LogicBlock)]
-pub(super) struct RowTally {
-    pub clock: Signal<In, Clock>,
-    pub rst: Signal<In, Bit>,
-    pub valid: Signal<In, Bit>,
-    pub last: Signal<In, Bit>,
-    pub failed: Signal<In, Bit>,
-    /// That row was its block's last.
-    pub ended: Signal<Out, Bit>,
-    /// That row came after a data row of its block.
-    pub followed: Signal<Out, Bit>,
-    pub some_failed: Signal<Out, Bit>,
-    pub several_failed: Signal<Out, Bit>,
-    /// The latest row that failed. This one is a further clock behind.
-    pub failed_row: Signal<Out, Bits<16>>,
-    pub overflowed: Signal<Out, Bit>,
-    between_blocks: Register<Bit>,
-    just_ended: Register<Bit>,
-    just_followed: Register<Bit>,
-    just_failed: Register<Bit>,
-    one: Register<Bit>,
-    two: Register<Bit>,
-    too_many: Register<Bit>,
-    index: Register<Bits<16>>,
-    culprit: Register<Bits<16>>,
-    final_index: Constant<Bits<16>>,
+part! {
+    /// Its outputs describe the block up to and including the row of the clock before.
+    pub(super) struct RowTally {
+        pub clock: Signal<In, Clock>,
+        pub rst: Signal<In, Bit>,
+        pub valid: Signal<In, Bit>,
+        pub last: Signal<In, Bit>,
+        pub failed: Signal<In, Bit>,
+        /// If the store counts the rows, its count: this row's number, and whether its block is too long.
+        pub row_number: Signal<In, Bits<16>>,
+        pub is_overlong: Signal<In, Bit>,
+        /// That row was its block's last.
+        pub ended: Signal<Out, Bit>,
+        /// That row came after a data row of its block.
+        pub followed: Signal<Out, Bit>,
+        pub some_failed: Signal<Out, Bit>,
+        pub several_failed: Signal<Out, Bit>,
+        /// The latest row that failed. Unless the store counts, it is a further clock behind.
+        pub failed_row: Signal<Out, Bits<16>>,
+        pub overflowed: Signal<Out, Bit>,
+        between_blocks: Register<Bit>,
+        just_ended: Register<Bit>,
+        just_followed: Register<Bit>,
+        just_failed: Register<Bit>,
+        one_failed: Register<Bit>,
+        two_failed: Register<Bit>,
+        too_many: Register<Bit>,
+        index: Register<Bits<16>>,
+        culprit: Register<Bits<16>>,
+        store_counts: Constant<Bit>,
+        final_index: Constant<Bits<16>>,
+    }
 }
 
 impl RowTally {
-    pub fn new(max_rows: usize) -> Self {
-        assemble!(
-            Self {
+    pub fn new(max_rows: usize, store_counts: bool) -> Self {
+        assemble!(RowTally {
                 between_blocks: Register::starting_at(true),
                 index: Register::narrow(bits_for(max_rows), 0),
-                final_index: constant(max_rows - 1),
-            },
-            [
-                clock, rst, valid, last, failed, ended, followed, some_failed, several_failed, failed_row,
-                overflowed, just_ended, just_followed, just_failed, one, two, too_many, culprit
-            ]
-        )
+                store_counts: Constant::new(store_counts),
+final_index: constant(max_rows - 1),
+            })
     }
 }
 
@@ -52,16 +52,16 @@ impl Logic for RowTally {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, between_blocks, just_ended, just_followed, just_failed);
-        dff_setup!(self, clock, one, two, too_many, index, culprit);
+        dff_setup!(self, clock, one_failed, two_failed, too_many, index, culprit);
         self.ended.next = self.just_ended.q.val();
         self.followed.next = self.just_followed.q.val();
-        self.some_failed.next = self.one.q.val();
-        self.several_failed.next = self.two.q.val();
+        self.some_failed.next = self.one_failed.q.val();
+        self.several_failed.next = self.two_failed.q.val();
         self.failed_row.next = self.culprit.q.val();
         self.overflowed.next = self.too_many.q.val();
 
-        comment!("Count: the index first holds all the ones of the limit");
-        comment!("when it reaches it, so its zeros need no comparing.");
+        comment!("Comparing every bit is slow, so test only the limit's one");
+        comment!("bits: counting up, they are first all set at the limit.");
         self.just_ended.d.next = self.valid.val() && self.last.val();
         self.just_followed.d.next = self.valid.val() && !self.between_blocks.q.val();
         if self.between_blocks.q.val() {
@@ -77,12 +77,17 @@ impl Logic for RowTally {
         comment!("Tally: none, one or more failed rows, and which one.");
         if self.valid.val() {
             self.between_blocks.d.next = self.last.val();
-            self.one.d.next = self.failed.val() || (self.one.q.val() && !self.between_blocks.q.val());
-            self.two.d.next =
-                !self.between_blocks.q.val() && (self.two.q.val() || (self.one.q.val() && self.failed.val()));
+            self.one_failed.d.next = self.failed.val() || (self.one_failed.q.val() && !self.between_blocks.q.val());
+            self.two_failed.d.next =
+                !self.between_blocks.q.val() && (self.two_failed.q.val() || (self.one_failed.q.val() && self.failed.val()));
         }
         self.just_failed.d.next = self.valid.val() && self.failed.val();
-        if self.just_failed.q.val() {
+        if self.store_counts.val() {
+            self.overflowed.next = self.is_overlong.val();
+            if self.valid.val() && self.failed.val() {
+                self.culprit.d.next = self.row_number.val();
+            }
+        } else if self.just_failed.q.val() {
             self.culprit.d.next = self.index.q.val();
         }
 

@@ -1,65 +1,83 @@
 //! Tells none from one from several set bits, and finds the one.
 
-use super::{Register, bits_for, constant};
+use super::{Control, Delay, bits_for, constant};
+use crate::Optimize;
 use rust_hdl::prelude::*;
 
-/// Its outputs describe the `word` of two clocks before.
-#[derive(LogicBlock, Default)]
-pub(crate) struct BitLocator {
-    pub clock: Signal<In, Clock>,
-    pub word: Signal<In, Bits<32>>,
-    pub any: Signal<Out, Bit>,
-    pub several: Signal<Out, Bit>,
+/// For each digit of a position, whether some set bit has a 1 there, and whether some has a 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Votes {
+    ones: Bits<8>,
+    zeros: Bits<8>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Located {
+    pub any: Bit,
+    pub several: Bit,
     /// Where the bit is, if there is just one.
-    pub position: Signal<Out, Bits<8>>,
-    /// For each bit of a position, the places in the word where it is 1.
-    places: Vec<Constant<Bits<32>>>,
-    next_ones: Signal<Local, Bits<8>>,
-    next_zeros: Signal<Local, Bits<8>>,
-    ones: Register<Bits<8>>,
-    zeros: Register<Bits<8>>,
-    found: Register<Bit>,
-    disagree: Register<Bit>,
-    place: Register<Bits<8>>,
+    pub position: Bits<8>,
+}
+
+part! {
+    pub(crate) struct BitLocator {
+        pub clock: Signal<In, Clock>,
+        pub control: Control,
+        pub word: Signal<In, Bits<32>>,
+        pub found: Signal<Out, Located>,
+        /// For each bit of a position, the places in the word where it is 1.
+        places: Vec<Constant<Bits<32>>>,
+        ones: Signal<Local, Bits<8>>,
+        zeros: Signal<Local, Bits<8>>,
+        voted: Delay<Votes>,
+        counted: Delay<Located>,
+    }
 }
 
 impl BitLocator {
-    pub const LATENCY: usize = 2;
+    pub fn latency(optimize: Optimize) -> usize {
+        2 * optimize.choose(1, 0)
+    }
 
-    pub fn new(width: usize) -> Self {
+    pub fn new(width: usize, optimize: Optimize) -> Self {
         let places = |bit: usize| {
             (0..width).filter(|place| place >> bit & 1 == 1).map(|place| 1u64 << place).sum::<u64>()
         };
-        Self {
+        assemble!(BitLocator {
             places: (0..bits_for(width - 1)).map(|bit| constant(places(bit))).collect(),
-            ..Self::default()
-        }
+            voted: Delay::for_speed(optimize),
+            counted: Delay::for_speed(optimize),
+        })
     }
 }
 
 impl Logic for BitLocator {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, ones, zeros, found, disagree, place);
-        self.any.next = self.found.q.val();
-        self.several.next = self.disagree.q.val();
-        self.position.next = self.place.q.val();
+        clock!(self, clock, voted, counted);
+        Control::link(&mut self.control, &mut self.voted.control);
+        Control::link(&mut self.control, &mut self.counted.control);
 
         comment!("Vote: each set bit votes for the digits of its position.");
-        self.next_ones.next = 0.into();
-        self.next_zeros.next = 0.into();
+        self.ones.next = 0.into();
+        self.zeros.next = 0.into();
         for digit in 0..self.places.len() {
-            self.next_ones.next =
-                self.next_ones.val().replace_bit(digit, (self.word.val() & self.places[digit].val()).any());
-            self.next_zeros.next =
-                self.next_zeros.val().replace_bit(digit, (self.word.val() & !self.places[digit].val()).any());
+            self.ones.next =
+                self.ones.val().replace_bit(digit, (self.word.val() & self.places[digit].val()).any());
+            self.zeros.next =
+                self.zeros.val().replace_bit(digit, (self.word.val() & !self.places[digit].val()).any());
         }
-        self.ones.d.next = self.next_ones.val();
-        self.zeros.d.next = self.next_zeros.val();
+        self.voted.sink.valid.next = false;
+        self.voted.sink.beat.next.ones = self.ones.val();
+        self.voted.sink.beat.next.zeros = self.zeros.val();
 
         comment!("Count: two set bits must disagree on some digit.");
-        self.found.d.next = self.ones.q.val().get_bit(0) || self.zeros.q.val().get_bit(0);
-        self.disagree.d.next = (self.ones.q.val() & self.zeros.q.val()).any();
-        self.place.d.next = self.ones.q.val();
+        self.counted.sink.valid.next = false;
+        self.counted.sink.beat.next.any =
+            (self.voted.source.beat.val().ones | self.voted.source.beat.val().zeros).get_bit(0);
+        self.counted.sink.beat.next.several =
+            (self.voted.source.beat.val().ones & self.voted.source.beat.val().zeros).any();
+        self.counted.sink.beat.next.position = self.voted.source.beat.val().ones;
+        self.found.next = self.counted.source.beat.val();
     }
 }

@@ -1,28 +1,36 @@
 //! The small circuits that the cores are built from.
 
 mod bit_locator;
-mod block_store;
-mod commit_queue;
 mod delay;
-mod intake;
-mod outlet;
+mod fifo_control;
+mod frame_fifo;
+mod hint;
+mod input_stage;
+mod packet_fifo;
+mod ping_pong;
 mod plug;
 mod pointer;
 mod ram;
 mod register;
+mod skid_buffer;
+mod store;
 mod timer;
+mod wiring;
 mod xor_fold;
 
 pub(crate) use bit_locator::BitLocator;
-pub(crate) use block_store::{BlockStore, StoredRow};
 pub(crate) use delay::Delay;
-pub(crate) use intake::Intake;
-pub(crate) use outlet::Outlet;
+pub(crate) use frame_fifo::FrameFifo;
+pub(crate) use hint::Hint;
+pub(crate) use input_stage::InputStage;
 pub(crate) use plug::{Flat, Plug, plugs_into};
 pub(crate) use ram::RAM_VERILOG;
 pub(crate) use register::{REGISTER_VERILOG, Register};
+pub(crate) use skid_buffer::SkidBuffer;
+pub(crate) use store::{Blocks, Store, StoredRow};
 pub(crate) use timer::Timer;
-pub(crate) use xor_fold::XorFold;
+pub(crate) use wiring::{Control, FreeRunning, Pace, Sink, Source, Stream};
+pub(crate) use xor_fold::{Word, XorFold};
 
 use rust_hdl::prelude::{Bits, Constant};
 

@@ -12,11 +12,28 @@ use std::ops::{Deref, DerefMut};
 pub(crate) struct Flat<P>(pub P);
 
 /// Passes on the signals of a struct, and not the struct around them.
-struct SignalsOnly<'a>(&'a mut dyn Probe);
+struct SignalsOnly<'a> {
+    probe: &'a mut dyn Probe,
+    depth: usize,
+}
 
 impl Probe for SignalsOnly<'_> {
     fn visit_atom(&mut self, name: &str, signal: &dyn Atom) {
-        self.0.visit_atom(name, signal);
+        self.probe.visit_atom(name, signal);
+    }
+
+    fn visit_start_namespace(&mut self, name: &str, bundle: &dyn Block) {
+        if self.depth > 0 {
+            self.probe.visit_start_namespace(name, bundle);
+        }
+        self.depth += 1;
+    }
+
+    fn visit_end_namespace(&mut self, name: &str, bundle: &dyn Block) {
+        self.depth -= 1;
+        if self.depth > 0 {
+            self.probe.visit_end_namespace(name, bundle);
+        }
     }
 }
 
@@ -33,23 +50,23 @@ impl<P> Plug<P> {
     }
 }
 
-impl<P> Deref for Plug<P> {
-    type Target = P;
-
-    fn deref(&self) -> &P {
-        &self.0
-    }
-}
-
-impl<P> DerefMut for Plug<P> {
-    fn deref_mut(&mut self) -> &mut P {
-        &mut self.0
-    }
-}
-
 /// Implements `Block` for a wrapper by passing everything to what it wraps.
 macro_rules! transparent {
     ($wrapper:ident, $probe:ident => $visitor:expr) => {
+        impl<P> Deref for $wrapper<P> {
+            type Target = P;
+
+            fn deref(&self) -> &P {
+                &self.0
+            }
+        }
+
+        impl<P> DerefMut for $wrapper<P> {
+            fn deref_mut(&mut self) -> &mut P {
+                &mut self.0
+            }
+        }
+
         impl<P: Block> Logic for $wrapper<P> {
             fn update(&mut self) {}
         }
@@ -74,7 +91,7 @@ macro_rules! transparent {
     };
 }
 
-transparent!(Flat, probe => &mut SignalsOnly(probe));
+transparent!(Flat, probe => &mut SignalsOnly { probe, depth: 0 });
 transparent!(Plug, probe => probe);
 
 /// Lets a circuit with a field `ports: Flat<P>` go into a `Plug<P>`.

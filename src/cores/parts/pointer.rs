@@ -7,20 +7,21 @@ use rust_hdl::prelude::*;
 /// the first two bits after address 0 are ones.
 const TAPS: [u64; 9] = [0x14, 0x30, 0x60, 0xb8, 0x110, 0x240, 0x500, 0xe08, 0x1c80];
 
-/// A linear-feedback shift register. Two extra stages give the next two addresses for free.
-#[derive(LogicBlock)]
-pub(crate) struct Pointer {
-    pub clock: Signal<In, Clock>,
-    pub rst: Signal<In, Bit>,
-    pub step: Signal<In, Bit>,
-    pub here: Signal<Out, Bits<16>>,
-    pub one_on: Signal<Out, Bits<16>>,
-    pub two_on: Signal<Out, Bits<16>>,
-    address: Register<Bits<16>>,
-    next_bit: Register<Bit>,
-    bit_after: Register<Bit>,
-    taps: Constant<Bits<16>>,
-    mask: Constant<Bits<16>>,
+part! {
+    /// A linear-feedback shift register. Two extra stages give the next two addresses for free.
+    pub(crate) struct Pointer {
+        pub clock: Signal<In, Clock>,
+        pub rst: Signal<In, Bit>,
+        pub step: Signal<In, Bit>,
+        pub here: Signal<Out, Bits<16>>,
+        pub one_on: Signal<Out, Bits<16>>,
+        pub two_on: Signal<Out, Bits<16>>,
+        address: Register<Bits<16>>,
+        next_bit: Register<Bit>,
+        bit_after: Register<Bit>,
+        taps: Constant<Bits<16>>,
+        mask: Constant<Bits<16>>,
+    }
 }
 
 impl Pointer {
@@ -28,15 +29,12 @@ impl Pointer {
 
     /// It starts at address 0 and never visits all ones.
     pub fn new(address_bits: usize) -> Self {
-        assemble!(
-            Self {
+        assemble!(Pointer {
                 next_bit: Register::starting_at(true),
                 bit_after: Register::starting_at(true),
                 taps: constant(TAPS[address_bits - Self::FEWEST_BITS]),
                 mask: constant((1 << address_bits) - 1),
-            },
-            [clock, rst, step, here, one_on, two_on, address]
-        )
+            })
     }
 }
 
@@ -51,7 +49,8 @@ impl Logic for Pointer {
         self.two_on.next =
             (self.one_on.val() + self.one_on.val()).replace_bit(0, self.bit_after.q.val()) & self.mask.val();
 
-        comment!("A feedback shift register: any order of addresses will do.");
+        comment!("A counter's carry chain is slow, and any order of addresses");
+        comment!("will do, so this is a feedback shift register.");
         if self.step.val() {
             self.address.d.next = self.one_on.val();
             self.next_bit.d.next = self.bit_after.q.val();

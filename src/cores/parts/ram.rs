@@ -16,33 +16,31 @@ always @(posedge clock) begin
     if (read_enable) read_data <= cells[read_address];
 end";
 
-/// One write port and one registered read port, as a block RAM has.
-///
-/// On a chip, a word read while it is written is undefined, so its user must not depend on one.
-#[derive(LogicBlock)]
-pub(crate) struct Ram<T: Synth> {
-    pub clock: Signal<In, Clock>,
-    pub write_enable: Signal<In, Bit>,
-    pub write_address: Signal<In, Bits<16>>,
-    pub write_data: Signal<In, T>,
-    pub read_enable: Signal<In, Bit>,
-    pub read_address: Signal<In, Bits<16>>,
-    pub read_data: Signal<Out, T>,
-    address_bits: Constant<Bits<32>>,
-    word_bits: Constant<Bits<32>>,
-    _cells: Vec<T>,
+part! {
+    /// One write port and one registered read port, as a block RAM has.
+    ///
+    /// On a chip, a word read while it is written is undefined, so its user must not depend on one.
+    pub(crate) struct Ram<T: Synth> {
+        pub clock: Signal<In, Clock>,
+        pub write_enable: Signal<In, Bit>,
+        pub write_address: Signal<In, Bits<16>>,
+        pub write_data: Signal<In, T>,
+        pub read_enable: Signal<In, Bit>,
+        pub read_address: Signal<In, Bits<16>>,
+        pub read_data: Signal<Out, T>,
+        address_bits: Constant<Bits<32>>,
+        word_bits: Constant<Bits<32>>,
+        _cells: Vec<T>,
+    }
 }
 
 impl<T: Synth> Ram<T> {
     pub fn new(address_bits: usize) -> Self {
-        assemble!(
-            Self {
+        assemble!(Ram {
                 address_bits: constant(address_bits),
                 word_bits: constant(T::BITS),
                 _cells: vec![T::default(); 1 << address_bits],
-            },
-            [clock, write_enable, write_address, write_data, read_enable, read_address, read_data]
-        )
+            })
     }
 }
 

@@ -12,7 +12,7 @@ pub(crate) struct Timer {
     pub limit: Signal<In, Bits<32>>,
     pub expired: Signal<Out, Bit>,
     count: Register<Bits<32>>,
-    passed: Register<Bit>,
+    has_expired: Register<Bit>,
 }
 
 impl Timer {
@@ -24,18 +24,18 @@ impl Timer {
 impl Logic for Timer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, count, passed);
-        self.expired.next = self.passed.q.val();
+        dff_setup!(self, clock, count, has_expired);
+        self.expired.next = self.has_expired.q.val();
 
-        comment!("A count first holds all the ones of a limit when it");
-        comment!("reaches it, so its zeros need no comparing.");
+        comment!("Comparing every bit is slow, so test only the limit's one");
+        comment!("bits: counting up, they are first all set at the limit.");
         if self.clear.val() {
             self.count.d.next = 0.into();
-            self.passed.d.next = false;
+            self.has_expired.d.next = false;
         } else {
             self.count.d.next = self.count.q.val() + self.step.val();
-            self.passed.d.next =
-                self.passed.q.val() || (self.step.val() && (self.count.q.val() | !self.limit.val()).all());
+            self.has_expired.d.next =
+                self.has_expired.q.val() || (self.step.val() && (self.count.q.val() | !self.limit.val()).all());
         }
     }
 }

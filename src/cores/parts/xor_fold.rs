@@ -1,33 +1,38 @@
 //! The LRC itself: a running XOR, one LUT a bit.
 
-use super::Register;
+use super::{Control, Register, Sink};
+use crate::Optimize;
 use rust_hdl::prelude::*;
 
-/// XORs a frame's words together. Frames may come back to back.
-#[derive(LogicBlock)]
-pub(crate) struct XorFold {
-    pub clock: Signal<In, Clock>,
-    pub rst: Signal<In, Bit>,
-    pub enable: Signal<In, Bit>,
-    pub valid: Signal<In, Bit>,
-    pub last: Signal<In, Bit>,
-    pub word: Signal<In, Bits<32>>,
-    /// The XOR so far: the whole frame's while `done`, one enabled clock after its last word.
-    pub total: Signal<Out, Bits<32>>,
-    pub done: Signal<Out, Bit>,
-    kept: Signal<Local, Bits<32>>,
-    added: Signal<Local, Bits<32>>,
-    columns: Register<Bits<32>>,
-    restart: Register<Bit>,
-    ended: Register<Bit>,
+/// A beat of up to 32 bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Word {
+    pub data: Bits<32>,
+    pub last: Bit,
 }
 
-impl Default for XorFold {
-    fn default() -> Self {
-        assemble!(
-            Self { restart: Register::starting_at(true) },
-            [clock, rst, enable, valid, last, word, total, done, kept, added, columns, ended]
-        )
+part! {
+    /// XORs a frame's words together. Frames may come back to back.
+    pub(crate) struct XorFold {
+        pub clock: Signal<In, Clock>,
+        pub control: Control,
+        pub sink: Sink<Word>,
+        /// The XOR so far: the whole frame's while `done`, one enabled clock after its last word.
+        pub total: Signal<Out, Bits<32>>,
+        pub done: Signal<Out, Bit>,
+        kept: Signal<Local, Bits<32>>,
+        added: Signal<Local, Bits<32>>,
+        columns: Register<Bits<32>>,
+        restart: Register<Bit>,
+        ended: Register<Bit>,
+        /// That is slower than `restart`, but saves it.
+        resets_columns: Constant<Bit>,
+    }
+}
+
+impl XorFold {
+    pub fn new(optimize: Optimize) -> Self {
+        assemble!(XorFold { restart: Register::starting_at(true), resets_columns: Constant::new(optimize == Optimize::Area) })
     }
 }
 
@@ -41,22 +46,25 @@ impl Logic for XorFold {
         comment!("Masking the old and new terms, rather than clearing and");
         comment!("enabling the register, fits each column in one LUT.");
         self.kept.next = self.columns.q.val();
-        if self.restart.q.val() {
+        if (self.resets_columns.val() && self.ended.q.val()) || (!self.resets_columns.val() && self.restart.q.val()) {
             self.kept.next = 0.into();
         }
         self.added.next = 0.into();
-        if self.valid.val() {
-            self.added.next = self.word.val();
+        if self.sink.valid.val() {
+            self.added.next = self.sink.beat.val().data;
         }
-        if self.enable.val() {
+        if self.control.enable.val() {
             self.columns.d.next = self.kept.val() ^ self.added.val();
-            self.restart.d.next = self.valid.val() && self.last.val();
-            self.ended.d.next = self.valid.val() && self.last.val();
+            self.restart.d.next = self.sink.valid.val() && self.sink.beat.val().last;
+            self.ended.d.next = self.sink.valid.val() && self.sink.beat.val().last;
         }
 
-        if self.rst.val() {
+        if self.control.rst.val() {
             self.restart.d.next = true;
             self.ended.d.next = false;
+            if self.resets_columns.val() {
+                self.columns.d.next = 0.into();
+            }
         }
     }
 }

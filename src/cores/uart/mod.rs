@@ -12,7 +12,7 @@ use crate::Error;
 use crate::model::uart::Line;
 
 fn check_width(line: Line, signal_bits: usize) -> Result<(), Error> {
-    if line.format.data_bits > signal_bits {
+    if line.validated()?.format.data_bits > signal_bits {
         return Err(Error::new(format!(
             "{} does not fit {signal_bits} bits of tdata; raise BITS",
             line.format

@@ -3,8 +3,8 @@
 use super::check_width;
 use super::line_filter::LineFilter;
 use super::sampler::Sampler;
-use crate::Error;
-use crate::cores::parts::{Register, Timer, constant};
+use crate::{Error, Optimize};
+use crate::cores::parts::{Delay, FreeRunning, Pace, Hint, Register, Timer, constant};
 use crate::model::{Parity, uart::Line};
 use rust_hdl::prelude::*;
 
@@ -21,17 +21,12 @@ crate::ports! {
     /// ```
     #[derive(LogicBlock)]
     pub struct UartRx<const BITS: usize = 8> {
-        pub clock: Signal<In, Clock>,
-        /// Synchronous reset, active high.
-        pub rst: Signal<In, Bit>,
+        standard rst,
         /// The serial line, idle high. It may change at any time.
         pub rxd: Signal<In, Bit>,
         /// A character's data bits.
         pub m_axis_tdata: Signal<Out, Bits<BITS>> => _data_bits,
-        /// The core offers a beat.
-        pub m_axis_tvalid: Signal<Out, Bit>,
-        /// The sink takes the beat on offer.
-        pub m_axis_tready: Signal<In, Bit>,
+        standard m_axis,
         /// This character has a parity or framing error, or one was lost before it.
         pub m_axis_tuser: Signal<Out, Bit>,
         /// One clock for each character whose parity is wrong.
@@ -46,7 +41,8 @@ crate::ports! {
         filter: LineFilter,
         sampler: Sampler,
         arrived: Register<Bit>,
-        data: Register<Bits<BITS>>,
+        data: Delay<Bits<BITS>>,
+        free: FreeRunning,
         wrong_parity: Register<Bit>,
         wrong_stop: Register<Bit>,
         is_free: Signal<Local, Bit>,
@@ -65,6 +61,7 @@ crate::ports! {
         odd: Constant<Bit>,
         stop_bit: Constant<Bits<8>>,
         quiet_bits: Constant<Bits<32>>,
+        hint: Constant<Hint>,
         _data_bits: usize,
     }
 }
@@ -75,6 +72,14 @@ impl<const BITS: usize> UartRx<BITS> {
     /// # Errors
     /// If the format does not fit `BITS`, or `idle_bits` is not 2 to 2^30.
     pub fn new(line: Line, idle_bits: usize) -> Result<Self, Error> {
+        Self::optimized(Optimize::Speed, line, idle_bits)
+    }
+
+    /// The same in either profile.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn optimized(optimize: Optimize, line: Line, idle_bits: usize) -> Result<Self, Error> {
         check_width(line, BITS)?;
         if !(2..=1 << 30).contains(&idle_bits) {
             return Err(Error::new(format!(
@@ -82,25 +87,19 @@ impl<const BITS: usize> UartRx<BITS> {
             )));
         }
         let (data_bits, samples) = (line.format.data_bits, line.format.first_stop_bit());
-        Ok(assemble!(
-            Self {
+        Ok(assemble!(UartRx {
                 filter: LineFilter::new(line.shortest_pulse() as usize),
                 sampler: Sampler::new(line.clocks_per_bit as usize, samples),
-                quiet: Timer::new(idle_bits - 1),
+                data: Delay::for_speed(optimize),
+quiet: Timer::new(idle_bits - 1),
                 data_mask: constant((1 << data_bits) - 1),
                 parity_mask: constant(line.format.parity.map_or(0, |_| (2 << data_bits) - 1)),
                 odd: Constant::new(line.format.parity == Some(Parity::Odd)),
                 stop_bit: constant(samples - 1),
                 quiet_bits: constant(idle_bits - 1),
+                hint: Hint::for_profile(optimize),
                 _data_bits: data_bits,
-            },
-            [
-                clock, rst, rxd, m_axis_tdata, m_axis_tvalid, m_axis_tready, m_axis_tuser, parity_error,
-                framing_error, overrun_error, idle, arrived, data, wrong_parity, wrong_stop, is_free,
-                offered, offer, offer_is_damaged, lost_one, overrun, counts_quiet, restarts_quiet, owes_idle,
-                idle_pulse
-            ]
-        ))
+            }))
     }
 
     /// Clocks from a start bit's edge to its character on offer.
@@ -117,8 +116,8 @@ impl<const BITS: usize> UartRx<BITS> {
 impl<const BITS: usize> Logic for UartRx<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, filter, sampler, quiet);
-        dff_setup!(self, clock, arrived, data, wrong_parity, wrong_stop);
+        clock!(self, clock, filter, sampler, data, quiet);
+        dff_setup!(self, clock, arrived, wrong_parity, wrong_stop);
         dff_setup!(self, clock, offered, offer, offer_is_damaged, lost_one, overrun);
         dff_setup!(self, clock, counts_quiet, restarts_quiet, owes_idle, idle_pulse);
         self.filter.rst.next = self.rst.val();
@@ -135,7 +134,10 @@ impl<const BITS: usize> Logic for UartRx<BITS> {
 
         comment!("Check the character's parity and stop bit.");
         self.arrived.d.next = self.sampler.done.val();
-        self.data.d.next = bit_cast::<BITS, 32>(self.sampler.samples.val() & self.data_mask.val());
+        self.free.rst.next = self.rst.val();
+        Pace::join(&mut self.free.pace, &mut self.data.control);
+        self.data.sink.valid.next = false;
+        self.data.sink.beat.next = bit_cast::<BITS, 32>(self.sampler.samples.val() & self.data_mask.val());
         self.wrong_parity.d.next = self.sampler.done.val()
             && ((self.sampler.samples.val() & self.parity_mask.val()).xor() ^ self.odd.val());
         self.wrong_stop.d.next =
@@ -149,7 +151,7 @@ impl<const BITS: usize> Logic for UartRx<BITS> {
         if self.arrived.q.val() {
             self.lost_one.d.next = !self.is_free.val();
             if self.is_free.val() {
-                self.offer.d.next = self.data.q.val();
+                self.offer.d.next = self.data.source.beat.val();
                 self.offer_is_damaged.d.next =
                     self.wrong_parity.q.val() || self.wrong_stop.q.val() || self.lost_one.q.val();
             }

@@ -3,30 +3,31 @@
 use crate::cores::parts::{Register, Timer, constant};
 use rust_hdl::prelude::*;
 
-#[derive(LogicBlock)]
-pub(super) struct Sampler {
-    pub clock: Signal<In, Clock>,
-    pub rst: Signal<In, Bit>,
-    pub level: Signal<In, Bit>,
-    /// One clock in every bit time, between characters too.
-    pub tick: Signal<Out, Bit>,
-    pub receiving: Signal<Out, Bit>,
-    /// A character has ended. `samples` holds its bits from the first data bit to the stop bit.
-    pub done: Signal<Out, Bit>,
-    pub samples: Signal<Out, Bits<32>>,
-    is_last_sample: Signal<Local, Bit>,
-    finishing: Signal<Local, Bit>,
-    armed: Register<Bit>,
-    starting: Register<Bit>,
-    busy: Register<Bit>,
-    in_start_bit: Register<Bit>,
-    ended: Register<Bit>,
-    shift: Register<Bits<32>>,
-    baud: Timer,
-    half_bit: Constant<Bits<32>>,
-    whole_bit: Constant<Bits<32>>,
-    all_ones: Constant<Bits<32>>,
-    top: Constant<Bits<8>>,
+part! {
+    pub(super) struct Sampler {
+        pub clock: Signal<In, Clock>,
+        pub rst: Signal<In, Bit>,
+        pub level: Signal<In, Bit>,
+        /// One clock in every bit time, between characters too.
+        pub tick: Signal<Out, Bit>,
+        pub receiving: Signal<Out, Bit>,
+        /// A character has ended. `samples` holds its bits from the first data bit to the stop bit.
+        pub done: Signal<Out, Bit>,
+        pub samples: Signal<Out, Bits<32>>,
+        is_last_sample: Signal<Local, Bit>,
+        finishing: Signal<Local, Bit>,
+        armed: Register<Bit>,
+        starting: Register<Bit>,
+        busy: Register<Bit>,
+        in_start_bit: Register<Bit>,
+        ended: Register<Bit>,
+        shift: Register<Bits<32>>,
+        baud: Timer,
+        half_bit: Constant<Bits<32>>,
+        whole_bit: Constant<Bits<32>>,
+        all_ones: Constant<Bits<32>>,
+        top: Constant<Bits<8>>,
+    }
 }
 
 impl Sampler {
@@ -37,20 +38,14 @@ impl Sampler {
 
     /// `samples` counts the bits after the start bit, up to the first stop bit.
     pub fn new(clocks_per_bit: usize, samples: usize) -> Self {
-        assemble!(
-            Self {
+        assemble!(Sampler {
                 baud: Timer::new(clocks_per_bit - 2),
                 // Seeing the edge and clearing the timer take three of the clocks.
                 half_bit: constant(Self::middle(clocks_per_bit) - 3),
                 whole_bit: constant(clocks_per_bit - 2),
                 all_ones: constant((1 << samples) - 1),
                 top: constant(samples - 1),
-            },
-            [
-                clock, rst, level, tick, receiving, done, samples, is_last_sample, finishing, armed,
-                starting, busy, in_start_bit, ended, shift
-            ]
-        )
+            })
     }
 }
 

@@ -1,8 +1,8 @@
 //! Sends asynchronous serial characters.
 
 use super::check_width;
-use crate::Error;
-use crate::cores::parts::{Register, Timer, constant};
+use crate::{Error, Optimize};
+use crate::cores::parts::{Hint, Register, Timer, constant};
 use crate::model::{Parity, uart::Line};
 use rust_hdl::prelude::*;
 
@@ -19,15 +19,10 @@ crate::ports! {
     /// ```
     #[derive(LogicBlock)]
     pub struct UartTx<const BITS: usize = 8> {
-        pub clock: Signal<In, Clock>,
-        /// Synchronous reset, active high.
-        pub rst: Signal<In, Bit>,
+        standard rst,
         /// A character's data bits.
         pub s_axis_tdata: Signal<In, Bits<BITS>> => _data_bits,
-        /// The source offers a beat.
-        pub s_axis_tvalid: Signal<In, Bit>,
-        /// The core takes the beat on offer.
-        pub s_axis_tready: Signal<Out, Bit>,
+        standard s_axis,
         /// The serial line, idle high.
         pub txd: Signal<Out, Bit>,
         ..
@@ -45,6 +40,7 @@ crate::ports! {
         has_parity: Constant<Bit>,
         odd: Constant<Bit>,
         parity_bit: Constant<Bits<8>>,
+        hint: Constant<Hint>,
         _data_bits: usize,
     }
 }
@@ -55,10 +51,17 @@ impl<const BITS: usize> UartTx<BITS> {
     /// # Errors
     /// If the format does not fit `BITS`.
     pub fn new(line: Line) -> Result<Self, Error> {
+        Self::optimized(Optimize::Speed, line)
+    }
+
+    /// The same in either profile.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn optimized(optimize: Optimize, line: Line) -> Result<Self, Error> {
         check_width(line, BITS)?;
         let format = line.format;
-        Ok(assemble!(
-            Self {
+        Ok(assemble!(UartTx {
                 baud: Timer::new(line.clocks_per_bit as usize - 2),
                 level: Register::starting_at(true),
                 whole_bit: constant(line.clocks_per_bit - 2),
@@ -67,13 +70,9 @@ impl<const BITS: usize> UartTx<BITS> {
                 has_parity: Constant::new(format.parity.is_some()),
                 odd: Constant::new(format.parity == Some(Parity::Odd)),
                 parity_bit: constant(1 + format.data_bits),
+                hint: Hint::for_profile(optimize),
                 _data_bits: format.data_bits,
-            },
-            [
-                clock, rst, s_axis_tdata, s_axis_tvalid, s_axis_tready, txd, data, character, accept, ready,
-                busy, shift
-            ]
-        ))
+            }))
     }
 }
 

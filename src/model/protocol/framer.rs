@@ -2,70 +2,44 @@
 
 use super::count::Count;
 use super::tally::Tally;
-use super::{Framing, LONGEST_COUNTED, Layout, Protocol};
-use std::fmt;
-
-/// Why a payload did not go out as a good frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Refusal {
-    /// Its source marked it as not to be trusted.
-    Marked,
-    /// It does not start with an opener.
-    NoOpener,
-    /// It does not end with a closer.
-    NoCloser,
-    /// It holds this character where a receiver would act on it.
-    Reserved(u8),
-    /// Its length is outside the protocol's limits, or is not what it says it is.
-    Length,
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Marked => f.write_str("it is marked bad"),
-            Self::NoOpener => f.write_str("it must start with an opener"),
-            Self::NoCloser => f.write_str("it must end with a closer"),
-            Self::Reserved(character) => write!(f, "it must not hold {character:02x} in its text"),
-            Self::Length => {
-                f.write_str("its length must be within the protocol's limits and match any length field")
-            }
-        }
-    }
-}
+use super::{Coding, End, LONGEST_ATR, Protocol, Refusal, Rules};
+use std::sync::Arc;
 
 type Outcome = Result<(), Refusal>;
 
 /// The reference transmitter.
 #[derive(Clone, Debug)]
 pub struct Framer {
-    protocol: Protocol,
-    tally: Tally,
-    /// Payload bytes before the present one.
-    taken: usize,
-    marked: bool,
+    rules: Arc<Rules>,
+    specials: Vec<u8>,
+    escaped_bytes: Vec<u8>,
+    is_open: bool,
     /// The frame is over but its payload is not.
     discarding: bool,
     /// The last frame's closer lets this one go without an opener.
     chained: bool,
-    /// A counted frame, held back until it is known to be whole.
-    held: Vec<u8>,
-    count: Option<Count>,
+    marked: bool,
+    count: Count,
+    tally: Tally,
+    /// Characters that have not been released yet.
+    unsent: Vec<u8>,
 }
 
 impl Framer {
     /// A transmitter that is between frames.
     pub fn new(protocol: Protocol) -> Self {
+        let rules = protocol.rules;
         Self {
-            protocol,
-            tally: Tally::default(),
-            taken: 0,
-            marked: false,
+            specials: rules.specials(),
+            escaped_bytes: rules.escaped_bytes(),
+            is_open: false,
             discarding: false,
             chained: false,
-            held: vec![],
-            count: None,
+            marked: false,
+            count: Count::default(),
+            tally: Tally::new(&rules),
+            unsent: vec![],
+            rules,
         }
     }
 
@@ -83,150 +57,113 @@ impl Framer {
             return None;
         }
         self.marked |= marked;
-        let outcome = match self.protocol.framing {
-            Framing::Delimited { filler, chains } => self.delimited(byte, last, filler, chains, line),
-            Framing::HexText { .. } if !self.protocol.closers.is_empty() => self.sentence(byte, last, line),
-            Framing::HexText { fewest_pairs, most_pairs } => {
-                self.encoded(byte, last, fewest_pairs, most_pairs, line)
-            }
-            Framing::Counted(layout) => self.counted(byte, last, layout, line),
-        };
-        self.taken += 1;
-        let outcome = self.with_mark(outcome?);
-        *self = Self { discarding: !last, chained: self.chained, ..Self::new(self.protocol.clone()) };
-        Some(outcome)
-    }
-
-    fn with_mark(&self, outcome: Outcome) -> Outcome {
-        outcome.and(if self.marked { Err(Refusal::Marked) } else { Ok(()) })
-    }
-
-    /// The check, inverted unless all is well.
-    fn check(&self, outcome: Outcome) -> u8 {
-        let check = self.tally.expected(&self.protocol);
-        if self.with_mark(outcome).is_ok() { check } else { !check }
-    }
-
-    fn open(&mut self, opener: u8, line: &mut Vec<u8>) {
-        self.tally = Tally::opened(&self.protocol, opener);
-        line.push(opener);
-    }
-
-    fn close(&mut self, closer: u8, line: &mut Vec<u8>) {
-        self.tally.closer = Some(closer);
-        line.push(closer);
-    }
-
-    fn send(&mut self, byte: u8, line: &mut Vec<u8>) {
-        self.tally.body.add(byte);
-        line.push(byte);
-    }
-
-    fn delimited(
-        &mut self,
-        byte: u8,
-        last: bool,
-        filler: Option<u8>,
-        chains: Option<u8>,
-        line: &mut Vec<u8>,
-    ) -> Option<Outcome> {
-        if self.taken == 0 && !self.chained {
-            if !self.protocol.opens(byte) || last {
-                return Some(Err(if self.protocol.opens(byte) {
-                    Refusal::NoCloser
-                } else {
-                    Refusal::NoOpener
-                }));
-            }
-            self.open(byte, line);
-            return None;
+        let outcome = self.take(byte, last).map(|outcome| self.finish(outcome, byte));
+        if outcome.is_some() {
+            (self.is_open, self.marked, self.discarding) = (false, false, !last);
         }
-        let outcome = match (self.protocol.closers.contains(&byte), last) {
-            (true, true) => Ok(()),
-            (false, true) => Err(Refusal::NoCloser),
-            (false, false) if filler != Some(byte) => {
-                self.send(byte, line);
-                return None;
-            }
-            (_, false) => Err(Refusal::Reserved(byte)),
-        };
-        let closer = if outcome.is_ok() { byte } else { self.protocol.closers[0] };
-        self.close(closer, line);
-        line.push(self.check(outcome));
-        self.chained = chains == Some(closer);
-        Some(outcome)
-    }
-
-    fn sentence(&mut self, byte: u8, last: bool, line: &mut Vec<u8>) -> Option<Outcome> {
-        let opens = self.protocol.opens(byte);
-        let mut outcome = Ok(());
-        match self.taken {
-            0 if opens => self.open(byte, line),
-            0 => return Some(Err(Refusal::NoOpener)),
-            _ if opens || self.protocol.closers.contains(&byte) || b"\r\n".contains(&byte) => {
-                outcome = Err(Refusal::Reserved(byte))
-            }
-            _ => self.send(byte, line),
+        if outcome.is_some() || !self.rules.withhold {
+            line.append(&mut self.unsent);
         }
-        (last || outcome.is_err()).then(|| {
-            self.close(self.protocol.closers[0], line);
-            self.end_line(outcome, line)
-        })
-    }
-
-    fn encoded(
-        &mut self,
-        byte: u8,
-        last: bool,
-        fewest_pairs: usize,
-        most_pairs: usize,
-        line: &mut Vec<u8>,
-    ) -> Option<Outcome> {
-        if self.taken == 0 {
-            self.open(self.protocol.openers[0], line);
-        }
-        let pairs_with_check = self.taken + 2;
-        if pairs_with_check > most_pairs {
-            return Some(self.end_line(Err(Refusal::Length), line));
-        }
-        self.tally.body.add(byte);
-        line.extend(format!("{byte:02X}").bytes());
-        last.then(|| {
-            self.end_line(if pairs_with_check < fewest_pairs { Err(Refusal::Length) } else { Ok(()) }, line)
-        })
-    }
-
-    fn end_line(&self, outcome: Outcome, line: &mut Vec<u8>) -> Outcome {
-        line.extend(format!("{:02X}\r\n", self.check(outcome)).bytes());
         outcome
     }
 
-    fn counted(&mut self, byte: u8, last: bool, layout: Layout, line: &mut Vec<u8>) -> Option<Outcome> {
-        let mut held = std::mem::take(&mut self.held);
-        let mut count = self.count.take().unwrap_or_else(|| Count::new(layout));
-        let is_opener = self.taken == 0 && self.protocol.opener_in_payload;
-        if is_opener && !self.protocol.opens(byte) {
+    /// Gives the outcome if the frame's text ends here.
+    fn take(&mut self, byte: u8, last: bool) -> Option<Outcome> {
+        let is_opener = !self.is_open && !self.chained && self.rules.opener_in_payload;
+        if is_opener && !self.rules.opens(byte) {
             return Some(Err(Refusal::NoOpener));
         }
-        if self.taken == 0 {
-            self.open(if is_opener { byte } else { self.protocol.openers[0] }, &mut held);
+        if is_opener && last && self.rules.closer_in_payload {
+            return Some(Err(Refusal::NoCloser));
+        }
+        if !self.is_open {
+            self.open(if is_opener { byte } else { self.rules.openers.first().copied().unwrap_or(0) });
         }
         if !is_opener {
-            self.send(byte, &mut held);
-            count.push(byte);
+            if let Some(outcome) = self.refuses_or_closes(byte, last) {
+                return Some(outcome);
+            }
+            self.send_text(byte);
         }
-        if count.overlong || count.seen == LONGEST_COUNTED || count.is_complete() != last {
-            return Some(Err(Refusal::Length));
+        if self.rules.end.is_counted() {
+            let runs_on = self.rules.end == End::Atr && self.count.seen == LONGEST_ATR;
+            if self.count.fault.is_some() || runs_on || self.count.is_complete() != last {
+                return Some(Err(Refusal::Length));
+            }
         }
-        if !last {
-            (self.held, self.count) = (held, Some(count));
-            return None;
+        last.then(|| self.length())
+    }
+
+    fn length(&self) -> Outcome {
+        let is_short = !self.rules.end.is_counted() && self.count.seen <= self.rules.least_text();
+        if is_short { Err(Refusal::Length) } else { Ok(()) }
+    }
+
+    fn refuses_or_closes(&self, byte: u8, last: bool) -> Option<Outcome> {
+        let rules = &self.rules;
+        if last && rules.closer_in_payload {
+            Some(if rules.closers.contains(&byte) { self.length() } else { Err(Refusal::NoCloser) })
+        } else if rules.coding == Coding::Raw && self.specials.contains(&byte) {
+            Some(Err(Refusal::Reserved(byte)))
+        } else {
+            rules.most_text().is_some_and(|most| self.count.seen > most).then_some(Err(Refusal::Length))
         }
-        // With no check to invert, a marked frame can only be withheld.
-        if count.checked || !self.marked {
-            line.extend(held);
-            line.extend(count.checked.then(|| self.check(Ok(()))));
+    }
+
+    fn open(&mut self, opener: u8) {
+        self.is_open = true;
+        self.count = Count::opened(&self.rules, opener);
+        self.tally.open(&self.rules, (!self.chained).then_some(opener));
+        if !self.chained {
+            self.unsent.extend(self.rules.lead_in().iter().chain([&opener]));
         }
-        Some(Ok(()))
+    }
+
+    fn send_text(&mut self, byte: u8) {
+        if self.count.covers_next(&self.rules) {
+            self.tally.add(byte);
+        }
+        self.count.push(&self.rules, byte);
+        self.write(byte, self.rules.coding);
+    }
+
+    fn write(&mut self, byte: u8, coding: Coding) {
+        match coding {
+            Coding::Hex => self.unsent.extend(format!("{byte:02X}").bytes()),
+            _ if coding.escapes() && self.escaped_bytes.contains(&byte) => {
+                self.unsent.extend([self.rules.escape, byte ^ self.rules.escape_xor])
+            }
+            _ => self.unsent.push(byte),
+        }
+    }
+
+    /// Ends the frame, whose text ended at the payload byte `latest`.
+    fn finish(&mut self, outcome: Outcome, latest: u8) -> Outcome {
+        let rules = self.rules.clone();
+        let verdict = outcome.and(if self.marked { Err(Refusal::Marked) } else { Ok(()) });
+        // With no check to spoil, a marked frame can only be withheld.
+        if !self.is_open || (rules.withhold && (outcome.is_err() || (self.marked && !self.count.checked))) {
+            self.unsent.clear();
+            return verdict;
+        }
+        // A frame that fell short of its length would take in the next one.
+        while rules.end.is_counted() && !self.count.is_complete() {
+            self.send_text(0);
+        }
+        let has_own_closer = rules.closer_in_payload && outcome.is_ok();
+        self.tally.closer = if has_own_closer { Some(latest) } else { rules.closers.first().copied() };
+        self.chained = rules.chains().is_some() && rules.chains() == self.tally.closer;
+        let closer: Vec<u8> = self.tally.closer.iter().flat_map(|closer| {
+            (rules.coding == Coding::Doubled).then_some(rules.escape).into_iter().chain([*closer])
+        }).collect();
+        let (before, after) = if rules.check_comes_first() { (vec![], closer) } else { (closer, vec![]) };
+        self.unsent.extend(before);
+        let value = self.tally.expected(&rules);
+        let check = rules.check.to_wire(if verdict.is_ok() { value } else { rules.check.spoiled(value) }, rules.byte_order);
+        for byte in if self.count.checked { check } else { vec![] } {
+            self.write(byte, if rules.check_escaped { rules.coding } else { rules.check_coding });
+        }
+        self.unsent.extend(after.iter().chain(&rules.terminator));
+        verdict
     }
 }

@@ -14,124 +14,161 @@
 
 mod count;
 mod deframer;
+mod description;
+mod diagram;
+mod file;
 mod framer;
+mod named;
+mod outcome;
+mod rules;
+mod sample;
+mod setting;
 mod tally;
+mod validate;
 
-pub use deframer::{Deframer, Event, Fault};
-pub use framer::{Framer, Refusal};
+pub use deframer::Deframer;
+pub use description::Description;
+pub use framer::Framer;
+pub use outcome::{Event, Fault, Refusal};
+pub use setting::{CheckPosition, Coding, End};
 pub use tally::Cause;
 
+pub(crate) use description::{CHOICES, Mistake, Rules};
+pub(crate) use rules::{FT12_OPENERS, LONGEST_ATR};
+
 use super::Check;
+use super::uart::Format;
 use crate::Error;
 use std::str::FromStr;
+use std::sync::{Arc, LazyLock};
 
-const SOH: u8 = 0x01;
-const STX: u8 = 0x02;
-const ETX: u8 = 0x03;
-const EOT: u8 = 0x04;
-const SYN: u8 = 0x16;
-const ETB: u8 = 0x17;
-const ITB: u8 = 0x1f;
+/// The name of a protocol that starts from no other.
+const CUSTOM: &str = "custom";
 
-/// The most characters that a counted frame can have: T=1's three, 254 and its check.
-pub(crate) const LONGEST_COUNTED: usize = 258;
-
-/// A framing family, with what only that family needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Framing {
-    /// The check is one raw character after the closer.
-    Delimited {
-        /// Dropped from check and payload.
-        filler: Option<u8>,
-        /// After this closer and its check, the next frame needs no opener.
-        chains: Option<u8>,
-    },
-    /// Text up to a closer, if there are closers; then hex pairs, the last of them the check; CR LF.
-    HexText { fewest_pairs: usize, most_pairs: usize },
-    /// The frame says how long it is.
-    Counted(Layout),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layout {
-    /// The third character holds the length of the body: `(character >> shift) & mask`.
-    Length { shift: u8, mask: u8, all_ones_is_reserved: bool },
-    /// ISO 7816-3's answer to reset.
-    Atr,
-}
-
-/// A protocol or a dialect of one. It parses from its `--protocol` name.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A valid [`Description`]. A named one parses from its `--protocol` name.
+#[derive(Clone, Debug)]
 pub struct Protocol {
-    pub(crate) name: &'static str,
-    pub(crate) framing: Framing,
-    /// With none, any character starts a frame.
-    pub(crate) openers: Vec<u8>,
-    pub(crate) closers: Vec<u8>,
-    pub(crate) opener_in_payload: bool,
-    pub(crate) opener_covered: bool,
-    pub(crate) closer_covered: bool,
-    /// What the check takes in place of an odd first character.
-    pub(crate) reply_stand_in: Option<u8>,
-    pub(crate) check: Check,
+    name: &'static str,
+    description: Arc<Description>,
+    pub(crate) rules: Arc<Rules>,
+}
+
+impl PartialEq for Protocol {
+    fn eq(&self, other: &Self) -> bool {
+        (self.name, &self.rules) == (other.name, &other.rules)
+    }
+}
+
+impl Eq for Protocol {}
+
+impl Description {
+    /// The protocol that this describes. It is called `custom`, unless it equals a named one.
+    ///
+    /// # Errors
+    /// If such frames could not be sent, or could be misread.
+    pub fn build(&self) -> Result<Protocol, Error> {
+        Ok(self.on(None)?)
+    }
+
+    /// These choices, made on top of `base`'s. A new start or a new kind of end replaces the old one whole.
+    pub(crate) fn on(&self, base: Option<&Protocol>) -> Result<Protocol, Mistake> {
+        let Some(base) = base else {
+            let custom = Protocol::new(CUSTOM, self.clone(), self)?;
+            return Ok(Protocol::all().into_iter().find(|named| named.rules == custom.rules).unwrap_or(custom));
+        };
+        if base.closers().is_empty() && self.implied_end() == Some(End::Closer) && !self.has("end") {
+            let reason = format!("has nothing to change, since {} has no closer; leave it out, or give the end as well", base.name);
+            return Err(Mistake { choices: vec!["closers"], reason });
+        }
+        Protocol::new(base.name, self.over(base), self)
+    }
+
+    fn over(&self, base: &Protocol) -> Self {
+        let mut inherited = (*base.description).clone().end(base.rules.end);
+        let names_end = ["end", "length-offset", "frame-bytes"].iter().any(|choice| self.has(choice));
+        if names_end && self.implied_end() != Some(base.rules.end) {
+            ["end", "closers", "length-offset", "frame-bytes"].iter().for_each(|choice| inherited.forget(choice));
+        }
+        if self.has("openers") {
+            inherited.forget("sync");
+        }
+        self.or(&inherited)
+    }
+}
+
+impl From<Mistake> for Error {
+    fn from(Mistake { choices, reason }: Mistake) -> Self {
+        Self::new(choices.first().map_or(reason.clone(), |choice| format!("--{choice} {reason}")))
+    }
 }
 
 impl Protocol {
-    /// Every protocol that has a name.
-    pub fn all() -> Vec<Self> {
-        let base = |name, framing, openers: &[u8], closers: &[u8]| Self {
-            name,
-            framing,
-            openers: openers.to_vec(),
-            closers: closers.to_vec(),
-            opener_in_payload: true,
-            opener_covered: false,
-            closer_covered: matches!(framing, Framing::Delimited { .. }),
-            reply_stand_in: None,
-            check: Check::Xor,
-        };
-        let counted = |name, openers, shift, mask, all_ones_is_reserved| Self {
-            opener_covered: true,
-            ..base(name, Framing::Counted(Layout::Length { shift, mask, all_ones_is_reserved }), openers, &[])
-        };
-        let plain = Framing::Delimited { filler: None, chains: None };
-        let hex = |fewest_pairs, most_pairs| Framing::HexText { fewest_pairs, most_pairs };
-        vec![
-            base("iso1155", plain, &[SOH, STX], &[ETX, ETB]),
-            base("iec62056-21", plain, &[SOH, STX], &[ETX, EOT]),
-            base(
-                "bisync",
-                Framing::Delimited { filler: Some(SYN), chains: Some(ITB) },
-                &[SOH, STX],
-                &[ETX, ETB, ITB],
-            ),
-            Self {
-                opener_in_payload: false,
-                check: Check::Sum,
-                ..base("modbus-ascii", hex(3, 255), b":", &[])
-            },
-            base("nmea0183", hex(1, 1), b"$!", b"*"),
-            counted("iso7816-t1", &[], 0, 0xff, true),
-            base("iso7816-atr", Framing::Counted(Layout::Atr), &[0x3b, 0x3f], &[]),
-            counted("access-bus", &[], 0, 0x7f, false),
-            Self { reply_stand_in: Some(0x50), ..counted("ddc-ci", &[], 0, 0x7f, false) },
-            Self { opener_in_payload: false, ..counted("rfc914", &[0xff], 3, 0x1f, false) },
-        ]
+    fn new(name: &'static str, description: Description, strict: &Description) -> Result<Self, Mistake> {
+        let (rules, _) = description.settle(strict)?;
+        rules.validate(name)?;
+        Ok(Self { name, description: description.into(), rules: rules.into() })
     }
 
-    /// The name of the protocol that this is, or is a dialect of.
+    /// Every protocol that has a name.
+    pub fn all() -> Vec<Self> {
+        static ALL: LazyLock<Vec<Protocol>> = LazyLock::new(|| {
+            let row = |(name, row): (_, Description)| Protocol::new(name, row.clone(), &row).expect("the table is valid");
+            named::named().into_iter().map(row).collect()
+        });
+        ALL.clone()
+    }
+
+    /// The name of the protocol that this is, or is a dialect of; or `custom`.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// The characters that start a frame. With none, any character does.
+    /// The characters that start a frame. With none, any character does. Of a sync, this is its last byte.
     pub fn openers(&self) -> &[u8] {
-        &self.openers
+        &self.rules.openers
+    }
+
+    /// The characters that must come just before an opener: the rest of a sync, or an escape.
+    pub fn lead_in(&self) -> &[u8] {
+        self.rules.lead_in()
     }
 
     /// The characters that end a frame's text. A protocol may have none.
     pub fn closers(&self) -> &[u8] {
-        &self.closers
+        &self.rules.closers
+    }
+
+    /// The characters that come last in every frame. A protocol may have none.
+    pub fn terminator(&self) -> &[u8] {
+        &self.rules.terminator
+    }
+
+    /// How a frame's end is found.
+    pub fn end(&self) -> End {
+        self.rules.end
+    }
+
+    /// The most bytes in a good payload, if its description sets `max-payload`.
+    pub fn max_payload(&self) -> Option<usize> {
+        Some(self.rules.max_payload).filter(|most| *most > 0)
+    }
+
+    /// Its check.
+    pub fn check(&self) -> Check {
+        self.rules.check
+    }
+
+    /// The character format that it usually runs on.
+    pub fn usual_format(&self) -> Format {
+        self.rules.usual_format
+    }
+
+    /// A dialect that makes these choices differently.
+    ///
+    /// # Errors
+    /// As for [`Description::build`].
+    pub fn with(self, choices: &Description) -> Result<Self, Error> {
+        Ok(choices.on(Some(&self))?)
     }
 
     /// A dialect with other openers. A transmitter that adds the opener adds the first.
@@ -139,7 +176,7 @@ impl Protocol {
     /// # Errors
     /// If there are not 1 to 8, or one could not be told from the rest of a frame.
     pub fn with_openers(self, openers: &[u8]) -> Result<Self, Error> {
-        Self { openers: distinct("openers", openers)?, ..self }.unambiguous()
+        self.with(&Description::new().openers(at_least_one("openers", openers)?))
     }
 
     /// A dialect with other closers. A transmitter that adds the closer adds the first.
@@ -147,32 +184,28 @@ impl Protocol {
     /// # Errors
     /// As for openers, or if the protocol has no closer.
     pub fn with_closers(self, closers: &[u8]) -> Result<Self, Error> {
-        Self { closers: distinct("closers", closers)?, ..self.having_closers()? }.unambiguous()
+        self.having_closers()?.with(&Description::new().closers(at_least_one("closers", closers)?))
     }
 
-    /// A dialect whose check does, or does not, cover a frame's first character.
+    /// A dialect whose check does, or does not, cover a frame's opener or sync.
     pub fn covering_opener(self, covered: bool) -> Self {
-        Self { opener_covered: covered, ..self }
+        self.with(&Description::new().opener_covered(covered)).expect("any frame's start may be covered or not")
     }
 
     /// A dialect whose check does, or does not, cover the closer.
     ///
     /// # Errors
-    /// If the protocol has no closer.
+    /// If the protocol has no closer before its check.
     pub fn covering_closer(self, covered: bool) -> Result<Self, Error> {
-        Ok(Self { closer_covered: covered, ..self.having_closers()? })
+        self.having_closers()?.with(&Description::new().closer_covered(covered))
     }
 
     /// A dialect with another check.
     ///
     /// # Errors
-    /// Unless it is a one-byte XOR or sum.
+    /// If the frame has no room for it.
     pub fn with_check(self, check: Check) -> Result<Self, Error> {
-        if !tally::CHECKS.contains(&check) {
-            let names = tally::CHECKS.map(|check| check.to_string()).join(", ");
-            return Err(Error::new(format!("a protocol cannot use {check}; choose from {names}")));
-        }
-        Ok(Self { check, ..self })
+        self.with(&Description::new().check(check))
     }
 
     /// The line characters for one payload.
@@ -191,47 +224,32 @@ impl Protocol {
             .map_err(|refusal| Error::new(format!("{} cannot carry this payload: {refusal}", self.name)))
     }
 
+    /// The fewest options that make this from the protocol that it is named after, as names and values.
+    pub fn options(&self) -> Vec<(&'static str, String)> {
+        let base = self.name.parse::<Self>().ok();
+        let settled = |description: &Description| description.settle(&Description::new()).map_or(vec![], |(_, all)| all);
+        let (mut chosen, mut options) = (Description::new(), vec![]);
+        for wanted in settled(&self.description) {
+            let so_far = settled(&base.as_ref().map_or(chosen.clone(), |base| chosen.over(base)));
+            let adds_closer = wanted.name == "end" && !self.closers().is_empty() && base.as_ref().is_some_and(|base| base.closers().is_empty());
+            let is_needed = adds_closer || so_far.iter().all(|each| (each.name, &each.text) != (wanted.name, &wanted.text));
+            if is_needed && chosen.choose(wanted.name, &wanted.text).is_ok() {
+                options.push((wanted.name, wanted.text));
+            }
+        }
+        options
+    }
+
     fn having_closers(self) -> Result<Self, Error> {
-        if self.closers.is_empty() {
+        if self.closers().is_empty() {
             return Err(Error::new(format!("{} has no closer to change; leave that option out", self.name)));
         }
         Ok(self)
     }
-
-    fn unambiguous(self) -> Result<Self, Error> {
-        let is_line_end = |character: &u8| b"\r\n".contains(character);
-        let clash = match self.framing {
-            Framing::HexText { .. } => {
-                let is_taken = |opener: &&u8| {
-                    opener.is_ascii_hexdigit() || is_line_end(opener) || self.closers.contains(opener)
-                };
-                self.openers.iter().find(is_taken).or(self.closers.iter().find(|closer| is_line_end(closer)))
-            }
-            Framing::Delimited { filler, .. } => {
-                self.openers.iter().chain(&self.closers).find(|each| Some(**each) == filler)
-            }
-            Framing::Counted(_) => None,
-        };
-        match clash {
-            Some(character) => Err(Error::new(format!(
-                "{character:02x} already has a meaning in {}; choose another character",
-                self.name
-            ))),
-            None => Ok(self),
-        }
-    }
-
-    fn opens(&self, character: u8) -> bool {
-        self.openers.is_empty() || self.openers.contains(&character)
-    }
 }
 
-fn distinct(kind: &str, characters: &[u8]) -> Result<Vec<u8>, Error> {
-    let repeats = (1..characters.len()).any(|at| characters[..at].contains(&characters[at]));
-    if repeats || !(1..=8).contains(&characters.len()) {
-        return Err(Error::new(format!("give 1 to 8 different {kind}")));
-    }
-    Ok(characters.to_vec())
+fn at_least_one<'a>(kind: &str, characters: &'a [u8]) -> Result<&'a [u8], Error> {
+    if characters.is_empty() { Err(Error::new(format!("give 1 to 8 different {kind}"))) } else { Ok(characters) }
 }
 
 impl FromStr for Protocol {

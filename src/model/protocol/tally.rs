@@ -1,12 +1,12 @@
 //! A frame's check so far, and the mistakes that would explain another value.
 
-use super::Protocol;
-use crate::model::Check;
+use super::{Coding, Rules};
+use crate::model::{Check, Digest};
 use std::fmt;
 
-/// The checks that a protocol can use.
-pub(super) const CHECKS: [Check; 5] =
-    [Check::Xor, Check::XorOdd, Check::Sum, Check::SumMod128, Check::SumMod256];
+/// The one-byte checks that get taken for one another.
+const CHECKS: [Check; 6] =
+    [Check::Xor, Check::XorOdd, Check::Sum, Check::SumMod128, Check::SumMod256, Check::SumInverted];
 
 fn is_xor(check: Check) -> bool {
     matches!(check, Check::Xor | Check::XorOdd)
@@ -33,6 +33,8 @@ pub enum Cause {
         /// The protocol's.
         proper: Check,
     },
+    /// The sender put the check's bytes in the other order.
+    BytesSwapped,
 }
 
 impl fmt::Display for Cause {
@@ -43,6 +45,7 @@ impl fmt::Display for Cause {
             Self::CloserCovered => f.write_str("closer covered"),
             Self::CloserLeftOut => f.write_str("closer left out"),
             Self::HexTextSummed => f.write_str("hex text summed"),
+            Self::BytesSwapped => f.write_str("the check's bytes swapped"),
             Self::OtherCheck { used, proper } => match (is_xor(*used), is_xor(*proper)) {
                 (false, true) => write!(f, "sum instead of XOR ({used})"),
                 (true, false) => write!(f, "XOR instead of sum ({used})"),
@@ -52,66 +55,107 @@ impl fmt::Display for Cause {
     }
 }
 
-/// Any run of bytes has the same one-byte checks as its XOR or its sum alone.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Span {
-    xor: u8,
-    sum: u8,
+/// The bytes that a frame's check may cover, boiled down.
+#[derive(Clone, Debug)]
+enum Span {
+    /// Any run of bytes has the same one-byte checks as its XOR or its sum alone.
+    Narrow { xor: u8, sum: u8 },
+    Wide(Digest),
 }
 
 impl Span {
-    pub fn add(&mut self, byte: u8) {
-        self.xor ^= byte;
-        self.sum = self.sum.wrapping_add(byte);
+    fn new(check: Check) -> Self {
+        if CHECKS.contains(&check) { Self::Narrow { xor: 0, sum: 0 } } else { Self::Wide(check.digest()) }
+    }
+
+    fn clear(&mut self) {
+        match self {
+            Self::Narrow { xor, sum } => (*xor, *sum) = (0, 0),
+            Self::Wide(digest) => drop(digest.finish()),
+        }
+    }
+
+    fn add(&mut self, byte: u8) {
+        match self {
+            Self::Narrow { xor, sum } => (*xor, *sum) = (*xor ^ byte, sum.wrapping_add(byte)),
+            Self::Wide(digest) => digest.update(&[byte]),
+        }
+    }
+
+    fn value(&self, check: Check, closer: Option<u8>) -> u64 {
+        let mut span = self.clone();
+        closer.into_iter().for_each(|closer| span.add(closer));
+        match span {
+            Self::Narrow { xor, sum } => check.of(&[if is_xor(check) { xor } else { sum }]),
+            Self::Wide(mut digest) => digest.finish(),
+        }
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Tally {
-    pub opener: Option<u8>,
-    /// What lies between opener and closer, decoded.
-    pub body: Span,
-    /// The same as hex digits, where the body is hex.
-    pub digits: Option<Span>,
+    covered: Span,
+    /// The same with the other choice about the opener.
+    but_for_opener: Span,
+    /// The same with a hex text's digits in place of its bytes.
+    digits: Span,
     pub closer: Option<u8>,
 }
 
 impl Tally {
-    pub fn opened(protocol: &Protocol, opener: u8) -> Self {
-        let stand_in = protocol.reply_stand_in.filter(|_| opener % 2 == 1);
-        Self { opener: stand_in.or(Some(opener)), ..Self::default() }
+    pub fn new(rules: &Rules) -> Self {
+        let span = Span::new(rules.check);
+        Self { covered: span.clone(), but_for_opener: span.clone(), digits: span, closer: None }
     }
 
-    pub fn expected(&self, protocol: &Protocol) -> u8 {
-        self.value(protocol.check, protocol.opener_covered, self.body, protocol.closer_covered)
+    /// Starts a frame, which has no opener if it is chained to the one before.
+    pub fn open(&mut self, rules: &Rules, opener: Option<u8>) {
+        [&mut self.covered, &mut self.but_for_opener, &mut self.digits].into_iter().for_each(Span::clear);
+        self.closer = None;
+        let Some(opener) = opener else { return };
+        let stand_in = rules.reply_stand_in.first().filter(|_| opener % 2 == 1);
+        for byte in rules.sync_prefix().iter().chain([stand_in.unwrap_or(&opener)]) {
+            if rules.opener_covered {
+                self.covered.add(*byte);
+                self.digits.add(*byte);
+            } else {
+                self.but_for_opener.add(*byte);
+            }
+        }
     }
 
-    fn value(&self, check: Check, with_opener: bool, mut span: Span, with_closer: bool) -> u8 {
-        let ends = [self.opener.filter(|_| with_opener), self.closer.filter(|_| with_closer)];
-        ends.into_iter().flatten().for_each(|byte| span.add(byte));
-        check.of(&[if is_xor(check) { span.xor } else { span.sum }]) as u8
+    pub fn add(&mut self, byte: u8) {
+        self.covered.add(byte);
+        self.but_for_opener.add(byte);
     }
 
-    /// The single mistakes that would give `carried`.
-    pub fn causes(&self, protocol: &Protocol, carried: u8) -> Vec<Cause> {
-        let (check, opener, closer) = (protocol.check, protocol.opener_covered, protocol.closer_covered);
+    pub fn add_digits(&mut self, digits: [u8; 2]) {
+        digits.into_iter().for_each(|digit| self.digits.add(digit));
+    }
+
+    pub fn expected(&self, rules: &Rules) -> u64 {
+        self.covered.value(rules.check, self.closer.filter(|_| rules.closer_covered))
+    }
+
+    /// The single mistakes that would give the `carried` bytes.
+    pub fn causes(&self, rules: &Rules, carried: &[u8]) -> Vec<Cause> {
+        let (check, closer) = (rules.check, self.closer.filter(|_| rules.closer_covered));
         let mut guesses = vec![
             (
-                if opener { Cause::OpenerLeftOut } else { Cause::OpenerCovered },
-                self.value(check, !opener, self.body, closer),
+                if rules.opener_covered { Cause::OpenerLeftOut } else { Cause::OpenerCovered },
+                self.but_for_opener.value(check, closer),
             ),
             (
-                if closer { Cause::CloserLeftOut } else { Cause::CloserCovered },
-                self.value(check, opener, self.body, !closer),
+                if rules.closer_covered { Cause::CloserLeftOut } else { Cause::CloserCovered },
+                self.covered.value(check, self.closer.filter(|_| !rules.closer_covered)),
             ),
         ];
-        guesses.extend(
-            self.digits.map(|digits| (Cause::HexTextSummed, self.value(check, opener, digits, closer))),
-        );
-        guesses.extend(CHECKS.map(|other| {
-            (Cause::OtherCheck { used: other, proper: check }, self.value(other, opener, self.body, closer))
-        }));
-        guesses.retain(|(_, value)| *value == carried);
+        guesses.extend((rules.coding == Coding::Hex).then(|| (Cause::HexTextSummed, self.digits.value(check, closer))));
+        let others = CHECKS.into_iter().filter(|_| CHECKS.contains(&check));
+        guesses.extend(others.map(|used| (Cause::OtherCheck { used, proper: check }, self.covered.value(used, closer))));
+        let swapped = rules.byte_order.reversed().read(&check.to_wire(self.expected(rules), rules.byte_order));
+        guesses.push((Cause::BytesSwapped, swapped));
+        guesses.retain(|(_, value)| *value == rules.byte_order.read(carried));
         // The plain sums agree half the time, and one of them says enough.
         guesses.dedup_by_key(|(cause, _)| match *cause {
             Cause::OtherCheck { used: Check::SumMod256, proper } => {

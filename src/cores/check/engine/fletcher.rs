@@ -1,92 +1,95 @@
-//! Fletcher-16, Fletcher-32 and Adler-32: a sum, and a sum of the sums.
+//! Fletcher's checks and Adler-32: a sum, and a sum of the sums.
 
 use super::modular_sum::ModularSum;
-use super::{Engine, Tap};
-use crate::cores::parts::{Delay, Flat, Register, constant, plugs_into};
-use crate::model::Check;
+use super::{Engine, EnginePorts};
+use crate::Optimize;
+use crate::cores::parts::{Control, Delay, Flat, Register, Stream, Word, bits_for, constant, plugs_into};
 use rust_hdl::prelude::*;
 
-#[derive(LogicBlock)]
-pub(super) struct Fletcher<const BITS: usize> {
-    ports: Flat<Tap<BITS>>,
-    lane: Signal<Local, Bits<32>>,
-    at_high_byte: Register<Bit>,
-    word: Register<Bits<32>>,
-    word_valid: Register<Bit>,
-    word_last: Register<Bit>,
-    first: ModularSum,
-    second: ModularSum,
-    waiting: Delay<Bits<32>>,
-    pairs_bytes: Constant<Bit>,
-    half_width: Constant<Bits<8>>,
+part! {
+    pub(super) struct Fletcher<const BITS: usize> {
+        ports: Flat<EnginePorts<BITS>>,
+        lane: Signal<Local, Bits<32>>,
+        has_low_byte: Signal<Local, Bit>,
+        at_high_byte: Register<Bit>,
+        low_byte: Register<Bits<32>>,
+        word: Delay<Word>,
+        first: ModularSum,
+        is_empty: Delay<Bit>,
+        second: ModularSum,
+        waiting: Delay<Bits<32>>,
+        pairs_bytes: Constant<Bit>,
+        half_width: Constant<Bits<8>>,
+    }
 }
 
-plugs_into!(impl[const BITS: usize] Fletcher<BITS> => Tap<BITS>);
+plugs_into!(impl[const BITS: usize] Fletcher<BITS> => EnginePorts<BITS>);
 
 impl<const BITS: usize> Fletcher<BITS> {
-    pub fn engine(check: Check) -> (Engine<BITS>, usize) {
-        let (modulus, seed) = match check {
-            Check::Fletcher16 => (255, 0),
-            Check::Fletcher32 => (65535, 0),
-            _ => (65521, 1),
-        };
-        let fletcher = assemble!(
-            Self {
-                first: ModularSum::new(modulus, seed),
-                second: ModularSum::new(modulus, 0),
-                waiting: Delay::new(ModularSum::LATENCY),
-                pairs_bytes: Constant::new(check == Check::Fletcher32),
-                half_width: constant(check.width() / 2),
-            },
-            [ports, lane, at_high_byte, word, word_valid, word_last]
-        );
-        (Engine::new(fletcher), 1 + 2 * ModularSum::LATENCY)
+    pub fn engine(modulus: u64, word_bytes: usize, seed: u64, optimize: Optimize) -> (Engine<BITS>, usize) {
+        let (word, second) = (Delay::for_speed(optimize), ModularSum::new(modulus, 0, optimize));
+        let fletcher = assemble!(Fletcher {
+            is_empty: Delay::new(word.latency() + second.latency()),
+ word,
+            first: ModularSum::new(modulus, seed, optimize),
+            waiting: Delay::new(second.latency()),
+            second,
+            pairs_bytes: Constant::new(word_bytes == 2),
+            half_width: constant(bits_for(modulus as usize - 1)),
+        });
+        let latency = fletcher.word.latency() + fletcher.first.latency() + fletcher.second.latency();
+        (Engine::new(fletcher), latency)
     }
 }
 
 impl<const BITS: usize> Logic for Fletcher<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, first, second, waiting);
-        dff_setup!(self, clock, at_high_byte, word, word_valid, word_last);
+        clock!(self, clock, word, first, is_empty, second, waiting);
+        dff_setup!(self, clock, at_high_byte, low_byte);
+        Control::link(&mut self.ports.control, &mut self.word.control);
+        Control::link(&mut self.ports.control, &mut self.first.control);
+        Control::link(&mut self.ports.control, &mut self.is_empty.control);
+        Control::link(&mut self.ports.control, &mut self.second.control);
+        Control::link(&mut self.ports.control, &mut self.waiting.control);
 
         comment!("Gather a byte, or a little-endian word padded with zero.");
-        self.lane.next = bit_cast::<32, BITS>(self.data.val());
-        if self.enable.val() {
-            self.word_valid.d.next =
-                self.valid.val() && (!self.pairs_bytes.val() || self.at_high_byte.q.val() || self.last.val());
-            self.word_last.d.next = self.last.val();
-            if self.valid.val() {
-                self.at_high_byte.d.next = !self.at_high_byte.q.val() && !self.last.val();
-                if self.pairs_bytes.val() && self.at_high_byte.q.val() {
-                    self.word.d.next = (self.lane.val() << 8) | (self.word.q.val() & 0xff);
-                } else {
-                    self.word.d.next = self.lane.val();
-                }
-            }
+        self.lane.next = 0.into();
+        if self.sink.keep.val().get_bit(0) {
+            self.lane.next = bit_cast::<32, BITS>(self.sink.data.val());
         }
+        self.has_low_byte.next = self.pairs_bytes.val() && self.at_high_byte.q.val();
+        self.word.sink.valid.next =
+            self.sink.valid.val() && (!self.pairs_bytes.val() || self.at_high_byte.q.val() || self.sink.last.val());
+        self.word.sink.beat.next.last = self.sink.last.val();
+        if self.has_low_byte.val() {
+            self.word.sink.beat.next.data = (self.lane.val() << 8) | self.low_byte.q.val();
+        } else {
+            self.word.sink.beat.next.data = self.lane.val();
+        }
+        if self.control.enable.val() && self.sink.valid.val() {
+            self.at_high_byte.d.next = !self.at_high_byte.q.val() && !self.sink.last.val();
+            self.low_byte.d.next = self.lane.val() & 0xff;
+        }
+        Stream::join(&mut self.word.source, &mut self.first.sink);
 
-        self.first.rst.next = self.rst.val();
-        self.first.enable.next = self.enable.val();
-        self.first.valid.next = self.word_valid.q.val();
-        self.first.last.next = self.word_last.q.val();
-        self.first.term.next = self.word.q.val();
-        self.second.rst.next = self.rst.val();
-        self.second.enable.next = self.enable.val();
-        self.second.valid.next = self.first.sum_valid.val();
-        self.second.last.next = self.first.sum_last.val();
-        self.second.term.next = self.first.sum.val();
-        self.waiting.rst.next = self.rst.val();
-        self.waiting.enable.next = self.enable.val();
-        self.waiting.valid.next = self.first.sum_valid.val() && self.first.sum_last.val();
-        self.waiting.payload.next = self.first.sum.val();
-        self.check.next =
-            bit_cast::<64, 32>((self.second.sum.val() << self.half_width.val()) | self.waiting.late.val());
-        self.done.next = self.waiting.late_valid.val();
+        comment!("A last beat that keeps no byte must add nothing to either sum.");
+        self.is_empty.sink.valid.next = false;
+        self.is_empty.sink.beat.next = !self.sink.keep.val().get_bit(0) && !self.has_low_byte.val();
+        self.second.sink.valid.next = self.first.source.valid.val();
+        self.second.sink.beat.next = self.first.source.beat.val();
+        if self.is_empty.source.beat.val() {
+            self.second.sink.beat.next.data = 0.into();
+        }
+        self.waiting.sink.valid.next = self.first.source.valid.val() && self.first.source.beat.val().last;
+        self.waiting.sink.beat.next = self.first.source.beat.val().data;
+        self.check.next = bit_cast::<64, 32>(
+            (self.second.source.beat.val().data << self.half_width.val()) | self.waiting.source.beat.val(),
+        );
+        self.done.next = self.waiting.source.valid.val();
 
-        if self.rst.val() {
+        if self.control.rst.val() {
             self.at_high_byte.d.next = false;
-            self.word_valid.d.next = false;
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Reduces a beat's kept lanes to one term, in a pipelined tree.
 
-use crate::cores::parts::{Delay, Register, constant};
+use super::Beats;
+use crate::Optimize;
+use crate::cores::parts::{Control, Delay, Register, Source, Word, constant};
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -11,47 +13,39 @@ pub(super) enum Reduce {
     AddWords,
 }
 
-/// A heap: node 1 is the root, node `n` joins `2n` and `2n + 1`, and the leaves are the lanes.
-#[derive(LogicBlock)]
-pub(super) struct LaneTree<const BITS: usize> {
-    pub clock: Signal<In, Clock>,
-    pub rst: Signal<In, Bit>,
-    pub enable: Signal<In, Bit>,
-    pub valid: Signal<In, Bit>,
-    pub data: Signal<In, Bits<BITS>>,
-    pub keep: Signal<In, Bits<64>>,
-    pub last: Signal<In, Bit>,
-    pub term: Signal<Out, Bits<32>>,
-    pub term_valid: Signal<Out, Bit>,
-    pub term_last: Signal<Out, Bit>,
-    flags: Delay<Bit>,
-    node: Vec<Node>,
-    /// By node; only the leaves' are used.
-    lane: Vec<Constant<Bits<16>>>,
-    offset: Vec<Constant<Bits<16>>>,
-    weight: Vec<Constant<Bits<8>>>,
-    _latency: usize,
+part! {
+    /// A heap: node 1 is the root, node `n` joins `2n` and `2n + 1`, and the leaves are the lanes.
+    pub(super) struct LaneTree<const BITS: usize> {
+        pub clock: Signal<In, Clock>,
+        pub control: Control,
+        pub sink: Beats<BITS>,
+        pub source: Source<Word>,
+        flags: Delay<Bit>,
+        node: Vec<Node>,
+        /// By node; only the leaves' are used.
+        lane: Vec<Constant<Bits<16>>>,
+        offset: Vec<Constant<Bits<16>>>,
+        weight: Vec<Constant<Bits<8>>>,
+    }
 }
 
-#[derive(LogicBlock)]
-struct Node {
-    clock: Signal<In, Clock>,
-    enable: Signal<In, Bit>,
-    left: Signal<In, Bits<32>>,
-    right: Signal<In, Bits<32>>,
-    out: Signal<Out, Bits<32>>,
-    joined: Signal<Local, Bits<32>>,
-    held: Register<Bits<32>>,
-    adds: Constant<Bit>,
-    is_registered: Constant<Bit>,
+part! {
+    struct Node {
+        clock: Signal<In, Clock>,
+        enable: Signal<In, Bit>,
+        left: Signal<In, Bits<32>>,
+        right: Signal<In, Bits<32>>,
+        out: Signal<Out, Bits<32>>,
+        joined: Signal<Local, Bits<32>>,
+        held: Register<Bits<32>>,
+        adds: Constant<Bit>,
+        is_registered: Constant<Bit>,
+    }
 }
 
 impl Node {
     fn new(adds: bool, is_registered: bool) -> Self {
-        assemble!(
-            Self { adds: Constant::new(adds), is_registered: Constant::new(is_registered) },
-            [clock, enable, left, right, out, joined, held]
-        )
+        assemble!(Node { adds: Constant::new(adds), is_registered: Constant::new(is_registered) })
     }
 }
 
@@ -76,20 +70,21 @@ impl Logic for Node {
 }
 
 impl<const BITS: usize> LaneTree<BITS> {
-    pub fn new(reduce: Reduce) -> Self {
+    pub fn new(reduce: Reduce, optimize: Optimize) -> Self {
         let lanes = BITS / 8;
         let top = lanes.ilog2();
-        // A LUT has four inputs, so it masks and XORs two lanes, or XORs four terms.
-        let is_registered = |height: u32| match reduce {
-            Reduce::Xor => height % 2 == 1 || (height == top && top > 0),
-            Reduce::AddBytes => top > 0,
-            Reduce::AddWords => height > 0,
+        let is_registered = |height: u32| match (optimize, reduce) {
+            // A LUT has four inputs, so it masks and XORs two lanes, or XORs four terms.
+            (Optimize::Speed, Reduce::Xor) => height % 2 == 1 || (height == top && top > 0),
+            (Optimize::Speed, Reduce::AddBytes) => top > 0,
+            (Optimize::Speed, Reduce::AddWords) => height > 0,
+            (Optimize::Area, Reduce::Xor) => height == 5,
+            (Optimize::Area, Reduce::AddBytes | Reduce::AddWords) => height == 2,
         };
         let node = |index: usize| Node::new(reduce != Reduce::Xor, is_registered(top - index.max(1).ilog2()));
         let latency = (0..=top).filter(|height| is_registered(*height)).count();
         let is_high_byte = |index: usize| reduce == Reduce::AddWords && lanes > 1 && index.is_multiple_of(2);
-        assemble!(
-            Self {
+        assemble!(LaneTree {
                 flags: Delay::new(latency),
                 node: (0..2 * lanes).map(node).collect(),
                 lane: (0..2 * lanes).map(|index| constant(index % lanes)).collect(),
@@ -97,14 +92,11 @@ impl<const BITS: usize> LaneTree<BITS> {
                 weight: (0..2 * lanes)
                     .map(|index| constant(if is_high_byte(index) { 8 } else { 0 }))
                     .collect(),
-                _latency: latency,
-            },
-            [clock, rst, enable, valid, data, keep, last, term, term_valid, term_last]
-        )
+            })
     }
 
     pub fn latency(&self) -> usize {
-        self._latency
+        self.flags.latency()
     }
 }
 
@@ -112,17 +104,16 @@ impl<const BITS: usize> Logic for LaneTree<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, flags);
-        self.flags.rst.next = self.rst.val();
-        self.flags.enable.next = self.enable.val();
-        self.flags.valid.next = self.valid.val();
-        self.flags.payload.next = self.last.val();
-        self.term_valid.next = self.flags.late_valid.val();
-        self.term_last.next = self.flags.late.val();
-        self.term.next = self.node[1].out.val();
+        Control::link(&mut self.control, &mut self.flags.control);
+        self.flags.sink.valid.next = self.sink.valid.val();
+        self.flags.sink.beat.next = self.sink.last.val();
+        self.source.valid.next = self.flags.source.valid.val();
+        self.source.beat.next.last = self.flags.source.beat.val();
+        self.source.beat.next.data = self.node[1].out.val();
 
         for n in 0..(BITS / 4) {
             self.node[n].clock.next = self.clock.val();
-            self.node[n].enable.next = self.enable.val();
+            self.node[n].enable.next = self.control.enable.val();
         }
         for n in 0..(BITS / 8) {
             self.node[n].left.next = self.node[2 * n + 1].out.val();
@@ -133,8 +124,8 @@ impl<const BITS: usize> Logic for LaneTree<BITS> {
         comment!("The leaves: a lane that is not kept counts as zero.");
         for n in (BITS / 8)..(BITS / 4) {
             self.node[n].right.next = 0.into();
-            if self.keep.val().get_bit(self.lane[n].val().index()) {
-                self.node[n].left.next = (self.data.val().get_bits::<32>(self.offset[n].val().index())
+            if self.sink.keep.val().get_bit(self.lane[n].val().index()) {
+                self.node[n].left.next = (self.sink.data.val().get_bits::<32>(self.offset[n].val().index())
                     & 0xff)
                     << self.weight[n].val();
             } else {

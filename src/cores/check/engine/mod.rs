@@ -1,4 +1,4 @@
-//! One engine for each kind of check. A new check needs an engine here, and nothing else in `cores`.
+//! One engine for each kind of check. A new kind needs an engine here, and nothing else in `cores`.
 
 mod crc;
 mod fletcher;
@@ -6,49 +6,105 @@ mod internet;
 mod lane_tree;
 mod modular_sum;
 mod sum;
+mod wrapping_fletcher;
 mod xor;
 
-use crate::Error;
-use crate::cores::parts::Plug;
-use crate::model::Check;
+use crate::cores::parts::{Control, Plug};
+use crate::model::{Arithmetic, ByteOrder, Check, SumFinish};
+use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
-/// The ports of every engine: a pipeline that takes a beat on each enabled clock.
+/// A stream of beats that are `BITS` wide.
 #[derive(LogicInterface, Default)]
-pub(crate) struct Tap<const BITS: usize> {
-    pub clock: Signal<In, Clock>,
-    pub rst: Signal<In, Bit>,
-    pub enable: Signal<In, Bit>,
+pub(crate) struct Beats<const BITS: usize> {
     pub valid: Signal<In, Bit>,
     pub data: Signal<In, Bits<BITS>>,
     pub keep: Signal<In, Bits<64>>,
     pub last: Signal<In, Bit>,
+}
+
+/// The ports of every engine: a pipeline that takes a beat on each enabled clock.
+#[derive(LogicInterface, Default)]
+pub(crate) struct EnginePorts<const BITS: usize> {
+    pub clock: Signal<In, Clock>,
+    pub control: Control,
+    pub sink: Beats<BITS>,
     pub check: Signal<Out, Bits<64>>,
     pub done: Signal<Out, Bit>,
 }
 
-pub(crate) type Engine<const BITS: usize> = Plug<Tap<BITS>>;
+pub(crate) type Engine<const BITS: usize> = Plug<EnginePorts<BITS>>;
+
+/// What a core wants of its engine.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Duty {
+    /// Each frame's check, with frames back to back and nothing waiting beside them.
+    Tap,
+    /// The same while the frames wait, so each clock of latency costs a beat of registers.
+    Check,
+    /// The frames end in their checks. `check` is a syndrome: zero exactly if the frame is intact.
+    Syndrome,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Needs {
+    pub duty: Duty,
+    pub optimize: Optimize,
+    /// A last beat may be partial, or even keep no lane.
+    pub has_keep: bool,
+    /// No beat comes while the engine is `done`, so it has that clock to clear itself in.
+    pub leaves_gaps: bool,
+}
 
 /// The lane counts that `check` has an engine for.
 pub(crate) fn supported_lanes(check: Check) -> &'static [usize] {
-    match check {
-        Check::Xor | Check::XorOdd => &[1, 2, 4, 8, 16, 32, 64],
-        Check::Sum | Check::SumMod128 | Check::SumMod256 | Check::Internet | Check::Crc(_) => &[1, 2, 4, 8],
-        Check::Fletcher16 | Check::Fletcher32 | Check::Adler32 => &[1],
+    match check.arithmetic() {
+        Arithmetic::Xor { .. } => &[1, 2, 4, 8, 16, 32, 64],
+        Arithmetic::Sum { .. } | Arithmetic::OnesComplement | Arithmetic::Crc(_) => &[1, 2, 4, 8],
+        Arithmetic::TwoSums { .. } => &[1],
+    }
+}
+
+/// An engine whose `check` is that of the beats so far, a clock after each. It is restarted by its
+/// reset, and needs no `last`. Only some checks have one, and only for area.
+pub(crate) fn running_engine(check: Check, duty: Duty, optimize: Optimize) -> Result<Option<Engine<8>>, Error> {
+    let (engine, latency) = engine(check, Needs { duty, optimize, has_keep: false, leaves_gaps: true })?;
+    Ok((optimize == Optimize::Area && latency == 1).then_some(engine))
+}
+
+/// Whether every frame that ends in its check leaves the same value, so that it has a syndrome.
+pub(crate) fn has_residue(check: Check, order: ByteOrder) -> bool {
+    match check.arithmetic() {
+        Arithmetic::Xor { .. } => true,
+        Arithmetic::Sum { finish, .. } => finish != SumFinish::Plain,
+        Arithmetic::OnesComplement | Arithmetic::TwoSums { .. } => false,
+        Arithmetic::Crc(crc) => {
+            crc.width.is_multiple_of(8) && crc.refin == crc.refout && (order == check.usual_order() || crc.width == 8)
+        }
     }
 }
 
 /// The engine for `check` on `BITS / 8` lanes, and the enabled clocks from `last` to `done`.
-pub(crate) fn engine<const BITS: usize>(check: Check) -> Result<(Engine<BITS>, usize), Error> {
-    let (lanes, supported) = (BITS / 8, supported_lanes(check));
+pub(crate) fn engine<const BITS: usize>(check: Check, needs: Needs) -> Result<(Engine<BITS>, usize), Error> {
+    let (lanes, supported) = (BITS / 8, supported_lanes(check.validated()?));
     if !supported.contains(&lanes) {
         return Err(Error::new(format!("{check} does not run on {lanes} lanes; choose from {supported:?}")));
     }
-    Ok(match check {
-        Check::Xor | Check::XorOdd => xor::Xor::engine(check),
-        Check::Sum | Check::SumMod128 | Check::SumMod256 => sum::Sum::engine(check),
-        Check::Internet => internet::Internet::engine(),
-        Check::Fletcher16 | Check::Fletcher32 | Check::Adler32 => fletcher::Fletcher::engine(check),
-        Check::Crc(parameters) => crc::Crc::engine(parameters),
+    let optimize = needs.optimize;
+    Ok(match check.arithmetic() {
+        Arithmetic::Xor { inverted } => xor::Xor::engine(inverted, optimize),
+        // Minus a sum is zero just when the sum is.
+        Arithmetic::Sum { modulus, finish: SumFinish::Negated } if needs.duty == Duty::Syndrome => {
+            sum::Sum::engine(modulus, SumFinish::Plain, needs)
+        }
+        Arithmetic::Sum { modulus, finish } => sum::Sum::engine(modulus, finish, needs),
+        Arithmetic::OnesComplement => internet::Internet::engine(optimize),
+        Arithmetic::TwoSums { modulus: 256, word_bytes: 1, seed: 0 } if optimize == Optimize::Area => {
+            (Engine::new(wrapping_fletcher::WrappingFletcher::new(needs)), 1)
+        }
+        Arithmetic::TwoSums { modulus, word_bytes, seed } => {
+            fletcher::Fletcher::engine(modulus, word_bytes, seed, optimize)
+        }
+        Arithmetic::Crc(parameters) => crc::engine(parameters, needs),
     })
 }

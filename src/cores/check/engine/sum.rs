@@ -1,43 +1,46 @@
-//! The byte sum, plain or negated.
+//! The byte sum, plain, negated or inverted.
 
 use super::lane_tree::{LaneTree, Reduce};
-use super::{Engine, Tap};
-use crate::cores::parts::{Delay, Flat, Register, constant, plugs_into};
-use crate::model::Check;
+use super::{Duty, Needs, Beats, Engine, EnginePorts};
+use crate::Optimize;
+use crate::cores::parts::{Control, Delay, Flat, Register, constant, plugs_into};
+use crate::model::SumFinish;
 use rust_hdl::prelude::*;
 
-#[derive(LogicBlock)]
-pub(super) struct Sum<const BITS: usize> {
-    ports: Flat<Tap<BITS>>,
-    tree: LaneTree<BITS>,
-    addend: Register<Bits<8>>,
-    ending: Delay<Bit>,
-    closes: Register<Bit>,
-    restart: Register<Bit>,
-    total: Register<Bits<8>>,
-    result: Register<Bits<8>>,
-    negates: Constant<Bit>,
-    kept: Constant<Bits<8>>,
+part! {
+    pub(super) struct Sum<const BITS: usize> {
+        ports: Flat<EnginePorts<BITS>>,
+        tree: LaneTree<BITS>,
+        masked: Register<Bits<8>>,
+        closing: Delay<Bit>,
+        addend: Signal<Local, Bits<8>>,
+        restart: Register<Bit>,
+        total: Register<Bits<8>>,
+        ended: Register<Bit>,
+        result: Delay<Bits<8>>,
+        masks_idle_clocks: Constant<Bit>,
+        negates: Constant<Bit>,
+        inversion: Constant<Bits<8>>,
+        kept: Constant<Bits<8>>,
+    }
 }
 
-plugs_into!(impl[const BITS: usize] Sum<BITS> => Tap<BITS>);
+plugs_into!(impl[const BITS: usize] Sum<BITS> => EnginePorts<BITS>);
 
 impl<const BITS: usize> Sum<BITS> {
-    const STAGES: usize = 3;
-
-    pub fn engine(check: Check) -> (Engine<BITS>, usize) {
-        let tree = LaneTree::new(Reduce::AddBytes);
-        let latency = tree.latency() + Self::STAGES;
-        let sum = assemble!(
-            Self {
-                tree,
-                ending: Delay::new(Self::STAGES - 1),
-                restart: Register::starting_at(true),
-                negates: Constant::new(check == Check::Sum),
-                kept: constant(if check == Check::SumMod128 { 0x7f } else { 0xff }),
-            },
-            [ports, addend, closes, total, result]
-        );
+    pub fn engine(modulus: u64, finish: SumFinish, Needs { duty, optimize, .. }: Needs) -> (Engine<BITS>, usize) {
+        let sum = assemble!(Sum {
+            tree: LaneTree::new(Reduce::AddBytes, optimize),
+            closing: Delay::for_speed(optimize),
+            restart: Register::starting_at(true),
+            // A syndrome is only compared with zero, which needs no register before it.
+            result: Delay::new(optimize.choose(usize::from(duty != Duty::Syndrome), 0)),
+            masks_idle_clocks: Constant::new(optimize == Optimize::Speed),
+            negates: Constant::new(finish == SumFinish::Negated),
+            inversion: constant(if finish == SumFinish::Inverted { 0xff } else { 0 }),
+            kept: constant(modulus - 1),
+        });
+        let latency = sum.tree.latency() + sum.closing.latency() + 1 + sum.result.latency();
         (Engine::new(sum), latency)
     }
 }
@@ -45,50 +48,59 @@ impl<const BITS: usize> Sum<BITS> {
 impl<const BITS: usize> Logic for Sum<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, tree, ending);
-        dff_setup!(self, clock, addend, closes, restart, total, result);
-        self.tree.rst.next = self.rst.val();
-        self.tree.enable.next = self.enable.val();
-        self.tree.valid.next = self.valid.val();
-        self.tree.data.next = self.data.val();
-        self.tree.keep.next = self.keep.val();
-        self.tree.last.next = self.last.val();
-        self.ending.rst.next = self.rst.val();
-        self.ending.enable.next = self.enable.val();
-        self.ending.valid.next = self.closes.q.val();
-        self.ending.payload.next = false;
-        self.check.next = bit_cast::<64, 8>(self.result.q.val() & self.kept.val());
-        self.done.next = self.ending.late_valid.val();
+        clock!(self, clock, tree, closing, result);
+        dff_setup!(self, clock, masked, restart, total, ended);
+        Control::link(&mut self.ports.control, &mut self.tree.control);
+        Control::link(&mut self.ports.control, &mut self.closing.control);
+        Control::link(&mut self.ports.control, &mut self.result.control);
+        Beats::<BITS>::link(&mut self.ports.sink, &mut self.tree.sink);
 
-        if self.enable.val() {
-            comment!("Mask: an idle clock adds zero.");
-            self.closes.d.next = self.tree.term_valid.val() && self.tree.term_last.val();
-            if self.tree.term_valid.val() {
-                self.addend.d.next = bit_cast::<8, 32>(self.tree.term.val());
+        comment!("Mask: a gated enable is slow, so an idle clock adds zero.");
+        self.closing.sink.valid.next = self.tree.source.valid.val() && self.tree.source.beat.val().last;
+        self.closing.sink.beat.next = false;
+        if self.control.enable.val() {
+            if self.tree.source.valid.val() {
+                self.masked.d.next = bit_cast::<8, 32>(self.tree.source.beat.val().data);
             } else {
-                self.addend.d.next = 0.into();
-            }
-
-            comment!("Add: nothing stands between a register and the carry chain.");
-            self.restart.d.next = self.closes.q.val();
-            if self.restart.q.val() {
-                self.total.d.next = self.addend.q.val();
-            } else {
-                self.total.d.next = self.total.q.val() + self.addend.q.val();
-            }
-
-            comment!("Finish. To negate, invert after the adder, where it is free.");
-            if self.negates.val() {
-                self.result.d.next = !(self.total.q.val() + 0xff);
-            } else {
-                self.result.d.next = self.total.q.val();
+                self.masked.d.next = 0.into();
             }
         }
 
-        if self.rst.val() {
-            self.addend.d.next = 0.into();
-            self.closes.d.next = false;
+        comment!("Add: nothing stands between a register and the carry chain.");
+        if self.masks_idle_clocks.val() {
+            self.addend.next = self.masked.q.val();
+        } else {
+            self.addend.next = bit_cast::<8, 32>(self.tree.source.beat.val().data);
+        }
+        if self.control.enable.val() {
+            self.ended.d.next = self.closing.source.valid.val();
+            if self.masks_idle_clocks.val() || self.tree.source.valid.val() {
+                self.restart.d.next = self.closing.source.valid.val();
+                if self.restart.q.val() {
+                    self.total.d.next = self.addend.val();
+                } else {
+                    self.total.d.next = self.total.q.val() + self.addend.val();
+                }
+            }
+        }
+
+        comment!("Finish. To negate, invert after the adder, where it is free.");
+        self.result.sink.valid.next = self.ended.q.val();
+        if self.negates.val() {
+            self.result.sink.beat.next = !(self.total.q.val() + 0xff);
+        } else {
+            self.result.sink.beat.next = self.total.q.val() ^ self.inversion.val();
+        }
+        self.check.next = bit_cast::<64, 8>(self.result.source.beat.val() & self.kept.val());
+        self.done.next = self.result.source.valid.val();
+
+        if self.control.rst.val() {
+            self.masked.d.next = 0.into();
             self.restart.d.next = true;
+            self.ended.d.next = false;
+            if !self.masks_idle_clocks.val() {
+                self.total.d.next = 0.into();
+            }
         }
     }
 }

@@ -63,15 +63,57 @@ impl Span {
     }
 }
 
-/// The engine keeps its state in a basis in which a beat's feedback is shallow.
+/// `value` with its lowest `width` bits in reverse order.
+pub(super) fn reflected(value: u64, width: usize) -> u64 {
+    value.reverse_bits() >> (64 - width)
+}
+
+/// Multiplies a remainder by x^`bits`.
+fn shift(crc: Crc, bits: usize) -> Map {
+    let times_x = Map((1..crc.width).map(|bit| 1 << bit).chain([crc.poly]).collect());
+    (0..bits).fold(Map::identity(crc.width), |map, _| map.then(&times_x))
+}
+
+/// What each of `bits` message bits adds to the remainder, the earliest first.
+fn shares(crc: Crc, bits: usize) -> Vec<u64> {
+    let times_x = shift(crc, 1);
+    let latest_first: Vec<u64> = std::iter::successors(Some(crc.poly), |share| Some(times_x.apply(*share))).take(bits).collect();
+    latest_first.into_iter().rev().collect()
+}
+
+/// Where a beat's `bit` comes in the order of division. It is its own inverse.
+pub(super) fn turn_of(crc: Crc, bit: usize) -> usize {
+    if crc.refin { bit } else { bit ^ 7 }
+}
+
+/// From the bits that a beat divides out, the earliest lowest, to the reflected remainder.
+pub(super) fn reflected_division(crc: Crc, lanes: usize) -> Map {
+    Map(shares(crc, 8 * lanes).into_iter().map(|share| reflected(share, crc.width)).collect())
+}
+
+/// The remainder that a frame and its check leave, followed by each count of zero bytes. The check
+/// cancels all of the remainder but `xorout`, which is then divided like any other bits.
+pub(super) fn residues(crc: Crc, paddings: usize) -> impl Iterator<Item = u64> {
+    let left = if crc.refout { reflected(crc.xorout, crc.width) } else { crc.xorout };
+    (0..paddings).map(move |padding| shift(crc, crc.width + 8 * padding).apply(left))
+}
+
+/// The maps of an engine that keeps its state in another basis.
+///
+/// A beat takes the remainder `r` to `A r + B d`. The data's share `B d` can be pipelined, but `A` is in
+/// a loop, and is dense: for CRC-32 on four lanes, each bit depends on up to 17 others. Keeping
+/// `s = T⁻¹ r` instead makes the loop `T⁻¹ A T`. If the columns of `T` are `v, A v, A² v, ...`, then that
+/// takes each basis vector to the next, and only the last one to a sum of others. So the loop is a
+/// shift register with one feedback bit, and the dense maps `T⁻¹ B` and `T` both lie outside it.
+/// The method is known as Derby's state-space transformation.
 pub(super) struct Plan {
     pub seed: u64,
     /// From one beat's state to the next.
     pub feedback: Map,
     /// From a beat's data to its share of the next state.
-    pub intake: Map,
-    /// From the state to the remainder.
+    pub from_data: Map,
     pub to_remainder: Map,
+    pub from_remainder: Map,
     /// Entry `n` takes back 2^n bytes of zero padding.
     pub unpad: Vec<Map>,
 }
@@ -81,22 +123,18 @@ const NARROW: u32 = 2;
 
 impl Plan {
     pub fn new(crc: Crc, lanes: usize) -> Self {
-        let width = crc.width;
-        let times_x = Map((1..width).map(|bit| 1 << bit).chain([crc.poly]).collect());
-        let shift = |bits: usize| (0..bits).fold(Map::identity(width), |map, _| map.then(&times_x));
-        let step = shift(8 * lanes);
-        let bits_after =
-            |input: usize| 8 * (lanes - 1 - input / 8) + if crc.refin { 7 - input % 8 } else { input % 8 };
-        let data = Map((0..8 * lanes).map(|input| shift(bits_after(input)).apply(crc.poly)).collect());
+        let (width, step, shares) = (crc.width, shift(crc, 8 * lanes), shares(crc, 8 * lanes));
+        let data = Map((0..8 * lanes).map(|bit| shares[turn_of(crc, bit)]).collect());
         let is_narrow = step.rows(width).iter().all(|row| row.count_ones() <= NARROW);
         let basis = if is_narrow { Map::identity(width) } else { shift_register_basis(&step) };
         let into_basis = basis.inverse();
         Self {
             seed: into_basis.apply(crc.init),
             feedback: basis.then(&step).then(&into_basis),
-            intake: data.then(&into_basis),
+            from_data: data.then(&into_basis),
             to_remainder: basis,
-            unpad: (0..lanes.ilog2()).map(|n| shift(8 << n).inverse()).collect(),
+            from_remainder: into_basis,
+            unpad: (0..lanes.ilog2()).map(|n| shift(crc, 8 << n).inverse()).collect(),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! XOR networks: a matrix over GF(2) in logic, with and without a pipeline.
 
 use super::algebra::Map;
-use crate::cores::parts::{Register, constant};
+use super::sharing::{Shared, share};
+use crate::cores::parts::{Hint, Register, constant};
 use rust_hdl::prelude::*;
 
 /// Each output bit is the XOR of some input bits.
@@ -31,38 +32,130 @@ impl Logic for Xors {
     }
 }
 
+part! {
+    /// One layer of a [`SharedXors`]. Tap `n` adds term `from[n]` to sum `to[n]`.
+    struct Layer {
+        terms: Signal<In, Bits<448>>,
+        sums: Signal<Out, Bits<192>>,
+        xors: Signal<Local, Bits<192>>,
+        from: Vec<Constant<Bits<16>>>,
+        to: Vec<Constant<Bits<16>>>,
+        hint: Constant<Hint>,
+        zero: Constant<Bit>,
+    }
+}
+
+impl Layer {
+    fn new(sums: &[Vec<usize>], hint: Hint) -> Self {
+        let taps = || sums.iter().enumerate().flat_map(|(sum, terms)| terms.iter().map(move |term| (*term, sum)));
+        assemble!(Layer {
+            from: taps().map(|(term, _)| constant(term)).collect(),
+            to: taps().map(|(_, sum)| constant(sum)).collect(),
+            hint: Constant::new(hint),
+            zero: Constant::new(false),
+        })
+    }
+}
+
+impl Logic for Layer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        // Under rust-hdl's own generator, a block that reads no input never runs and stays X.
+        self.xors.next = bit_cast::<192, 1>((self.terms.val().get_bit(0) && self.zero.val()).into());
+        for n in 0..self.to.len() {
+            self.xors.next = self.xors.val().replace_bit(
+                self.to[n].val().index(),
+                self.xors.val().get_bit(self.to[n].val().index()) ^ self.terms.val().get_bit(self.from[n].val().index()),
+            );
+        }
+        self.sums.next = self.xors.val();
+    }
+}
+
+part! {
+    /// The same as [`Xors`] in fewer LUTs, since its outputs [share](super::sharing) their terms.
+    pub(super) struct SharedXors {
+        pub operand: Signal<In, Bits<64>>,
+        pub sums: Signal<Out, Bits<64>>,
+        first: Layer,
+        second: Layer,
+        outputs: Layer,
+    }
+}
+
+impl SharedXors {
+    /// The arguments are those of [`share`].
+    pub fn new(rows: &[u64], other_terms: &[usize], layers: usize) -> Self {
+        let Shared { first, second, outputs } = share(rows, other_terms, layers);
+        assemble!(SharedXors {
+            first: Layer::new(&first, Hint::KeepWires),
+            second: Layer::new(&second, Hint::KeepWires),
+            outputs: Layer::new(&outputs, Hint::Nothing),
+        })
+    }
+}
+
+impl Logic for SharedXors {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.first.terms.next = bit_cast::<448, 64>(self.operand.val());
+        self.second.terms.next = bit_cast::<448, 64>(self.operand.val()) | (bit_cast::<448, 192>(self.first.sums.val()) << 64);
+        self.outputs.terms.next = bit_cast::<448, 64>(self.operand.val())
+            | (bit_cast::<448, 192>(self.first.sums.val()) << 64)
+            | (bit_cast::<448, 192>(self.second.sums.val()) << 256);
+        self.sums.next = bit_cast::<64, 192>(self.outputs.sums.val());
+    }
+}
+
+/// How a [`Network`] trades cells for speed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Staging {
+    /// A register after every LUT.
+    EveryLut,
+    /// Shared terms, and one register at the end.
+    Once,
+    /// Shared terms, and no register.
+    Never,
+}
+
 /// A LUT's inputs. Each stage of a [`Network`] XORs no more terms than this.
 const FAN_IN: usize = 4;
 
-/// A pipelined [`Xors`], one LUT a stage. The identity takes no clocks.
-#[derive(LogicBlock)]
-pub(super) struct Network {
-    pub clock: Signal<In, Clock>,
-    pub enable: Signal<In, Bit>,
-    pub operand: Signal<In, Bits<64>>,
-    pub product: Signal<Out, Bits<64>>,
-    nibble: Vec<Xors>,
-    of_nibble: Vec<Register<Bits<64>>>,
-    of_word: Vec<Register<Bits<64>>>,
-    joined: Signal<Local, Bits<64>>,
-    total: Register<Bits<64>>,
-    stages: Constant<Bits<8>>,
+part! {
+    /// A pipelined [`Xors`]. The identity takes no clocks.
+    pub(super) struct Network {
+        pub clock: Signal<In, Clock>,
+        pub enable: Signal<In, Bit>,
+        pub operand: Signal<In, Bits<64>>,
+        pub product: Signal<Out, Bits<64>>,
+        nibble: Vec<Xors>,
+        of_nibble: Vec<Register<Bits<64>>>,
+        of_word: Vec<Register<Bits<64>>>,
+        joined: Signal<Local, Bits<64>>,
+        total: Register<Bits<64>>,
+        shared: Vec<SharedXors>,
+        stages: Constant<Bits<8>>,
+        ends_in_register: Constant<Bit>,
+        is_identity: Constant<Bit>,
+    }
 }
 
 impl Network {
-    pub fn new(map: &Map, outputs: usize) -> Self {
-        let words = if map.is_identity() { 0 } else { map.inputs().div_ceil(FAN_IN * FAN_IN) };
+    pub fn new(map: &Map, outputs: usize, staging: Staging) -> Self {
+        let is_shared = staging != Staging::EveryLut && !map.is_identity();
+        let words = if map.is_identity() || is_shared { 0 } else { map.inputs().div_ceil(FAN_IN * FAN_IN) };
+        let stages = if is_shared { usize::from(staging == Staging::Once) } else { [0, 2, 3][words.min(2)] };
         let rows = map.rows(outputs);
         let nibble = |n: usize| Xors::new(rows.iter().map(|row| row & (0xf << (n * FAN_IN))));
-        assemble!(
-            Self {
+        assemble!(Network {
                 nibble: (0..words * FAN_IN).map(nibble).collect(),
                 of_nibble: (0..words * FAN_IN).map(|_| Register::default()).collect(),
                 of_word: (0..words).map(|_| Register::default()).collect(),
-                stages: constant([0, 2, 3][words.min(2)]),
-            },
-            [clock, enable, operand, product, joined, total]
-        )
+                shared: is_shared.then(|| SharedXors::new(&rows, &vec![0; outputs], 1)).into_iter().collect(),
+            stages: constant(stages),
+            ends_in_register: Constant::new(stages % 2 == 1),
+            is_identity: Constant::new(map.is_identity()),
+            })
     }
 
     pub fn latency(&self) -> usize {
@@ -99,15 +192,19 @@ impl Logic for Network {
             }
             self.joined.next = self.joined.val() ^ self.of_word[n].q.val();
         }
+        for n in 0..self.shared.len() {
+            self.shared[n].operand.next = self.operand.val();
+            self.joined.next = self.shared[n].sums.val();
+        }
         if self.enable.val() {
             self.total.d.next = self.joined.val();
         }
-        if self.stages.val() == 0 {
+        if self.is_identity.val() {
             self.product.next = self.operand.val();
-        } else if self.stages.val() == 2 {
-            self.product.next = self.joined.val();
-        } else {
+        } else if self.ends_in_register.val() {
             self.product.next = self.total.q.val();
+        } else {
+            self.product.next = self.joined.val();
         }
     }
 }

@@ -1,0 +1,97 @@
+//! All that this crate knows about each core. A new core needs an arm here, and nowhere else.
+
+use crate::Input;
+use crate::reference::{self, LineMonitor, Reference, Timing};
+use crate::traffic::{self, bus};
+use fastrand::Rng;
+use lrc_hdl::{Core, Kind, Optimize};
+
+type Frames = Box<dyn Fn(&mut Rng) -> Vec<Input> + Send + Sync>;
+
+pub(crate) struct Rig {
+    pub reference: Box<dyn Reference>,
+    /// Makes up one frame of traffic.
+    pub frame: Frames,
+    /// The bits in one of its rows or characters.
+    pub data_bits: usize,
+    /// The rows in one beat.
+    pub lanes: usize,
+    /// With the sink ready, the most clocks in a row on which it takes no input.
+    pub longest_wait: usize,
+}
+
+/// More than a corrector or a transmitter needs to work off a stall.
+const BACKLOG: usize = 24;
+
+impl Rig {
+    pub fn of(core: &Core) -> Self {
+        let (latency, timing) = (core.latency(), Timing::of(core));
+        let rig = |reference: Box<dyn Reference>, frame: Frames| Self { reference, frame, data_bits: 8, lanes: 1, longest_wait: 1 + latency.pause };
+        // A small corrector's input waits for the whole block ahead.
+        let corrector_wait = |rows: usize| if core.optimize() == Optimize::Area { rows + latency.pause + 4 } else { BACKLOG };
+        match core.kind().clone() {
+            Kind::Accumulator { check, lanes, has_keep, .. } => {
+                let reference = reference::check::Accumulator { digest: check.digest(), latency };
+                Self { lanes, ..rig(Box::new(reference), marking(move |random| bus::any(lanes, has_keep, random))) }
+            }
+            Kind::Append { check, lanes, has_keep, order, .. } => {
+                let reference = reference::check::Append(reference::check::Bus::new(check, lanes, has_keep, order, timing));
+                Self { lanes, ..rig(Box::new(reference), marking(move |random| bus::any(lanes, has_keep, random))) }
+            }
+            Kind::Verify { check, lanes, has_keep, order, .. } => {
+                let reference = reference::check::Verify(reference::check::Bus::new(check, lanes, has_keep, order, timing));
+                Self { lanes, ..rig(Box::new(reference), marking(move |random| bus::checked(check, order, lanes, has_keep, random))) }
+            }
+            Kind::BipMonitor { lanes, has_keep, delay, total_bits, .. } => {
+                let reference = reference::bip::Monitor::new(delay, total_bits, latency);
+                Self { lanes, ..rig(Box::new(reference), marking(move |random| bus::monitored(lanes, has_keep, random))) }
+            }
+            Kind::Parity2dEncoder { code, .. } => {
+                let reference = reference::parity2d::Encoder::new(code, latency);
+                Self { data_bits: code.data_bits, ..rig(Box::new(reference), marking(move |random| traffic::coded::data_rows(code, random))) }
+            }
+            Kind::Parity2dCorrector { code, max_rows, .. } => {
+                let reference = reference::parity2d::Corrector::new(code, max_rows, timing);
+                let frame = Box::new(move |random: &mut Rng| traffic::coded::block(code, max_rows, random));
+                Self { data_bits: code.data_bits, longest_wait: corrector_wait(max_rows), ..rig(Box::new(reference), frame) }
+            }
+            Kind::OrcEncoder => rig(Box::new(reference::orc::Encoder { data: vec![], latency }), marking(traffic::coded::group_data)),
+            Kind::OrcCorrector => {
+                let reference = reference::orc::Corrector { group: vec![], erased: 0, timing };
+                Self { longest_wait: corrector_wait(7), ..rig(Box::new(reference), Box::new(traffic::coded::group)) }
+            }
+            Kind::Receiver { protocol, .. } => {
+                let reference = reference::protocol::Receiver::new(protocol.clone(), timing);
+                rig(Box::new(reference), marking(move |random| traffic::protocol::line(&protocol, random)))
+            }
+            Kind::Transmitter { protocol, .. } => {
+                let reference = reference::protocol::Transmitter::new(protocol.clone(), latency);
+                let frame = marking(move |random| traffic::protocol::any_payload(&protocol, random));
+                Self { longest_wait: BACKLOG, ..rig(Box::new(reference), frame) }
+            }
+            Kind::UartRx { line, idle_bits, .. } => {
+                let frame = Box::new(move |random: &mut Rng| traffic::serial::levels(line, idle_bits, random));
+                Self { data_bits: line.format.data_bits, ..rig(Box::new(reference::uart::Rx::new(line, idle_bits, latency)), frame) }
+            }
+            Kind::UartTx { line, .. } => {
+                let frame = Box::new(move |random: &mut Rng| traffic::serial::characters(line, random));
+                let (data_bits, longest_wait) = (line.format.data_bits, line.clocks_per_character() as usize + 2);
+                Self { data_bits, longest_wait, ..rig(Box::new(reference::uart::Tx(LineMonitor::new(line, 1))), frame) }
+            }
+            // `Kind` may grow, so the compiler cannot name a missing arm. Every test of the catalogue does.
+            _ => panic!("{} has no rig in lrc-sim's rig.rs; lrc-sim must be as new as lrc-hdl", core.name()),
+        }
+    }
+}
+
+/// For a stream on which `tuser` marks a frame as bad: the same frames, with some of them marked.
+fn marking(frame: impl Fn(&mut Rng) -> Vec<Input> + Send + Sync + 'static) -> Frames {
+    Box::new(move |random| {
+        let mut inputs = frame(random);
+        let at = random.usize(..8 * inputs.len());
+        if let Some(Input::Beat(beat)) = inputs.get_mut(at) {
+            beat.user = true;
+        }
+        inputs
+    })
+}

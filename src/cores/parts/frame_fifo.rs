@@ -1,0 +1,99 @@
+//! A small packet FIFO, whose unfinished frame can be thrown away.
+//!
+//! ```text
+//!  RAM:  ... read ─ whole frames ─ committed ─ the unfinished frame ─ write ...
+//! ```
+
+use super::ram::Ram;
+use super::{Register, Sink, constant};
+use rust_hdl::prelude::*;
+
+part! {
+    /// The RAM's own read register is the output register.
+    pub(crate) struct FrameFifo<T: Synth> {
+        pub clock: Signal<In, Clock>,
+        pub rst: Signal<In, Bit>,
+        /// No beat may come while `is_full`.
+        pub sink: Sink<T>,
+        pub is_full: Signal<Out, Bit>,
+        /// With a beat: releases it, and all before it.
+        pub commit: Signal<In, Bit>,
+        /// Forgets every beat that is not released, this clock's included.
+        pub discard: Signal<In, Bit>,
+        pub tvalid: Signal<Out, Bit>,
+        pub tready: Signal<In, Bit>,
+        pub offer: Signal<Out, T>,
+        next_write: Signal<Local, Bits<16>>,
+        released_to: Signal<Local, Bits<16>>,
+        is_stalled: Signal<Local, Bit>,
+        reads: Signal<Local, Bit>,
+        write: Register<Bits<16>>,
+        committed: Register<Bits<16>>,
+        read: Register<Bits<16>>,
+        offering: Register<Bit>,
+        beats: Ram<T>,
+        holds_frames: Constant<Bit>,
+        one_lap: Constant<Bits<16>>,
+    }
+}
+
+impl<T: Synth> FrameFifo<T> {
+    /// Has room for `2^address_bits` beats. Unless it `holds_frames`, each is released at once.
+    pub fn new(address_bits: usize, holds_frames: bool) -> Self {
+        let pointer = || Register::narrow(address_bits + 1, 0);
+        assemble!(FrameFifo {
+            write: pointer(),
+            committed: pointer(),
+            read: pointer(),
+            beats: Ram::new(address_bits),
+            holds_frames: Constant::new(holds_frames),
+            one_lap: constant(1 << address_bits),
+        })
+    }
+}
+
+impl<T: Synth> Logic for FrameFifo<T> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, beats);
+        dff_setup!(self, clock, write, committed, read, offering);
+        self.tvalid.next = self.offering.q.val();
+        self.offer.next = self.beats.read_data.val();
+
+        comment!("Full and empty would look alike, so each pointer has one");
+        comment!("more bit than an address, which counts laps.");
+        self.is_full.next = self.write.q.val() == (self.read.q.val() ^ self.one_lap.val());
+        self.next_write.next = self.write.q.val() + 1;
+        if self.discard.val() {
+            self.write.d.next = self.committed.q.val();
+        } else if self.sink.valid.val() {
+            self.write.d.next = self.next_write.val();
+        }
+        if self.commit.val() {
+            self.committed.d.next = self.next_write.val();
+        }
+
+        comment!("Read whatever is released, unless a beat is still on offer.");
+        if self.holds_frames.val() {
+            self.released_to.next = self.committed.q.val();
+        } else {
+            self.released_to.next = self.write.q.val();
+        }
+        self.is_stalled.next = self.offering.q.val() && !self.tready.val();
+        self.reads.next = !self.is_stalled.val() && (self.read.q.val() != self.released_to.val());
+        self.offering.d.next = self.is_stalled.val() || self.reads.val();
+        self.read.d.next = self.read.q.val() + self.reads.val();
+        self.beats.write_enable.next = self.sink.valid.val();
+        self.beats.write_address.next = self.write.q.val() & !self.one_lap.val();
+        self.beats.write_data.next = self.sink.beat.val();
+        self.beats.read_enable.next = self.reads.val();
+        self.beats.read_address.next = self.read.q.val() & !self.one_lap.val();
+
+        if self.rst.val() {
+            self.write.d.next = 0.into();
+            self.committed.d.next = 0.into();
+            self.read.d.next = 0.into();
+            self.offering.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Where a corrector keeps rows until their block has been judged.
+
+use super::packet_fifo::PacketFifo;
+use super::ping_pong::PingPong;
+use super::{Control, Plug, Sink, Source};
+use crate::Optimize;
+use rust_hdl::prelude::*;
+
+/// What some users leave unused lies at the two ends, where it can be trimmed off the RAM word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct StoredRow {
+    /// The row's parity is wrong.
+    pub failed: Bit,
+    pub last: Bit,
+    pub data: Bits<32>,
+}
+
+#[derive(LogicInterface, Default)]
+pub(crate) struct StorePorts<V: Synth> {
+    pub clock: Signal<In, Clock>,
+    /// Paces the reading side only.
+    pub control: Control,
+    pub tvalid: Signal<In, Bit>,
+    pub tready: Signal<Out, Bit>,
+    /// The row on offer is its block's last.
+    pub ends: Signal<In, Bit>,
+    /// The row on offer is to be stored, as a check row is not.
+    pub is_data: Signal<In, Bit>,
+    /// The rows, once they have been checked.
+    pub sink: Sink<StoredRow>,
+    /// Releases the rows of earlier clocks, with their block's verdict.
+    pub verdict: Sink<V>,
+    /// With the verdict: the row that failed, for a store that keeps no flag beside each.
+    pub failed_row: Signal<In, Bits<16>>,
+    pub source: Source<StoredRow>,
+    /// Only in the area profile: the number of the row on `sink`, and whether its block is too long.
+    pub row_number: Signal<Out, Bits<16>>,
+    pub overflowed: Signal<Out, Bit>,
+    pub out_verdict: Signal<Out, V>,
+}
+
+/// Gives each row out beside its block's verdict.
+pub(crate) type Store<V> = Plug<StorePorts<V>>;
+
+/// The blocks that a store must take.
+#[derive(Clone, Copy)]
+pub(crate) enum Blocks {
+    /// Never more rows than this, any of which may fail.
+    Bounded(usize),
+    /// Any length. One of up to this many data rows may have one failed row that matters.
+    Unbounded(usize),
+}
+
+impl<V: Synth + Send + 'static> Store<V> {
+    /// Clocks from a verdict to its block's first row on `source`, if no other block is ahead.
+    pub fn latency(optimize: Optimize) -> usize {
+        optimize.choose(PacketFifo::<V>::LATENCY, PingPong::<V>::LATENCY)
+    }
+
+    /// A block's verdict comes `judging` clocks after its last row.
+    pub fn of(optimize: Optimize, blocks: Blocks, judging: usize) -> Self {
+        let (Blocks::Bounded(data_rows) | Blocks::Unbounded(data_rows)) = blocks;
+        match optimize {
+            Optimize::Speed => Plug::new(PacketFifo::new(data_rows + 1, judging)),
+            Optimize::Area => Plug::new(PingPong::new(data_rows, matches!(blocks, Blocks::Unbounded(_)))),
+        }
+    }
+}
