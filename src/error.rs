@@ -24,7 +24,12 @@ impl Error {
     }
 
     /// The same, ending with `advice`.
-    pub(crate) fn nearest<'a>(kind: &str, given: &str, known: impl IntoIterator<Item = &'a str>, advice: &str) -> Self {
+    pub(crate) fn nearest<'a>(
+        kind: &str,
+        given: &str,
+        known: impl IntoIterator<Item = &'a str>,
+        advice: &str,
+    ) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
         let likeness = |name: &str| strsim::jaro_winkler(&given.to_lowercase(), &name.to_lowercase());
         let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));

@@ -32,7 +32,8 @@ impl FromStr for Optimize {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let found = [Self::Speed, Self::Area].into_iter().find(|each| each.to_string().eq_ignore_ascii_case(name));
+        let found =
+            [Self::Speed, Self::Area].into_iter().find(|each| each.to_string().eq_ignore_ascii_case(name));
         found.ok_or_else(|| Error::unknown("--optimize", name, ["speed", "area"]))
     }
 }

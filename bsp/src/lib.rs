@@ -18,8 +18,8 @@ mod repeater;
 
 pub use board::Board;
 pub use flow::{
-    BITSTREAM, Built, CLOCK_LIMIT_MHZ, Cells, Figures, HEADLINES, PEERS, Peer, Headline, PathStep, build, measure,
-    tool_versions,
+    BITSTREAM, Built, CLOCK_LIMIT_MHZ, Cells, Figures, HEADLINES, Headline, PEERS, PathStep, Peer, build,
+    measure, tool_versions,
 };
 #[cfg(unix)]
 pub use host::emulate;

@@ -1,5 +1,6 @@
 //! How fast the simulation and the readers run, and how time and memory grow with the input.
 
+use lrc_hdl::Core;
 use lrc_sim::{Bench, Stress, traffic};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -39,17 +40,28 @@ fn lrc(arguments: &str, file: &Path) -> String {
 }
 
 fn main() {
-    let corrector = "parity2d-corrector".parse().unwrap();
-    for (name, stress) in [("full rate", Stress::NONE), ("heavy stress", Stress::HEAVY)] {
-        let mut clocks = 0;
-        let time = seconds(|| {
-            clocks = Bench::new(&corrector)
-                .stress(stress)
-                .run(traffic::mixed(&corrector, 1).take(200_000))
-                .unwrap()
-                .clocks
+    let small = Core::all().into_iter().map(|core| format!("{} --optimize area", core.name()));
+    let others = [
+        "append --check crc-32/iso-hdlc --optimize area",
+        "receiver --protocol modbus-rtu --optimize area",
+        "append",
+        "parity2d-corrector",
+    ];
+    for text in small.chain(others.map(str::to_owned)) {
+        let core: Core = text.parse().unwrap();
+        let inputs = if core.name().starts_with("uart") { 300 } else { 200_000 };
+        let [full, heavy] = [Stress::NONE, Stress::HEAVY].map(|stress| {
+            let mut clocks = 0;
+            let time = seconds(|| {
+                clocks = Bench::new(&core)
+                    .stress(stress)
+                    .run(traffic::mixed(&core, 1).take(inputs))
+                    .unwrap()
+                    .clocks
+            });
+            clocks as f64 / time
         });
-        println!("bench, parity2d-corrector, {name}: {:.0} clocks/s", clocks as f64 / time);
+        println!("bench, {text}: {full:.0} clocks/s at full rate, {heavy:.0} under heavy stress");
     }
 
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -59,6 +71,7 @@ fn main() {
         ("calc --check crc-32/iso-hdlc", 20_000_000),
         ("calc --check xor --hex-file", 10_000_000),
         ("check --protocol modbus-ascii --only-bad", 2_000_000),
+        ("sim append", 200_000),
         ("sim parity2d-corrector", 50_000),
     ];
     for (arguments, bytes) in

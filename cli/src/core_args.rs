@@ -58,13 +58,18 @@ impl<const PROTOCOL: bool> FromArgMatches for Options<PROTOCOL> {
 impl<const PROTOCOL: bool> Args for Options<PROTOCOL> {
     fn augment_args(command: Command) -> Command {
         let flag = |option: &OptionInfo| {
-            let describes_frame = Core::protocol_options().any(|each| each == option) && !["check", "byte-order"].contains(&option.name);
-            let heading = if PROTOCOL || describes_frame { "Protocol options" } else { "Core options (`lrc list` says which core takes which)" };
+            let describes_frame = Core::protocol_options().any(|each| each == option)
+                && !["check", "byte-order"].contains(&option.name);
+            let heading = if PROTOCOL || describes_frame {
+                "Protocol options"
+            } else {
+                "Core options (`lrc list` says which core takes which)"
+            };
             Arg::new(option.name)
                 .long(option.name)
                 .value_name(option.value)
                 .allow_negative_numbers(true)
-.help(option.about)
+                .help(option.about)
                 .help_heading(heading)
         };
         command.args(Self::known().into_iter().map(flag)).group(ArgGroup::new(BASE).args(BASES))

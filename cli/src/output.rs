@@ -1,7 +1,7 @@
 //! Writes results: text, tables, JSON and files.
 
-use lrc_hdl::model::Check;
 use crate::failure::Failure;
+use lrc_hdl::model::Check;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 

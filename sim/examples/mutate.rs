@@ -79,7 +79,11 @@ fn miter(ports: &[Port]) -> String {
     let differs = |name: &str, _| {
         format!(
             " || ({} && core_{name} != mutant_{name})",
-            ports.iter().find(|port| port.name == name).and_then(|port| port.qualifiers().first()).map_or("1".into(), |valid| format!("core_{valid}"))
+            ports
+                .iter()
+                .find(|port| port.name == name)
+                .and_then(|port| port.qualifiers().first())
+                .map_or("1".into(), |valid| format!("core_{valid}"))
         )
     };
     let head = list(&inputs, &|name, top| format!(", input [{top}:0] {name}"));
@@ -135,7 +139,9 @@ fn mutate(text: &str) -> Result<usize, Error> {
 }
 
 fn main() -> Result<ExitCode, Error> {
-    let threads = CORES.map(|core| std::thread::spawn(move || mutate(core)));
+    let cores =
+        CORES.iter().flat_map(|core| ["speed", "area"].map(|goal| format!("{core} --optimize {goal}")));
+    let threads: Vec<_> = cores.map(|core| std::thread::spawn(move || mutate(&core))).collect();
     let survivors = threads
         .into_iter()
         .map(|thread| thread.join().expect("mutating does not panic"))

@@ -4,9 +4,9 @@ use crate::rig::Rig;
 use crate::{Beat, Error, Input};
 use lrc_hdl::model::{Row, orc};
 use lrc_hdl::{Core, Kind, Role, Side, StreamSignal};
-use std::str::FromStr;
 use std::collections::VecDeque;
 use std::iter::Peekable;
+use std::str::FromStr;
 
 /// The most damaged blocks that are drawn, and the longest block that is held in memory.
 const MOST_DRAWN: usize = 8;
@@ -80,7 +80,12 @@ pub struct Feed<Failure> {
 }
 
 impl<Failure: From<Error>> Feed<Failure> {
-    pub fn new(core: &Core, bytes: Bytes<Failure>, rows: Option<usize>, damage: Damage) -> Result<Self, Failure> {
+    pub fn new(
+        core: &Core,
+        bytes: Bytes<Failure>,
+        rows: Option<usize>,
+        damage: Damage,
+    ) -> Result<Self, Failure> {
         let (kind, Rig { data_bits: bits, lanes, .. }) = (core.kind().clone(), Rig::of(core));
         let (usual_rows, tracks) = match kind {
             Kind::Parity2dCorrector { max_rows, .. } => (max_rows, bits + 1),
@@ -118,7 +123,12 @@ impl<Failure: From<Error>> Feed<Failure> {
             kind,
             bits,
             lanes,
-            needs_whole_beats: lanes > 1 && core.circuit().ports().iter().all(|port| port.role != Role::Stream(Side::Input, StreamSignal::Keep)),
+            needs_whole_beats: lanes > 1
+                && core
+                    .circuit()
+                    .ports()
+                    .iter()
+                    .all(|port| port.role != Role::Stream(Side::Input, StreamSignal::Keep)),
             bytes,
             goes_quiet: false,
             offset: 0,
@@ -214,7 +224,10 @@ impl<Failure: From<Error>> Feed<Failure> {
         let takes_blocks = matches!(self.kind, Kind::Parity2dCorrector { .. } | Kind::OrcCorrector);
         let (clean, last) = self.rows(if takes_blocks { usize::MAX } else { self.lanes })?;
         if self.needs_whole_beats && clean.len() < self.lanes {
-            return Err(refusal(format!("with --tkeep no, each frame must be a multiple of {} bytes; pad it, or use --tkeep yes", self.lanes)));
+            return Err(refusal(format!(
+                "with --tkeep no, each frame must be a multiple of {} bytes; pad it, or use --tkeep yes",
+                self.lanes
+            )));
         }
         match self.kind {
             Kind::Parity2dCorrector { code, .. } => {
@@ -243,7 +256,9 @@ impl<Failure: From<Error>> Feed<Failure> {
             Kind::UartRx { line, .. } => self.ready.extend(
                 [Input::Pause(2)].into_iter().chain(Input::serial(line, 1.0, line.format.levels(rows[0]))),
             ),
-            Kind::Receiver { .. } if last || self.goes_quiet => self.ready.extend([Input::Beat(beat), Input::Pulse("timeout")]),
+            Kind::Receiver { .. } if last || self.goes_quiet => {
+                self.ready.extend([Input::Beat(beat), Input::Pulse("timeout")])
+            }
             Kind::BipMonitor { .. } => {
                 let newest = self.bips.len() - 1;
                 self.bips[newest] ^= clean.iter().fold(0, |xor, byte| xor ^ *byte as u8);

@@ -81,7 +81,9 @@ impl Replay<'_> {
             if *is_input {
                 drive += &format!("{name} = all_{name}[now];\n");
             } else {
-                let valid = port.qualifiers().first()
+                let valid = port
+                    .qualifiers()
+                    .first()
                     .filter(|_| self.only_when_valid)
                     .map_or("1".into(), |valid| format!("all_{valid}[now]"));
                 check += &format!(

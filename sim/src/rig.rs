@@ -26,39 +26,78 @@ const BACKLOG: usize = 24;
 impl Rig {
     pub fn of(core: &Core) -> Self {
         let (latency, timing) = (core.latency(), Timing::of(core));
-        let rig = |reference: Box<dyn Reference>, frame: Frames| Self { reference, frame, data_bits: 8, lanes: 1, longest_wait: 1 + latency.pause };
+        let rig = |reference: Box<dyn Reference>, frame: Frames| Self {
+            reference,
+            frame,
+            data_bits: 8,
+            lanes: 1,
+            longest_wait: 1 + latency.pause,
+        };
         // A small corrector's input waits for the whole block ahead.
-        let corrector_wait = |rows: usize| if core.optimize() == Optimize::Area { rows + latency.pause + 4 } else { BACKLOG };
+        let corrector_wait =
+            |rows: usize| if core.optimize() == Optimize::Area { rows + latency.pause + 4 } else { BACKLOG };
         match core.kind().clone() {
             Kind::Accumulator { check, lanes, has_keep, .. } => {
                 let reference = reference::check::Accumulator { digest: check.digest(), latency };
-                Self { lanes, ..rig(Box::new(reference), marking(move |random| bus::any(lanes, has_keep, random))) }
+                Self {
+                    lanes,
+                    ..rig(Box::new(reference), marking(move |random| bus::any(lanes, has_keep, random)))
+                }
             }
             Kind::Append { check, lanes, has_keep, order, .. } => {
-                let reference = reference::check::Append(reference::check::Bus::new(check, lanes, has_keep, order, timing));
-                Self { lanes, ..rig(Box::new(reference), marking(move |random| bus::any(lanes, has_keep, random))) }
+                let reference = reference::check::Append(reference::check::Bus::new(
+                    check, lanes, has_keep, order, timing,
+                ));
+                Self {
+                    lanes,
+                    ..rig(Box::new(reference), marking(move |random| bus::any(lanes, has_keep, random)))
+                }
             }
             Kind::Verify { check, lanes, has_keep, order, .. } => {
-                let reference = reference::check::Verify(reference::check::Bus::new(check, lanes, has_keep, order, timing));
-                Self { lanes, ..rig(Box::new(reference), marking(move |random| bus::checked(check, order, lanes, has_keep, random))) }
+                let reference = reference::check::Verify(reference::check::Bus::new(
+                    check, lanes, has_keep, order, timing,
+                ));
+                Self {
+                    lanes,
+                    ..rig(
+                        Box::new(reference),
+                        marking(move |random| bus::checked(check, order, lanes, has_keep, random)),
+                    )
+                }
             }
             Kind::BipMonitor { lanes, has_keep, delay, total_bits, .. } => {
                 let reference = reference::bip::Monitor::new(delay, total_bits, latency);
-                Self { lanes, ..rig(Box::new(reference), marking(move |random| bus::monitored(lanes, has_keep, random))) }
+                Self {
+                    lanes,
+                    ..rig(Box::new(reference), marking(move |random| bus::monitored(lanes, has_keep, random)))
+                }
             }
             Kind::Parity2dEncoder { code, .. } => {
                 let reference = reference::parity2d::Encoder::new(code, latency);
-                Self { data_bits: code.data_bits, ..rig(Box::new(reference), marking(move |random| traffic::coded::data_rows(code, random))) }
+                Self {
+                    data_bits: code.data_bits,
+                    ..rig(Box::new(reference), marking(move |random| traffic::coded::data_rows(code, random)))
+                }
             }
             Kind::Parity2dCorrector { code, max_rows, .. } => {
                 let reference = reference::parity2d::Corrector::new(code, max_rows, timing);
                 let frame = Box::new(move |random: &mut Rng| traffic::coded::block(code, max_rows, random));
-                Self { data_bits: code.data_bits, longest_wait: corrector_wait(max_rows), ..rig(Box::new(reference), frame) }
+                Self {
+                    data_bits: code.data_bits,
+                    longest_wait: corrector_wait(max_rows),
+                    ..rig(Box::new(reference), frame)
+                }
             }
-            Kind::OrcEncoder => rig(Box::new(reference::orc::Encoder { data: vec![], latency }), marking(traffic::coded::group_data)),
+            Kind::OrcEncoder => rig(
+                Box::new(reference::orc::Encoder { data: vec![], latency }),
+                marking(traffic::coded::group_data),
+            ),
             Kind::OrcCorrector => {
                 let reference = reference::orc::Corrector { group: vec![], erased: 0, timing };
-                Self { longest_wait: corrector_wait(7), ..rig(Box::new(reference), Box::new(traffic::coded::group)) }
+                Self {
+                    longest_wait: corrector_wait(7),
+                    ..rig(Box::new(reference), Box::new(traffic::coded::group))
+                }
             }
             Kind::Receiver { protocol, .. } => {
                 let reference = reference::protocol::Receiver::new(protocol.clone(), timing);
@@ -70,13 +109,22 @@ impl Rig {
                 Self { longest_wait: BACKLOG, ..rig(Box::new(reference), frame) }
             }
             Kind::UartRx { line, idle_bits, .. } => {
-                let frame = Box::new(move |random: &mut Rng| traffic::serial::levels(line, idle_bits, random));
-                Self { data_bits: line.format.data_bits, ..rig(Box::new(reference::uart::Rx::new(line, idle_bits, latency)), frame) }
+                let frame =
+                    Box::new(move |random: &mut Rng| traffic::serial::levels(line, idle_bits, random));
+                Self {
+                    data_bits: line.format.data_bits,
+                    ..rig(Box::new(reference::uart::Rx::new(line, idle_bits, latency)), frame)
+                }
             }
             Kind::UartTx { line, .. } => {
                 let frame = Box::new(move |random: &mut Rng| traffic::serial::characters(line, random));
-                let (data_bits, longest_wait) = (line.format.data_bits, line.clocks_per_character() as usize + 2);
-                Self { data_bits, longest_wait, ..rig(Box::new(reference::uart::Tx(LineMonitor::new(line, 1))), frame) }
+                let (data_bits, longest_wait) =
+                    (line.format.data_bits, line.clocks_per_character() as usize + 2);
+                Self {
+                    data_bits,
+                    longest_wait,
+                    ..rig(Box::new(reference::uart::Tx(LineMonitor::new(line, 1))), frame)
+                }
             }
             // `Kind` may grow, so the compiler cannot name a missing arm. Every test of the catalogue does.
             _ => panic!("{} has no rig in lrc-sim's rig.rs; lrc-sim must be as new as lrc-hdl", core.name()),

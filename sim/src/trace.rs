@@ -40,7 +40,12 @@ impl Pins<'_> {
 pub(crate) fn locate(ports: &[Port], name: &str) -> Option<usize> {
     static OF_ANY_CORE: LazyLock<HashSet<&str>> = LazyLock::new(|| {
         let wide = Core::new("verify", &[("lanes", "2")]);
-        Core::all().into_iter().chain(wide).flat_map(|core| core.circuit().ports()).map(|port| port.name).collect()
+        Core::all()
+            .into_iter()
+            .chain(wide)
+            .flat_map(|core| core.circuit().ports())
+            .map(|port| port.name)
+            .collect()
     });
     let found = ports.iter().position(|port| port.name == name);
     if found.is_none() && !OF_ANY_CORE.contains(name) {

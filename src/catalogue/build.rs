@@ -26,12 +26,21 @@ pub(super) struct Built {
 }
 
 /// `timing` has `{data}`, `{status}` and `{pause}` for the numbers.
-fn built(data: Option<usize>, status: Option<usize>, pause: usize, timing: &str, circuit: impl Circuit + Send + 'static) -> Built {
+fn built(
+    data: Option<usize>,
+    status: Option<usize>,
+    pause: usize,
+    timing: &str,
+    circuit: impl Circuit + Send + 'static,
+) -> Built {
     let clocks = |count: Option<usize>| match count.unwrap_or(0) {
         1 => "1 clock".to_owned(),
         count => format!("{count} clocks"),
     };
-    let timing = timing.replace("{data}", &clocks(data)).replace("{status}", &clocks(status)).replace("{pause}", &clocks(Some(pause)));
+    let timing = timing
+        .replace("{data}", &clocks(data))
+        .replace("{status}", &clocks(status))
+        .replace("{pause}", &clocks(Some(pause)));
     Built { circuit: Box::new(circuit), latency: Latency { data, status, pause }, timing }
 }
 
@@ -46,14 +55,21 @@ fn checked_lanes(check: Check, lanes: usize, most: usize) -> Result<usize, Error
     Ok(lanes)
 }
 
-const THROUGH: &str = "{data} from input to output, with the sink ready. The input pauses for at most {pause} after a frame.";
+const THROUGH: &str =
+    "{data} from input to output, with the sink ready. The input pauses for at most {pause} after a frame.";
 
-fn corrector(optimize: Optimize, [status, data]: [usize; 2], circuit: impl Circuit + Send + 'static) -> Built {
+fn corrector(
+    optimize: Optimize,
+    [status, data]: [usize; 2],
+    circuit: impl Circuit + Send + 'static,
+) -> Built {
     let timing = "{status} from a block's last row to its status, and {data} to its first row on offer if no other block is ahead.";
     match optimize {
         Optimize::Speed => built(Some(data), Some(status), 0, timing, circuit),
         Optimize::Area => {
-            let timing = format!("{timing} The input pauses for {{pause}} after a block, or until the one before it has gone.");
+            let timing = format!(
+                "{timing} The input pauses for {{pause}} after a block, or until the one before it has gone."
+            );
             // The RAM and the output register each take a clock after the halves swap.
             built(Some(data), Some(status), data - 3, &timing, circuit)
         }
@@ -97,7 +113,8 @@ pub(super) fn build(kind: &Kind, optimize: Optimize) -> Result<Built, Error> {
         Kind::Receiver { ref protocol } => {
             let core = Receiver::optimized(optimize, protocol)?;
             let [data, status] = core.latencies();
-            let timing = "{status} from a frame's final character to its status and last byte, with the sink ready.";
+            let timing =
+                "{status} from a frame's final character to its status and last byte, with the sink ready.";
             built(Some(data), Some(status), 0, timing, core)
         }
         Kind::Transmitter { ref protocol } => {
@@ -111,7 +128,13 @@ pub(super) fn build(kind: &Kind, optimize: Optimize) -> Result<Built, Error> {
         Kind::UartRx { line, idle_bits } => {
             let latency = UartRx::<9>::latency(line);
             let timing = "{data} from a start bit's edge to its character on offer.";
-            built(Some(latency), Some(latency - 1), 0, timing, UartRx::<9>::optimized(optimize, line, idle_bits)?)
+            built(
+                Some(latency),
+                Some(latency - 1),
+                0,
+                timing,
+                UartRx::<9>::optimized(optimize, line, idle_bits)?,
+            )
         }
         Kind::UartTx { line } => {
             let timing = "an idle line starts a character within one bit time and a clock.";

@@ -19,21 +19,31 @@ pub(super) const ENTRIES: &[Entry] = &[
         purpose: "Taps a stream and gives each frame's check.",
         read: |options| {
             let (check, (lanes, has_keep)) = (options.named("check", "xor")?, lanes(options)?);
- Ok(Kind::Accumulator { check, lanes, has_keep })
+            Ok(Kind::Accumulator { check, lanes, has_keep })
         },
     },
     Entry {
         name: "append",
         purpose: "Puts a check straight after each frame's last byte.",
         read: |options| {
-            checked_bus(options).map(|(check, (lanes, has_keep), order)| Kind::Append { check, lanes, order, has_keep })
+            checked_bus(options).map(|(check, (lanes, has_keep), order)| Kind::Append {
+                check,
+                lanes,
+                order,
+                has_keep,
+            })
         },
     },
     Entry {
         name: "verify",
         purpose: "Takes the check off each frame and judges the frame by it.",
         read: |options| {
-            checked_bus(options).map(|(check, (lanes, has_keep), order)| Kind::Verify { check, lanes, order, has_keep })
+            checked_bus(options).map(|(check, (lanes, has_keep), order)| Kind::Verify {
+                check,
+                lanes,
+                order,
+                has_keep,
+            })
         },
     },
     Entry {

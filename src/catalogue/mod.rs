@@ -187,7 +187,17 @@ impl Core {
         }
         let build::Built { latency, timing, .. } = build(&kind, optimize)?;
         let Options { asked: takes, flags, tags, .. } = options;
-        Ok(Self { name: entry.name, purpose: entry.purpose, kind, optimize, takes, flags, tags, latency, timing })
+        Ok(Self {
+            name: entry.name,
+            purpose: entry.purpose,
+            kind,
+            optimize,
+            takes,
+            flags,
+            tags,
+            latency,
+            timing,
+        })
     }
 
     /// Every core, each with its default options.
@@ -242,8 +252,17 @@ impl Core {
     #[doc(hidden)]
     pub fn partner(&self, name: &str, more: &[(&str, &str)]) -> Result<Self, Error> {
         let takes = Self::new(name, &[])?.takes;
-        let shared = self.flags.iter().filter(|(name, _)| takes.contains(name) && more.iter().all(|(other, _)| other != name));
-        Self::new(name, &shared.map(|(name, value)| (*name, value.as_str())).chain(more.iter().copied()).collect::<Vec<_>>())
+        let shared = self
+            .flags
+            .iter()
+            .filter(|(name, _)| takes.contains(name) && more.iter().all(|(other, _)| other != name));
+        Self::new(
+            name,
+            &shared
+                .map(|(name, value)| (*name, value.as_str()))
+                .chain(more.iter().copied())
+                .collect::<Vec<_>>(),
+        )
     }
 
     fn spelt_flags(&self) -> Vec<String> {
@@ -284,7 +303,9 @@ impl Core {
     /// If `name` is not a usable identifier.
     pub fn verilog_named(&self, name: &str) -> Result<Module, Error> {
         let naming = if name == self.module_name() { String::new() } else { format!(" --name {name}") };
-        let drawn = |protocol: &Protocol| protocol.diagram().lines().map(|line| format!("   {line}\n")).collect::<String>() + "\n";
+        let drawn = |protocol: &Protocol| {
+            protocol.diagram().lines().map(|line| format!("   {line}\n")).collect::<String>() + "\n"
+        };
         let frame = self.kind.protocol().map(drawn).unwrap_or_default();
         let about = format!(
             "{}\n\n{frame}Options: {}\nLatency: {}\nMade by lrc-hdl {} with:\n   lrc verilog {self}{naming}\n\n\

@@ -41,7 +41,11 @@ const OWN_OPTIONS: &[OptionInfo] = &[
 ];
 
 pub(super) static OPTIONS: LazyLock<Vec<OptionInfo>> = LazyLock::new(|| {
-    OWN_OPTIONS.iter().copied().chain(CHOICES.iter().map(|choice| option(choice.name, choice.value, choice.about))).collect()
+    OWN_OPTIONS
+        .iter()
+        .copied()
+        .chain(CHOICES.iter().map(|choice| option(choice.name, choice.value, choice.about)))
+        .collect()
 });
 
 pub(super) fn protocol_option_names() -> impl Iterator<Item = &'static str> {
@@ -152,7 +156,13 @@ impl Options {
     }
 
     /// A yes or no that shows in the module's name, as `tag`, only where it `matters` and is not the default.
-    pub fn switch(&mut self, name: &'static str, default: bool, matters: bool, tag: &str) -> Result<bool, Error> {
+    pub fn switch(
+        &mut self,
+        name: &'static str,
+        default: bool,
+        matters: bool,
+        tag: &str,
+    ) -> Result<bool, Error> {
         let answers = [("yes", true), ("no", false), ("true", true), ("false", false)];
         let answer = self.choice(name, &answers)?.map_or(default, |(_, answer)| answer);
         if matters && answer != default {
@@ -180,7 +190,9 @@ impl Options {
             }
         }
         let base = match (name, file) {
-            (Some(_), Some(_)) => return Err(Error::new("--protocol and --protocol-file each give a whole protocol; keep one")),
+            (Some(_), Some(_)) => {
+                return Err(Error::new("--protocol and --protocol-file each give a whole protocol; keep one"));
+            }
             (None, Some(path)) => Some(Protocol::from_file(path)?),
             (Some(name), None) if !name.eq_ignore_ascii_case("custom") => Some(name.parse()?),
             (None, None) if is_dialect => Some("iso1155".parse()?),
@@ -190,13 +202,17 @@ impl Options {
         self.settle("protocol", protocol.name(), protocol.name().to_owned());
         let options = protocol.options();
         let tag = |(name, value): &(&str, String)| {
-            let (_, prefix) = DIALECT_TAGS.iter().find(|(tagged, _)| tagged == name && !value.contains(':'))?;
+            let (_, prefix) =
+                DIALECT_TAGS.iter().find(|(tagged, _)| tagged == name && !value.contains(':'))?;
             Some(format!("{prefix}{}", value.replace(',', "")))
         };
         // Any more would make the name too long, so a hash stands for them all.
         let tags = options.iter().map(tag).collect::<Option<Vec<String>>>().unwrap_or_else(|| {
             let spelt: String = options.iter().map(|(name, value)| format!("{name}={value};")).collect();
-            vec![format!("{:08x}", "crc-32/iso-hdlc".parse::<Check>().map_or(0, |crc| crc.of(spelt.as_bytes())))]
+            vec![format!(
+                "{:08x}",
+                "crc-32/iso-hdlc".parse::<Check>().map_or(0, |crc| crc.of(spelt.as_bytes()))
+            )]
         });
         tags.iter().for_each(|tag| self.tag(tag));
         self.flags.extend(options);

@@ -13,9 +13,21 @@ pub trait Pin {
 
     fn sample(&self, _value: &mut Value) {}
 
-    fn port(&self, name: &'static str, width: Option<usize>, role: Option<Role>, about: &'static str) -> Port {
+    fn port(
+        &self,
+        name: &'static str,
+        width: Option<usize>,
+        role: Option<Role>,
+        about: &'static str,
+    ) -> Port {
         let role = role.unwrap_or_else(|| Role::by_convention(name, Self::IS_INPUT));
-        Port { name, is_input: Self::IS_INPUT, width: width.unwrap_or(Self::WIDTH), role, about: about.trim() }
+        Port {
+            name,
+            is_input: Self::IS_INPUT,
+            width: width.unwrap_or(Self::WIDTH),
+            role,
+            about: about.trim(),
+        }
     }
 }
 

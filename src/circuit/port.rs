@@ -71,11 +71,20 @@ impl Role {
     /// The only place where a role is read from a name.
     pub(super) fn by_convention(name: &str, is_input: bool) -> Self {
         use StreamSignal::{Data, Keep, Last, Ready, User, Valid};
-        let signals =
-            [("tvalid", Valid), ("tready", Ready), ("tdata", Data), ("tkeep", Keep), ("tlast", Last), ("tuser", User)];
+        let signals = [
+            ("tvalid", Valid),
+            ("tready", Ready),
+            ("tdata", Data),
+            ("tkeep", Keep),
+            ("tlast", Last),
+            ("tuser", User),
+        ];
         let on_stream = |(prefix, side): (&str, Side)| {
             let suffix = name.strip_prefix(prefix)?;
-            signals.into_iter().find(|(known, _)| *known == suffix).map(|(_, signal)| Self::Stream(side, signal))
+            signals
+                .into_iter()
+                .find(|(known, _)| *known == suffix)
+                .map(|(_, signal)| Self::Stream(side, signal))
         };
         let streams = [("s_axis_", Side::Input), ("m_axis_", Side::Output)];
         streams.into_iter().find_map(on_stream).unwrap_or(match is_input {

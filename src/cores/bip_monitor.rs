@@ -3,8 +3,8 @@
 use super::Accumulator;
 use super::check::Bus;
 use super::parts::{Delay, FreeRunning, Hint, Pace, Register, constant};
-use crate::{Error, Optimize, Role};
 use crate::model::Check;
+use crate::{Error, Optimize, Role};
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -107,19 +107,19 @@ impl<const BITS: usize, const LANES: usize> BipMonitor<BITS, LANES> {
         }
         let accumulator = Accumulator::on(bus, Check::Xor)?;
         Ok(assemble!(BipMonitor {
-                waiting: Delay::new(accumulator.latency()),
-                accumulator,
-                history: Delay::new(delay),
-                sum: Register::narrow(total_bits + 1, 0),
-                all_ones: constant((1u64 << total_bits) - 1),
-                top: constant(total_bits),
-                differing: Delay::for_speed(bus.optimize),
-                in_pairs: Delay::new(1),
-                in_halves: Delay::for_speed(bus.optimize),
-                hint: Hint::for_profile(bus.optimize),
-                _keep_bits: bus.keep_bits(),
-                _total_bits: total_bits,
-            }))
+            waiting: Delay::new(accumulator.latency()),
+            accumulator,
+            history: Delay::new(delay),
+            sum: Register::narrow(total_bits + 1, 0),
+            all_ones: constant((1u64 << total_bits) - 1),
+            top: constant(total_bits),
+            differing: Delay::for_speed(bus.optimize),
+            in_pairs: Delay::new(1),
+            in_halves: Delay::for_speed(bus.optimize),
+            hint: Hint::for_profile(bus.optimize),
+            _keep_bits: bus.keep_bits(),
+            _total_bits: total_bits,
+        }))
     }
 
     /// Clocks from a frame's last beat to `bip_valid`.
@@ -174,8 +174,9 @@ impl<const BITS: usize, const LANES: usize> Logic for BipMonitor<BITS, LANES> {
             ((self.in_pairs.source.beat.val() >> 4) & 3) + (self.in_pairs.source.beat.val() >> 6);
         self.counted.d.next = self.in_halves.source.valid.val();
         if self.in_halves.source.valid.val() {
-            self.count.d.next =
-                bit_cast::<32, 8>(self.in_halves.source.beat.val().low + self.in_halves.source.beat.val().high);
+            self.count.d.next = bit_cast::<32, 8>(
+                self.in_halves.source.beat.val().low + self.in_halves.source.beat.val().high,
+            );
         } else {
             self.count.d.next = 0.into();
         }

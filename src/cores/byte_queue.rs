@@ -42,7 +42,10 @@ impl ByteQueue {
 
     /// If it `holds_frames`, a frame goes out only once it is whole, so none may be longer than the queue.
     pub fn new(holds_frames: bool) -> Self {
-        assemble!(ByteQueue { fifo: FrameFifo::new(Self::DEPTH.ilog2() as usize, holds_frames), hint: Constant::new(Hint::Small) })
+        assemble!(ByteQueue {
+            fifo: FrameFifo::new(Self::DEPTH.ilog2() as usize, holds_frames),
+            hint: Constant::new(Hint::Small)
+        })
     }
 }
 

@@ -72,12 +72,21 @@ impl ByteOrder {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arithmetic {
-    Xor { inverted: bool },
-    Sum { modulus: u64, finish: SumFinish },
+    Xor {
+        inverted: bool,
+    },
+    Sum {
+        modulus: u64,
+        finish: SumFinish,
+    },
     /// Big-endian 16-bit words, with each carry added back in.
     OnesComplement,
     /// A sum of little-endian words from `seed`, and a sum of those sums.
-    TwoSums { modulus: u64, word_bytes: usize, seed: u64 },
+    TwoSums {
+        modulus: u64,
+        word_bytes: usize,
+        seed: u64,
+    },
     Crc(Crc),
 }
 
@@ -190,7 +199,8 @@ impl Check {
     /// take either where they compute zero.
     pub fn accepts(self, computed: u64, carried: u64) -> bool {
         let Some(bits) = self.ones_complement_bits() else { return computed == carried };
-        let words = |value: u64| (0..self.width() / bits).map(move |word| value >> (word * bits) & mask(bits));
+        let words =
+            |value: u64| (0..self.width() / bits).map(move |word| value >> (word * bits) & mask(bits));
         words(computed).zip(words(carried)).all(|pair| pair.0 == pair.1 || pair == (0, mask(bits)))
     }
 

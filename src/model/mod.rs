@@ -12,15 +12,17 @@ pub mod parity2d;
 pub mod protocol;
 pub mod uart;
 
-pub use check::{ByteOrder, Check, Digest};
 #[doc(hidden)]
 pub use check::{Arithmetic, SumFinish};
+pub use check::{ByteOrder, Check, Digest};
 pub use crc::Crc;
 
 /// ASCII's names for characters 0 to 32.
 #[doc(hidden)]
 pub const CONTROL_NAMES: [&str; 33] = [
-    "NUL", "SOH", "STX", "ETX", "EOT", "ENQ", "ACK", "BEL", "BS", "HT", "LF", "VT", "FF", "CR", "SO", "SI", "DLE", "DC1", "DC2", "DC3", "DC4", "NAK", "SYN", "ETB", "CAN", "EM", "SUB", "ESC", "FS", "GS", "RS", "US", "SP",
+    "NUL", "SOH", "STX", "ETX", "EOT", "ENQ", "ACK", "BEL", "BS", "HT", "LF", "VT", "FF", "CR", "SO", "SI",
+    "DLE", "DC1", "DC2", "DC3", "DC4", "NAK", "SYN", "ETB", "CAN", "EM", "SUB", "ESC", "FS", "GS", "RS",
+    "US", "SP",
 ];
 
 /// Whether a row's ones, with its parity bit, come to an even or an odd count.

@@ -136,7 +136,10 @@ impl Line {
     /// If they have.
     pub fn validated(self) -> Result<Self, Error> {
         self.format.validated()?;
-        if self.clock_hz == 0 || self.baud == 0 || !(FEWEST_CLOCKS_A_BIT..=1 << 30).contains(&self.clocks_per_bit) {
+        if self.clock_hz == 0
+            || self.baud == 0
+            || !(FEWEST_CLOCKS_A_BIT..=1 << 30).contains(&self.clocks_per_bit)
+        {
             let Self { clock_hz, baud, clocks_per_bit, .. } = self;
             return Err(Error::new(format!(
                 "no line has {clocks_per_bit} clocks a bit at {baud} Bd from {clock_hz} Hz; make one with Line::new"

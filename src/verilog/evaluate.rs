@@ -82,19 +82,30 @@ impl Evaluator {
         }
         for (id, net) in netlist.nets.iter().enumerate() {
             let (Driver::Register { .. } | Driver::Memory(_)) = net.driver else { continue };
-            let pairs: Vec<_> = this.nets[id].clone().into_iter().zip(this.all(net.driver.data()?)?).collect();
+            let pairs: Vec<_> =
+                this.nets[id].clone().into_iter().zip(this.all(net.driver.data()?)?).collect();
             let Driver::Memory(memory) = &net.driver else {
                 this.registers.extend(pairs);
                 continue;
             };
-            let controls: Option<Vec<Slot>> = net.driver.controls().into_iter().map(|control| this.compile(control)).collect();
+            let controls: Option<Vec<Slot>> =
+                net.driver.controls().into_iter().map(|control| this.compile(control)).collect();
             let (controls, depth) = (controls?.try_into().ok()?, 1 << memory.write_address.width);
-            this.rams.extend(pairs.into_iter().map(|(read, written)| Ram { cells: vec![0; depth], controls, written, read }));
+            this.rams.extend(pairs.into_iter().map(|(read, written)| Ram {
+                cells: vec![0; depth],
+                controls,
+                written,
+                read,
+            }));
         }
         for port in &ports {
             let words = match netlist.outputs.iter().find(|(name, _)| *name == port.name) {
                 Some((_, output)) => this.all(output)?,
-                None => this.nets[netlist.nets.iter().position(|net| net.driver == Driver::Input && net.path == port.name)?].clone(),
+                None => this.nets[netlist
+                    .nets
+                    .iter()
+                    .position(|net| net.driver == Driver::Input && net.path == port.name)?]
+                .clone(),
             };
             this.pins.push(words);
         }
@@ -124,7 +135,8 @@ impl Evaluator {
             Kind::Net(id, low) => {
                 let (first, offset) = (*self.nets[*id].get(low / WORD)?, low % WORD);
                 if offset + width > WORD {
-                    let (lower, upper) = (self.compile(&expr.slice(0..WORD - offset))?, self.nets[*id][low / WORD + 1]);
+                    let (lower, upper) =
+                        (self.compile(&expr.slice(0..WORD - offset))?, self.nets[*id][low / WORD + 1]);
                     (Action::Join((WORD - offset) as u32), lower, upper)
                 } else if offset == 0 && self.widths[*id] == low + width {
                     return Some(first);
@@ -143,9 +155,15 @@ impl Evaluator {
             Kind::Slice(inner, low) => (Action::Take(*low as u32), self.compile(inner)?, 0),
             Kind::Not(inner) => (Action::Binary(Op::Xor), self.compile(inner)?, self.word(u64::MAX)),
             Kind::Reduce(op, inner) if inner.width > WORD => {
-                return self.compile(&pieces(inner).map(|piece| Expr::reduce(*op, piece)).reduce(|a, b| Expr::binary(*op, a, b))?);
+                return self.compile(
+                    &pieces(inner)
+                        .map(|piece| Expr::reduce(*op, piece))
+                        .reduce(|a, b| Expr::binary(*op, a, b))?,
+                );
             }
-            Kind::Reduce(Op::And, inner) => (Action::Binary(Op::Eq), self.compile(inner)?, self.word(mask(inner.width))),
+            Kind::Reduce(Op::And, inner) => {
+                (Action::Binary(Op::Eq), self.compile(inner)?, self.word(mask(inner.width)))
+            }
             Kind::Reduce(Op::Or, inner) => (Action::Binary(Op::Ne), self.compile(inner)?, self.word(0)),
             Kind::Reduce(_, inner) => (Action::Parity, self.compile(inner)?, 0),
             Kind::Binary(op, a, b) => (Action::Binary(*op), self.compile(a)?, self.compile(b)?),
@@ -185,7 +203,9 @@ impl Circuit for Evaluator {
 
     fn settle(&mut self, values: &mut [Value]) -> bool {
         let words = &mut self.words[..];
-        for ((port, slots), value) in self.ports.iter().zip(&self.pins).zip(&*values).filter(|((port, _), _)| port.is_input) {
+        for ((port, slots), value) in
+            self.ports.iter().zip(&self.pins).zip(&*values).filter(|((port, _), _)| port.is_input)
+        {
             for (at, slot) in slots.iter().enumerate() {
                 words[*slot] = value.0[at] & mask(WORD.min(port.width - at * WORD));
             }
@@ -202,7 +222,9 @@ impl Circuit for Evaluator {
                     Action::Take(by) => a >> by,
                 };
         }
-        for ((_, slots), value) in self.ports.iter().zip(&self.pins).zip(values).filter(|((port, _), _)| !port.is_input) {
+        for ((_, slots), value) in
+            self.ports.iter().zip(&self.pins).zip(values).filter(|((port, _), _)| !port.is_input)
+        {
             slots.iter().enumerate().for_each(|(at, slot)| value.0[at] = words[*slot]);
         }
         true
@@ -220,7 +242,8 @@ impl Circuit for Evaluator {
                 cells[write_address] = words[*written];
             }
         }
-        let targets = self.registers.iter().map(|(slot, _)| slot).chain(self.rams.iter().map(|ram| &ram.read));
+        let targets =
+            self.registers.iter().map(|(slot, _)| slot).chain(self.rams.iter().map(|ram| &ram.read));
         targets.zip(&self.loaded).for_each(|(slot, value)| words[*slot] = *value);
     }
 }

@@ -109,7 +109,10 @@ impl Run<'_> {
             return Ok(Typed::Bits(variant.clone()));
         }
         let signal = self.signal(&name)?;
-        if self.survey.blocks[self.block].hint == Hint::Characters && signal.value.width == 8 && let Some(code) = signal.value.value() {
+        if self.survey.blocks[self.block].hint == Hint::Characters
+            && signal.value.width == 8
+            && let Some(code) = signal.value.value()
+        {
             return Ok(Typed::Bits(Expr::new(8, Kind::Constant(code.clone(), character_name(code)))));
         }
         // An input's `val()` is its settled value; a local's or an output's is its latest.

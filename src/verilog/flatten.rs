@@ -24,7 +24,9 @@ pub(super) fn flatten(circuit: &dyn Circuit) -> Result<Netlist, String> {
                 execute(&mut survey, block, &code).map_err(|cause| format!("in {place}, {cause}"))?;
                 continue;
             }
-            Verilog::Custom(code) if is_dff || code == REGISTER_VERILOG => register(&mut survey, block, &path),
+            Verilog::Custom(code) if is_dff || code == REGISTER_VERILOG => {
+                register(&mut survey, block, &path)
+            }
             Verilog::Custom(code) if code == RAM_VERILOG => memory(&mut survey, &path),
             _ => return Err(format!("`{path}` is not #[hdl_gen] logic, a register or a RAM")),
         }

@@ -10,7 +10,9 @@ use super::netlist::{Driver, Net, Netlist};
 
 pub(super) fn move_holds_into_logic(netlist: &mut Netlist) {
     for id in 0..netlist.nets.len() {
-        let Net { driver: Driver::Register { next, .. }, is_small: false, .. } = &netlist.nets[id] else { continue };
+        let Net { driver: Driver::Register { next, .. }, is_small: false, .. } = &netlist.nets[id] else {
+            continue;
+        };
         let Kind::Mux(test, yes, no) = &*next.kind else { continue };
         let itself = netlist.whole(id);
         let is_ungated = matches!(*test.kind, Kind::Net(source, _) if !matches!(netlist.nets[source].driver, Driver::Wire(_)));

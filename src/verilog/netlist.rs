@@ -77,7 +77,15 @@ pub(super) struct Net {
 
 impl Net {
     pub fn new(path: String, width: usize) -> Self {
-        Self { path, width, driver: Driver::None, paragraph: 0, anonymous: false, is_small: false, is_kept: false }
+        Self {
+            path,
+            width,
+            driver: Driver::None,
+            paragraph: 0,
+            anonymous: false,
+            is_small: false,
+            is_kept: false,
+        }
     }
 }
 

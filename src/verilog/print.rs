@@ -1,10 +1,10 @@
 //! Lays a netlist out as one Verilog-2005 module.
 
-use super::{Module, Storage};
 use super::expr::{Expr, Kind, NetId};
 use super::names::Names;
 use super::netlist::{Driver, Memory, Net, Netlist};
 use super::spell::{GLUE, Speller};
+use super::{Module, Storage};
 use crate::Error;
 use crate::circuit::{Port, Role};
 use std::collections::{BTreeMap, BTreeSet};
@@ -70,8 +70,13 @@ impl<'a> Printer<'a> {
                 self.wrapped("// ", "// ", line);
             }
         }
-        let clock =
-            Port { name: "clk", is_input: true, width: 1, role: Role::Plain, about: "Everything happens on its rising edge." };
+        let clock = Port {
+            name: "clk",
+            is_input: true,
+            width: 1,
+            role: Role::Plain,
+            about: "Everything happens on its rising edge.",
+        };
         let ports: Vec<&Port> = [&clock].into_iter().chain(ports).collect();
         let longest = ports.iter().map(|port| port.name.len()).max().unwrap_or(0);
         for port in &ports {
@@ -98,7 +103,9 @@ impl<'a> Printer<'a> {
         let mut variants = BTreeMap::new();
         for expr in self.netlist.exprs() {
             expr.walk(&mut |node| {
-                if let Kind::Constant(value, Some(variant)) = &*node.kind && !variant.starts_with('"') {
+                if let Kind::Constant(value, Some(variant)) = &*node.kind
+                    && !variant.starts_with('"')
+                {
                     variants.insert(variant.clone(), Expr::constant(node.width, value.clone()));
                 }
             });
@@ -114,7 +121,8 @@ impl<'a> Printer<'a> {
             self.speller.variants.insert(variant, name);
         }
         let mut block = "";
-        let nets: Vec<_> = (0..self.netlist.paragraphs.len()).flat_map(|paragraph| self.nets_of(paragraph)).collect();
+        let nets: Vec<_> =
+            (0..self.netlist.paragraphs.len()).flat_map(|paragraph| self.nets_of(paragraph)).collect();
         for (id, net) in nets {
             let owner = &self.netlist.paragraphs[net.paragraph].block;
             if std::mem::replace(&mut block, owner) != owner && !lines.is_empty() {
@@ -122,7 +130,11 @@ impl<'a> Printer<'a> {
             }
             let declared = format!("{:6} {}", range(net.width), self.speller.names[id]);
             if matches!(net.driver, Driver::Register { .. } | Driver::Memory(_)) {
-                self.storage.push(Storage { name: self.speller.names[id].clone(), width: net.width, words: None });
+                self.storage.push(Storage {
+                    name: self.speller.names[id].clone(),
+                    width: net.width,
+                    words: None,
+                });
             }
             match &net.driver {
                 Driver::None | Driver::Input => {}

@@ -4,7 +4,9 @@ use super::expr::{Expr, Kind, NetId};
 use super::netlist::Netlist;
 use crate::cores::parts::Hint;
 use num_bigint::BigUint;
-use rust_hdl::prelude::{Atom, AtomKind, Block, Probe, Synth, TypeDescriptor, TypeKind, Verilog, VerilogLiteral};
+use rust_hdl::prelude::{
+    Atom, AtomKind, Block, Probe, Synth, TypeDescriptor, TypeKind, Verilog, VerilogLiteral,
+};
 use std::collections::HashMap;
 
 pub(super) struct Signal {
@@ -62,7 +64,8 @@ impl Survey {
 
     /// Whether `block`, or one that holds it, is built for area.
     pub fn is_small(&self, block: usize) -> bool {
-        self.blocks[block].hint == Hint::Small || self.blocks[block].parent.is_some_and(|parent| self.is_small(parent))
+        self.blocks[block].hint == Hint::Small
+            || self.blocks[block].parent.is_some_and(|parent| self.is_small(parent))
     }
 
     fn path_of(&self, name: &str) -> String {
@@ -126,9 +129,14 @@ impl Probe for Survey {
             self.unsupported = Some(path.clone());
         }
         let block = self.open.last().copied().unwrap_or_default();
-        if atom.kind() == AtomKind::Constant && format!("{:?}", atom.descriptor()) == format!("{:?}", Hint::descriptor()) {
+        if atom.kind() == AtomKind::Constant
+            && format!("{:?}", atom.descriptor()) == format!("{:?}", Hint::descriptor())
+        {
             let is_held = |hint: &Hint| literal(&hint.verilog()) == literal(&atom.verilog());
-            self.blocks[block].hint = [Hint::Small, Hint::KeepWires, Hint::Characters].into_iter().find(is_held).unwrap_or(Hint::Nothing);
+            self.blocks[block].hint = [Hint::Small, Hint::KeepWires, Hint::Characters]
+                .into_iter()
+                .find(is_held)
+                .unwrap_or(Hint::Nothing);
         }
         self.signals.insert(path, Signal { block, kind: atom.kind(), value, nets });
     }

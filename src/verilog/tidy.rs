@@ -67,7 +67,9 @@ fn merge_equal_registers(netlist: &mut Netlist) {
     for (at, id) in small.iter().copied().enumerate() {
         let Driver::Register { init, next } = &netlist.nets[id].driver else { continue };
         for earlier in small[..at].iter().copied() {
-            let Driver::Register { init: its_init, next: its_next } = &netlist.nets[earlier].driver else { continue };
+            let Driver::Register { init: its_init, next: its_next } = &netlist.nets[earlier].driver else {
+                continue;
+            };
             if replacements[earlier].is_none() && (its_init, its_next.width) == (init, next.width) {
                 replacements[id] = Some(netlist.whole(earlier));
                 if substitute(next, &replacements) == substitute(its_next, &replacements) {
@@ -150,7 +152,12 @@ fn name_sliced_expressions(netlist: &mut Netlist) {
             let Kind::Slice(inner, low) = &*node.kind else { return node };
             let driver = Driver::Wire(inner.clone());
             let index = named.iter().position(|net| net.driver == driver).unwrap_or_else(|| {
-                named.push(Net { driver, paragraph, anonymous: true, ..Net::new(format!("{owner}.wide"), inner.width) });
+                named.push(Net {
+                    driver,
+                    paragraph,
+                    anonymous: true,
+                    ..Net::new(format!("{owner}.wide"), inner.width)
+                });
                 named.len() - 1
             });
             Expr::new(node.width, Kind::Net(first + index, *low))

@@ -98,7 +98,8 @@ pub(super) fn unroll(
                         }
                     };
                     // A link must name a block's `ports` bundle to borrow it, but that is no scope.
-                    let signal = |side: &str| Ast::Signal(format!("{}{member}", side.trim_start_matches("ports$")));
+                    let signal =
+                        |side: &str| Ast::Signal(format!("{}{member}", side.trim_start_matches("ports$")));
                     steps.push(assign(&signal(to), None, &signal(from))?);
                 }
             }

@@ -32,9 +32,12 @@ def echo(port, frame):
         return line.read(len(frame))
 
 
-def test_pymodbus_writes_a_register(board):
-    port = board("modbus-ascii")
-    with ModbusSerialClient(port, framer=FramerType.ASCII, timeout=PATIENCE, retries=0) as client:
+@pytest.mark.parametrize(
+    ("protocol", "framer"), [("modbus-ascii", FramerType.ASCII), ("modbus-rtu", FramerType.RTU)]
+)
+def test_pymodbus_writes_a_register(board, protocol, framer):
+    port = board(protocol)
+    with ModbusSerialClient(port, framer=framer, timeout=PATIENCE, retries=0) as client:
         for address, value in [(0x0102, 0xBEEF), (0, 0xE9)]:
             reply = client.write_register(address, value, device_id=17)
             assert (reply.isError(), reply.address, reply.registers) == (False, address, [value])

@@ -2,6 +2,7 @@
 
 mod checks;
 mod codes;
+mod describing;
 mod receiving;
 mod sending;
 mod uart;

@@ -39,7 +39,11 @@ impl Cells {
             entries(&module["cells"]).filter(|(_, cell)| text(&cell["type"]).starts_with(prefix)).count()
         };
         let packed = |key: &str| {
-            let missing = || Error::Tool("nextpnr-ice40 failed: its report counts no logic cells; check its version".into());
+            let missing = || {
+                Error::Tool(
+                    "nextpnr-ice40 failed: its report counts no logic cells; check its version".into(),
+                )
+            };
             report["utilization"]["ICESTORM_LC"][key].as_u64().map(|count| count as usize).ok_or_else(missing)
         };
         Ok(Self {

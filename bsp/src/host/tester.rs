@@ -86,7 +86,10 @@ pub fn test_board(path: &str, job: &Job, baud: u32, patience: Duration) -> Resul
                 .map(|character| (character % (1 << job.host_format().data_bits)) as u8)
                 .collect::<Vec<_>>()
         };
-        let heard = characters.iter().map(|character| Some((*character, false))).chain(job.ends_in_silence().then_some(None));
+        let heard = characters
+            .iter()
+            .map(|character| Some((*character, false)))
+            .chain(job.ends_in_silence().then_some(None));
         let reply: Vec<u32> = heard.flat_map(|heard| echo.reply(heard)).collect();
         let (sent, expected) = (as_bytes(&characters), as_bytes(&reply));
         let patience = patience + Duration::from_secs(12 * sent.len() as u64) / baud;

@@ -99,7 +99,8 @@ impl<const BITS: usize> Logic for BlockRepeater<BITS> {
 
         self.tx.rst.next = self.panel.rst.val();
         self.tx.s_axis_tvalid.next = self.queue.m_axis_tvalid.val();
-        self.tx.s_axis_tdata.next = bit_cast::<9, 8>(self.queue.m_axis_tdata.val()).replace_bit(8, self.queue.m_axis_tuser.val());
+        self.tx.s_axis_tdata.next =
+            bit_cast::<9, 8>(self.queue.m_axis_tdata.val()).replace_bit(8, self.queue.m_axis_tuser.val());
         self.txd.next = self.tx.txd.val();
     }
 }

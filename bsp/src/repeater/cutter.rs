@@ -28,7 +28,10 @@ impl<const BITS: usize> Cutter<BITS> {
     /// For blocks of `rows` data rows.
     pub fn new(rows: usize) -> Self {
         let count_mask = (rows + 1).next_power_of_two() - 1;
-        lrc_hdl::assemble!(Cutter { rows: Constant::new(rows.to_bits()), count_mask: Constant::new(count_mask.to_bits()) })
+        lrc_hdl::assemble!(Cutter {
+            rows: Constant::new(rows.to_bits()),
+            count_mask: Constant::new(count_mask.to_bits())
+        })
     }
 }
 
@@ -38,7 +41,8 @@ impl<const BITS: usize> Logic for Cutter<BITS> {
         dff_setup!(self, clock, count, columns, is_cut_short);
         self.takes.next = self.ready.val() && !self.is_cut_short.q.val();
         self.valid.next = self.offered.val() || self.is_cut_short.q.val();
-        self.last.next = self.is_cut_short.q.val() || ((self.count.q.val() & self.rows.val()) == self.rows.val());
+        self.last.next =
+            self.is_cut_short.q.val() || ((self.count.q.val() & self.rows.val()) == self.rows.val());
         if self.is_cut_short.q.val() {
             self.row.next = !self.columns.q.val();
         } else {

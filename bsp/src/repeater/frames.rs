@@ -91,7 +91,10 @@ impl Logic for FrameRepeater {
             self.gap.d.next = 0.into();
         } else if self.is_in_gap.val() {
             self.gap.d.next = (self.gap.q.val() - 1) & self.gap_mask.val();
-        } else if self.transmitter.m_axis_tvalid.val() && self.tx.s_axis_tready.val() && self.transmitter.m_axis_tlast.val() {
+        } else if self.transmitter.m_axis_tvalid.val()
+            && self.tx.s_axis_tready.val()
+            && self.transmitter.m_axis_tlast.val()
+        {
             self.gap.d.next = self.gap_clocks.val();
         }
 

@@ -105,7 +105,11 @@ impl Job {
 
     /// Bit times in so many half characters. Above 19200 Bd, Modbus counts a character as 500 µs.
     fn half_characters(&self, count: usize, baud: u32) -> usize {
-        (count * self.format.bit_times()).div_ceil(2).max(if baud > 19_200 { (count * baud as usize).div_ceil(4000) } else { 0 })
+        (count * self.format.bit_times()).div_ceil(2).max(if baud > 19_200 {
+            (count * baud as usize).div_ceil(4000)
+        } else {
+            0
+        })
     }
 
     /// Quiet bit times that end an unfinished block or frame. No protocol allows a pause of 1.5 s.
@@ -206,8 +210,10 @@ impl Repeater {
 
     /// Sends good and damaged blocks or frames back to back. Gives the run and its clocks a bit.
     pub(crate) fn simulate(&self) -> Result<(Run, u32), Error> {
-        let cases: Vec<Vec<u32>> = script(&self.job, false).into_iter().map(|(_, characters)| characters).collect();
-        let is_affordable = cases.concat().len() as u64 * self.line.clocks_per_character() <= SIMULATED_CLOCKS;
+        let cases: Vec<Vec<u32>> =
+            script(&self.job, false).into_iter().map(|(_, characters)| characters).collect();
+        let is_affordable =
+            cases.concat().len() as u64 * self.line.clocks_per_character() <= SIMULATED_CLOCKS;
         let design = if is_affordable || self.line.clocks_per_bit <= 16 {
             self.clone()
         } else {

@@ -3,8 +3,8 @@
 use super::Repeater;
 use super::echo::{Echo, Judgement};
 use lrc_hdl::model::uart::Listener;
-use std::collections::VecDeque;
 use lrc_sim::{Expect, LineMonitor, Pins, Reference};
+use std::collections::VecDeque;
 
 /// Clocks for a character to cross the design. A counted frame of 258 takes two clocks a byte.
 const CROSSING: u64 = 640;
@@ -26,7 +26,8 @@ pub(super) struct AtPins {
 impl AtPins {
     pub fn new(design: &Repeater) -> Self {
         let slack = if design.job.ends_in_silence() { 4 * u64::from(design.line.clocks_per_bit) } else { 0 };
-        let (listener, monitor) = (Listener::new(design.line), LineMonitor::new(design.line, CROSSING + slack));
+        let (listener, monitor) =
+            (Listener::new(design.line), LineMonitor::new(design.line, CROSSING + slack));
         Self {
             design: design.clone(),
             listener,
@@ -83,7 +84,11 @@ impl Reference for AtPins {
         }
         if self.clock >= self.rested {
             let mask = (1 << self.design.line.format.data_bits) - 1;
-            self.replies.pop_front().into_iter().flatten().for_each(|character| self.monitor.queue(character & mask));
+            self.replies
+                .pop_front()
+                .into_iter()
+                .flatten()
+                .for_each(|character| self.monitor.queue(character & mask));
         }
         self.monitor.clock(pins, expect);
         if self.clock >= self.leds_settle {

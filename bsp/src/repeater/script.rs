@@ -41,23 +41,25 @@ fn blocks(code: Code, rows: usize) -> Vec<Case> {
 fn frames(protocol: &Protocol, data_bits: usize) -> Vec<Case> {
     let outcome = |line: &[u8]| {
         let mut deframer = Deframer::new(protocol.clone());
-        let at_last = line.iter().map(|character| deframer.push(*character, false).last().cloned()).last().flatten();
+        let at_last =
+            line.iter().map(|character| deframer.push(*character, false).last().cloned()).last().flatten();
         if protocol.end() == End::Silence { deframer.timeout().last().cloned() } else { at_last }
     };
     // A flip in the check leaves the framing alone, so the frame ends where it should.
     let with_wrong_check = |line: &Vec<u8>| {
         let flipped = |at: usize| [&line[..at], &[line[at] ^ 1], &line[at + 1..]].concat();
-        (0..line.len())
-            .rev()
-            .map(flipped)
-            .find(|line| matches!(outcome(line), Some(Event::End(Err(fault))) if fault.wrong_check().is_some()))
+        (0..line.len()).rev().map(flipped).find(
+            |line| matches!(outcome(line), Some(Event::End(Err(fault))) if fault.wrong_check().is_some()),
+        )
     };
     let fits = |line: &Vec<u8>| {
         line.len() <= 40 && line.iter().all(|character| u32::from(*character) >> data_bits == 0)
     };
     let lines = (0..5000).filter_map(|seed| protocol.frame(&traffic::payload(protocol, seed)).ok());
     // A closer that chains would run on into the next case.
-    let lines = lines.filter(|line| protocol.end() == End::Silence || outcome(&line.repeat(2)) == Some(Event::End(Ok(()))));
+    let lines = lines.filter(|line| {
+        protocol.end() == End::Silence || outcome(&line.repeat(2)) == Some(Event::End(Ok(())))
+    });
     let mut pairs = lines.filter(fits).filter_map(|line| Some((with_wrong_check(&line)?, line)));
     let cases =
         [("clean frame", false), ("one check bit flipped", true), ("clean frame after a bad one", false)];

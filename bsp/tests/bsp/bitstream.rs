@@ -22,7 +22,9 @@ fn the_pcfs_in_constraints_are_current() {
 
 #[test]
 fn every_board_meets_timing() {
-    for (board, protocol) in Board::all().into_iter().zip([Some("modbus-ascii"), None, None, None]) {
+    for (board, protocol) in
+        Board::all().into_iter().map(|board| (board, None)).chain([(Board::all().remove(0), Some("df1-crc"))])
+    {
         let job =
             protocol.map_or(Job::blocks(7, 16), |name| Job::frames(name.parse().unwrap(), None)).unwrap();
         let out = tempfile::tempdir().unwrap();
@@ -32,6 +34,11 @@ fn every_board_meets_timing() {
             built.megahertz * 1e6 >= f64::from(board.clock_hz) && built.bitstream.is_file(),
             "{}",
             board.name
+        );
+        let is_small = built.cells.logic_cells <= 380 && built.cells.block_rams <= 2;
+        assert!(
+            is_small || protocol.is_some() || lrc_bsp::tool_versions().unwrap() != crate::budgets::JUDGED,
+            "{built:?}"
         );
     }
 }

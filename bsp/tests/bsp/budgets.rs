@@ -3,7 +3,7 @@
 use lrc_bsp::{HEADLINES, measure, tool_versions};
 
 /// Debian 12's tools, whose estimates are the same on every run.
-const JUDGED: [&str; 2] = ["0.23", "0.4"];
+pub const JUDGED: [&str; 2] = ["0.23", "0.4"];
 
 #[test]
 fn the_headline_cores_keep_their_budgets() {
@@ -12,9 +12,10 @@ fn the_headline_cores_keep_their_budgets() {
         let figures = measure(&headline.core.parse::<lrc_hdl::Core>().unwrap().verilog().unwrap()).unwrap();
         let cells = figures.cells;
         println!("{}: {} MHz, {cells:?}", headline.core, figures.megahertz);
-        assert!(figures.critical_path.len() >= 2 && cells.logic_cells >= cells.luts.max(cells.flip_flops).max(1));
-        let is_small = cells.logic_cells <= headline.logic_cells
-            && cells.block_rams <= headline.block_rams;
+        assert!(
+            figures.critical_path.len() >= 2 && cells.logic_cells >= cells.luts.max(cells.flip_flops).max(1)
+        );
+        let is_small = cells.logic_cells <= headline.logic_cells && cells.block_rams <= headline.block_rams;
         if !is_small || figures.megahertz < headline.floor_mhz {
             misses.push(format!("{headline:?} got {} MHz, {cells:?}", figures.megahertz));
         }

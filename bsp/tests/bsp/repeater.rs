@@ -3,7 +3,7 @@
 use lrc_bsp::{Board, Job, Repeater};
 use lrc_hdl::model::Parity;
 use lrc_hdl::model::parity2d::Code;
-use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::model::protocol::{End, Protocol};
 use lrc_hdl::model::uart::{Line, Listener};
 use lrc_sim::tool::{Scratch, VERILATOR};
 use lrc_sim::{Input, Run, Seen, replay, traffic};
@@ -70,6 +70,16 @@ fn a_bad_or_cut_off_block_goes_back_bad_and_the_next_is_whole() {
     }
 }
 
+/// The bench fails on any character that is lost.
+#[test]
+fn a_fast_host_can_build_the_backlog_that_the_manual_promises() {
+    let design = repeater("alchitry-cu", Job::blocks(7, 16).unwrap());
+    let sent = block(7, b"Sixteen letters.").repeat(16_000 / 17);
+    let inputs = [vec![Input::Pause(20)], design.send(&sent, 1.03)].concat();
+    let run = design.bench().unwrap().run(inputs).unwrap();
+    assert!(run.clocks >= sent.len() as u64 * CHARACTER);
+}
+
 #[test]
 fn the_button_forgets_a_half_block() {
     let (design, clean) = (repeater("alchitry-cu", Job::blocks(7, 3).unwrap()), block(7, b"abc"));
@@ -95,13 +105,14 @@ fn every_protocol_is_echoed_back_to_back_and_recovers_after_a_timeout() {
             .filter(|frame| protocol.name() != "bisync" || frame[frame.len() - 2] != 0x1f)
             .collect();
         let sent: Vec<u32> = frames.concat().into_iter().map(u32::from).collect();
-        let (reply, run) = reply(
-            &design,
-            "8N1",
-            &[design.send(&sent[..1], 1.0), vec![Input::Pause(22 * CHARACTER)], design.send(&sent, 1.0)],
-        );
+        let mut inputs = vec![design.send(&sent[..1], 1.0), vec![Input::Pause(22 * CHARACTER)]];
+        for frame in &frames {
+            inputs.push(design.send(&frame.iter().copied().map(u32::from).collect::<Vec<_>>(), 1.0));
+            inputs.extend((protocol.end() == End::Silence).then(|| vec![Input::Pause(7 * CHARACTER / 2)]));
+        }
+        let (reply, run) = reply(&design, "8N1", &inputs);
         assert!(reply.ends_with(&sent), "{}", protocol.name());
-        if protocol.name() == "modbus-ascii" {
+        if protocol.name().starts_with("modbus") {
             replay::module(&run.trace, &design.verilog().unwrap()).unwrap();
         }
     }

@@ -32,7 +32,8 @@ pub fn run(args: &Args) -> Outcome {
     let built =
         lrc_bsp::build(&board, &design, &args.out, |stage, detail| note(&format!("{stage:>10}  {detail}")))?;
     let Built { bitstream, cells, megahertz, .. } = built;
-    let (Cells { logic_cells, logic_cells_in_part, luts, flip_flops, block_rams, .. }, percent) = (cells, cells.percent());
+    let (Cells { logic_cells, logic_cells_in_part, luts, flip_flops, block_rams, .. }, percent) =
+        (cells, cells.percent());
     let words: Vec<String> =
         board.flash_command(&bitstream).iter().map(|word| word.to_string_lossy().into_owned()).collect();
     let flash = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "));

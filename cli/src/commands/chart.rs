@@ -41,7 +41,9 @@ fn svg(
 
 /// A job's name: its command line without the options that only choose between versions of it.
 fn job(label: &str) -> String {
-    [" --optimize area", " --tkeep no"].iter().fold(label.to_owned(), |label, option| label.replace(option, ""))
+    [" --optimize area", " --tkeep no"]
+        .iter()
+        .fold(label.to_owned(), |label, option| label.replace(option, ""))
 }
 
 /// Logic cells against clock rate. The versions of one job, and its peers, share a number and a line.
@@ -49,18 +51,29 @@ pub fn size_and_speed(cores: &[(&str, Optimize, &Figures)]) -> Result<String, Fa
     const SERIES: [&str; 3] = ["--optimize speed", "--optimize area", "open peers"];
     let mut jobs: Vec<(String, Vec<(usize, (f64, f64))>)> = vec![];
     for (label, optimize, figures) in cores {
-        let point = (usize::from(*optimize == Optimize::Area), (figures.cells.logic_cells as f64, figures.megahertz));
+        let point =
+            (usize::from(*optimize == Optimize::Area), (figures.cells.logic_cells as f64, figures.megahertz));
         match jobs.iter_mut().find(|(name, _)| *name == job(label)) {
             Some((_, points)) => points.push(point),
             None => jobs.push((job(label), vec![point])),
         }
     }
     for (name, points) in &mut jobs {
-        points.extend(PEERS.iter().filter(|peer| peer.like == name).map(|peer| (2, (peer.logic_cells as f64, peer.megahertz))));
+        points.extend(
+            PEERS
+                .iter()
+                .filter(|peer| peer.like == name)
+                .map(|peer| (2, (peer.logic_cells as f64, peer.megahertz))),
+        );
         points.sort_by(|(_, one), (_, other)| one.0.total_cmp(&other.0));
     }
-    let all = || jobs.iter().zip(1..).flat_map(|((_, points), number)| points.iter().map(move |point| (number, *point)));
-    let (most_cells, top) = all().fold((100.0, CLOCK_LIMIT_MHZ), |(cells, mhz), (_, (_, at))| (at.0.max(cells), at.1.max(mhz)));
+    let all = || {
+        jobs.iter()
+            .zip(1..)
+            .flat_map(|((_, points), number)| points.iter().map(move |point| (number, *point)))
+    };
+    let (most_cells, top) =
+        all().fold((100.0, CLOCK_LIMIT_MHZ), |(cells, mhz), (_, (_, at))| (at.0.max(cells), at.1.max(mhz)));
     svg((900, 580 + 19 * jobs.len().div_ceil(2) as u32), |area| {
         let (plot, key) = area.split_vertically(570);
         let mut chart = ChartBuilder::on(&plot)
@@ -81,16 +94,28 @@ pub fn size_and_speed(cores: &[(&str, Optimize, &Figures)]) -> Result<String, Fa
         for (index, (name, points)) in jobs.iter().enumerate() {
             chart.draw_series(LineSeries::new(points.iter().map(|(_, at)| *at), colour(7).mix(0.35)))?;
             let (column, row) = (index / jobs.len().div_ceil(2), index % jobs.len().div_ceil(2));
-            key.draw(&Text::new(format!("{}  {name}", index + 1), (40 + 430 * column as i32, 19 * row as i32), FONT))?;
+            key.draw(&Text::new(
+                format!("{}  {name}", index + 1),
+                (40 + 430 * column as i32, 19 * row as i32),
+                FONT,
+            ))?;
         }
         for (series, name) in SERIES.into_iter().enumerate() {
             let (points, style) = (all().filter(|(_, (of, _))| *of == series), colour(series).filled());
             let dot = |(number, (_, at)): (i32, (usize, (f64, f64)))| {
-                EmptyElement::at(at) + Circle::new((0, 0), 5, style) + Text::new(number.to_string(), (6, -13), ("sans-serif", 13))
+                EmptyElement::at(at)
+                    + Circle::new((0, 0), 5, style)
+                    + Text::new(number.to_string(), (6, -13), ("sans-serif", 13))
             };
             chart.draw_series(points.map(dot))?.label(name).legend(move |at| Circle::new(at, 5, style));
         }
-        chart.configure_series_labels().position(SeriesLabelPosition::LowerLeft).background_style(WHITE).border_style(BLACK).label_font(FONT).draw()
+        chart
+            .configure_series_labels()
+            .position(SeriesLabelPosition::LowerLeft)
+            .background_style(WHITE)
+            .border_style(BLACK)
+            .label_font(FONT)
+            .draw()
     })
 }
 

@@ -64,8 +64,11 @@ struct Scan<'a> {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let missing =
-        || Failure::usage("say which protocol with --protocol NAME or --protocol-file FILE; `lrc list protocols` shows them");
+    let missing = || {
+        Failure::usage(
+            "say which protocol with --protocol NAME or --protocol-file FILE; `lrc list protocols` shows them",
+        )
+    };
     let protocol = args.options.protocol()?.ok_or_else(missing)?;
     let mut scan = Scan::new(args, &protocol);
     for run in args.source.open()?.runs(Some(&protocol)) {
@@ -102,7 +105,8 @@ impl<'a> Scan<'a> {
     }
 
     fn go_quiet(&mut self) {
-        let passes_stripped = !self.args.strip_parity && self.stripped.timeout().contains(&Event::End(Ok(())));
+        let passes_stripped =
+            !self.args.strip_parity && self.stripped.timeout().contains(&Event::End(Ok(())));
         self.good_if_stripped += u64::from(passes_stripped);
         let events = self.deframer.timeout().to_vec();
         self.record(events, passes_stripped, self.offset);
@@ -132,7 +136,9 @@ impl<'a> Scan<'a> {
     fn record(&mut self, events: Vec<Event>, passes_stripped: bool, end: u64) {
         for event in events {
             match event {
-                Event::Start => (self.frame_start, self.top_bits) = (self.start_of_opener(), TopBits::default()),
+                Event::Start => {
+                    (self.frame_start, self.top_bits) = (self.start_of_opener(), TopBits::default())
+                }
                 Event::Stray(_) => self.strays += 1,
                 Event::End(outcome) => self.list(outcome.err(), passes_stripped, end - self.frame_start),
                 _ => {}

@@ -18,7 +18,9 @@ pub fn bits_of(bytes: &[u8]) -> BitVec {
 
 pub fn check(check: Check, bytes: &[u8]) -> String {
     let working = match check.arithmetic() {
-        Arithmetic::Xor { inverted } => columns(&bits_of(bytes), 8) + if inverted { "inverted, for odd parity\n" } else { "" },
+        Arithmetic::Xor { inverted } => {
+            columns(&bits_of(bytes), 8) + if inverted { "inverted, for odd parity\n" } else { "" }
+        }
         Arithmetic::OnesComplement => end_around(&bits_of(bytes), 16),
         Arithmetic::Sum { modulus, finish } => sum(modulus, finish, bytes),
         Arithmetic::TwoSums { word_bytes, .. } => two_sums(check, word_bytes, bytes),

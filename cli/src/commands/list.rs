@@ -3,8 +3,8 @@
 use crate::failure::{Failure, Outcome, Verdict};
 use crate::output::{hex, print, print_json, row, table};
 use lrc_bsp::Board;
-use lrc_hdl::{Core, OptionInfo};
 use lrc_hdl::model::{Check, protocol::Protocol};
+use lrc_hdl::{Core, OptionInfo};
 use serde_json::{Value, json};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -59,7 +59,9 @@ fn cores() -> Listing {
         rows.push(row![core.name(), core.purpose()]);
         // The choices that describe a frame would drown the rest.
         let is_choice = |option: &&OptionInfo| {
-            core.kind().protocol().is_some() && !option.name.starts_with("protocol") && Core::protocol_options().any(|each| each == *option)
+            core.kind().protocol().is_some()
+                && !option.name.starts_with("protocol")
+                && Core::protocol_options().any(|each| each == *option)
         };
         rows.extend(core.options().filter(|option| !is_choice(option)).map(|option| {
             row!["", format!("  {:24} {}", format!("--{} {}", option.name, option.value), option.about)]
@@ -98,8 +100,17 @@ fn protocols() -> Listing {
         let or = |characters: &[u8], none: &str| {
             if characters.is_empty() { none.to_owned() } else { hex(characters) }
         };
-        let after = if protocol.lead_in().is_empty() { String::new() } else { format!(" (after {})", hex(protocol.lead_in())) };
-        rows.push(row![protocol.name(), or(protocol.openers(), "any") + &after, or(protocol.closers(), "none"), protocol.check()]);
+        let after = if protocol.lead_in().is_empty() {
+            String::new()
+        } else {
+            format!(" (after {})", hex(protocol.lead_in()))
+        };
+        rows.push(row![
+            protocol.name(),
+            or(protocol.openers(), "any") + &after,
+            or(protocol.closers(), "none"),
+            protocol.check()
+        ]);
         json.push(
             json!({"name": protocol.name(), "openers": protocol.openers(), "closers": protocol.closers(), "check": protocol.check().to_string()}),
         );

@@ -40,8 +40,10 @@ pub fn run(args: &Args) -> Outcome {
     }
     note(&format!("proving {core}"));
     let outcomes = std::thread::scope(|scope| {
-        let threads: Vec<_> =
-            properties.iter().map(|property| scope.spawn(move || property.prove_with_reason(limit))).collect();
+        let threads: Vec<_> = properties
+            .iter()
+            .map(|property| scope.spawn(move || property.prove_with_reason(limit)))
+            .collect();
         threads
             .into_iter()
             .map(|thread| thread.join().expect("proving does not panic"))
@@ -52,7 +54,14 @@ pub fn run(args: &Args) -> Outcome {
     for (Property { name, claim, .. }, (outcome, reason)) in properties.iter().zip(&outcomes) {
         let (result, depth, detail) = match outcome {
             prove::Outcome::Unbounded => ("proved", None, "unbounded".to_owned()),
-            prove::Outcome::ToDepth(depth) => ("bounded", Some(depth), format!("holds to depth {depth}{}", reason.iter().map(|why| format!(" ({why})")).collect::<String>())),
+            prove::Outcome::ToDepth(depth) => (
+                "bounded",
+                Some(depth),
+                format!(
+                    "holds to depth {depth}{}",
+                    reason.iter().map(|why| format!(" ({why})")).collect::<String>()
+                ),
+            ),
             prove::Outcome::Fails(waveform) => {
                 let path = args.out.join(format!("{}.{name}.vcd", core.module_name()));
                 std::fs::create_dir_all(&args.out).map_err(Failure::file(&args.out))?;

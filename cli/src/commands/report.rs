@@ -41,7 +41,10 @@ impl Entry {
     /// Data bits a second on the core's wider side, at a clock that the part allows.
     fn gigabits(&self) -> f64 {
         let ports = self.core.circuit().ports();
-        let width = ports.iter().find(|port| port.role == Role::Stream(Side::Input, StreamSignal::Data)).map_or(0, |port| port.width) as f64;
+        let width = ports
+            .iter()
+            .find(|port| port.role == Role::Stream(Side::Input, StreamSignal::Data))
+            .map_or(0, |port| port.width) as f64;
         let bits_per_clock = match self.core.kind() {
             Kind::UartRx { line, .. } | Kind::UartTx { line, .. } => {
                 return f64::from(line.baud) * line.format.data_bits as f64
@@ -110,7 +113,12 @@ pub fn run(args: &Args) -> Outcome {
     if let Some(path) = &args.svg {
         write_file(
             path,
-            &chart::size_and_speed(&entries.iter().map(|entry| (entry.label.as_str(), entry.core.optimize(), &entry.figures)).collect::<Vec<_>>())?,
+            &chart::size_and_speed(
+                &entries
+                    .iter()
+                    .map(|entry| (entry.label.as_str(), entry.core.optimize(), &entry.figures))
+                    .collect::<Vec<_>>(),
+            )?,
         )?;
     }
     if args.json {
@@ -119,7 +127,9 @@ pub fn run(args: &Args) -> Outcome {
         )?;
         return Ok(Verdict::Fine);
     }
-    let mut rows = vec![row!["core", "cells", "of part", "LUTs", "flip-flops", "RAMs", "MHz", "range", "latency", "throughput"]];
+    let mut rows = vec![row![
+        "core", "cells", "of part", "LUTs", "flip-flops", "RAMs", "MHz", "range", "latency", "throughput"
+    ]];
     rows.extend(entries.iter().map(Entry::row));
     print(&if args.markdown { markdown(rows) } else { table(&rows) })?;
     print(&format!(

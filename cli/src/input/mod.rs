@@ -152,7 +152,10 @@ impl Reader {
 
     /// Runs of bytes, and whether the line goes quiet after each. It does only for a protocol whose frames
     /// end in silence: at each line end of a hex text, and wherever a check shows a frame's end.
-    pub fn runs(mut self, protocol: Option<&Protocol>) -> impl Iterator<Item = Result<(Vec<u8>, bool), Failure>> + use<> {
+    pub fn runs(
+        mut self,
+        protocol: Option<&Protocol>,
+    ) -> impl Iterator<Item = Result<(Vec<u8>, bool), Failure>> + use<> {
         let mut silences = protocol.filter(|protocol| protocol.end() == End::Silence).map(Silences::new);
         let mut is_over = false;
         let mut next_runs = move || {
@@ -176,7 +179,10 @@ impl Reader {
     }
 
     /// The same a byte at a time.
-    pub fn bytes_and_silences(self, protocol: Option<&Protocol>) -> impl Iterator<Item = Result<(u8, bool), Failure>> + use<> {
+    pub fn bytes_and_silences(
+        self,
+        protocol: Option<&Protocol>,
+    ) -> impl Iterator<Item = Result<(u8, bool), Failure>> + use<> {
         let spread = |(run, goes_quiet): (Vec<u8>, bool)| {
             run.iter().enumerate().map(|(at, byte)| (*byte, goes_quiet && at + 1 == run.len())).collect()
         };

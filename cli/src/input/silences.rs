@@ -25,7 +25,8 @@ impl Silences {
         let (mut rest, mut runs) = (&self.pending[..], vec![]);
         while !rest.is_empty() && (goes_quiet || rest.len() > 3 * self.longest) {
             // Damage lasts until the next good frame.
-            let damaged = || (1..rest.len().min(self.longest)).find(|start| self.frame_at(&rest[*start..]).is_some());
+            let damaged =
+                || (1..rest.len().min(self.longest)).find(|start| self.frame_at(&rest[*start..]).is_some());
             let length = self.frame_at(rest).or_else(damaged).unwrap_or(rest.len().min(self.longest));
             runs.push(rest[..length].to_vec());
             rest = &rest[length..];

@@ -1,8 +1,8 @@
 //! Draws a damaged block as the corrector saw it.
 
-use lrc_sim::feed::Damaged;
 use lrc_hdl::model::parity2d::Code;
 use lrc_hdl::model::{Parity, Row, orc};
+use lrc_sim::feed::Damaged;
 
 /// A block longer than this shows only its ends and the rows around its damage.
 const MOST_ROWS: usize = 24;

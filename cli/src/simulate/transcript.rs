@@ -1,12 +1,12 @@
 //! Notes what comes out of a core. It keeps only the start, so its memory does not grow.
 
 use super::grid;
-use lrc_sim::feed::{Damaged, data_bits};
-use crate::output::spell;
 use crate::failure::Failure;
+use crate::output::spell;
 use crate::output::{counted, hex};
 use lrc_hdl::model::uart::Listener;
 use lrc_hdl::{Core, Kind};
+use lrc_sim::feed::{Damaged, data_bits};
 use lrc_sim::{Pins, Run, Seen};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;

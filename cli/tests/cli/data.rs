@@ -103,6 +103,22 @@ fn every_check_can_be_explained() {
 }
 
 #[test]
+fn the_working_is_that_of_the_checks_own_arithmetic() {
+    let cases = [
+        ("xor-odd", " 0 0 0 0 1 1 0 1  even parity down each column\ninverted"),
+        ("sum-mod-128", "fd    1ed\nmodulo 128 that is 6d\n"),
+        ("sum-inverted", "modulo 256 that is ed, and its inverse is the check"),
+        ("fletcher16", "fd     ee   df"),
+        ("fletcher-mod-256", "fd     ed   dd"),
+        ("fletcher32", "f0 fd  fdf0  fdf0"),
+        ("crc-16/arc", "each byte is taken lowest bit first\n0000111110111111"),
+    ];
+    for (check, working) in cases {
+        Folder::new().lrc(&format!("calc --check {check} --hex f0fd --explain")).says(0, working);
+    }
+}
+
+#[test]
 fn sim_runs_every_core_and_gives_the_data_back_whole() {
     let (here, data) =
         (Folder::new(), b"The quick brown fox jumps over the lazy dog, twice over!".repeat(10));

@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, run};
 use crate::timing_diagram::timing_diagram;
-use lrc_hdl::Core;
+use lrc_hdl::{Core, OptionInfo};
 use std::path::{Path, PathBuf};
 
 fn root() -> &'static Path {
@@ -35,15 +35,29 @@ fn table(head: &str, rows: impl Iterator<Item = String>) -> String {
     )
 }
 
-fn reference_sections(name: &str) -> String {
-    let core = Core::new(name, &[]).unwrap();
-    let option = |option: &lrc_hdl::OptionInfo| {
+fn option_table<'a>(options: impl Iterator<Item = &'a OptionInfo>) -> String {
+    let row = |option: &OptionInfo| {
         format!("`--{} {}` | {}", option.name, option.value.replace('|', "\\|"), option.about)
     };
-    let options = if core.options().count() == 0 {
-        "None.\n".to_owned()
-    } else {
-        table("option | meaning", core.options().map(option))
+    table("option | meaning", options.map(row))
+}
+
+/// One of the choices that describe a frame. They have a page of their own.
+fn is_choice(option: &OptionInfo) -> bool {
+    Core::protocol_options().any(|each| each == option) && !option.name.starts_with("protocol")
+}
+
+fn reference_sections(name: &str) -> String {
+    if name == "frames" {
+        return option_table(Core::protocol_options().filter(|option| is_choice(option)));
+    }
+    let (core, small) = (Core::new(name, &[]).unwrap(), Core::new(name, &[("optimize", "area")]).unwrap());
+    let options = match core.kind().protocol() {
+        Some(_) => {
+            option_table(core.options().filter(|option| !is_choice(option)))
+                + "\nIt also takes every [choice that describes a frame](../frames.md#every-choice).\n"
+        }
+        None => option_table(core.options()),
     };
     // Two lanes bring out `tkeep`.
     let (shown, note) = match Core::new(name, &[("lanes", "2")]) {
@@ -61,10 +75,11 @@ fn reference_sections(name: &str) -> String {
     };
     format!(
         "## Options\n\n{options}\n## Ports\n\nBesides `clk`, and under the [common rules](../verilog.md#ports). {note}\n\n{}\n## Timing\n\n{}\n\
-         ## Latency\n\nWith the default options: {}\n",
+         ## Latency\n\nWith the default options: {}\n\nWith `--optimize area`: {}\n",
         table("port | direction | width | meaning", shown.circuit().ports().into_iter().map(port)),
         timing_diagram(name),
         core.timing(),
+        small.timing(),
     )
 }
 
@@ -108,6 +123,19 @@ fn every_core_has_a_page_in_the_one_order() {
             "{}",
             core.name()
         );
+        assert!(
+            page.split("## Options").next().unwrap().contains('►'),
+            "{} has no block diagram",
+            core.name()
+        );
+    }
+}
+
+#[test]
+fn every_protocol_is_in_the_table() {
+    let page = std::fs::read_to_string(root().join("docs/protocols.md")).unwrap();
+    for protocol in lrc_hdl::model::protocol::Protocol::all() {
+        assert!(page.contains(&format!("| `{}`", protocol.name())), "{}", protocol.name());
     }
 }
 

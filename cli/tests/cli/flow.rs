@@ -73,7 +73,7 @@ fn any_other_board_builds_from_its_part_and_pins() {
             "my pins.pcf",
             format!("\u{feff}set_io clk 21 # 12 MHz\r\nset_io rxd 9\r\nset_io txd 8\r\n{leds}"),
         );
-        here.lrc(command).says(0, "LUTs");
+        here.lrc(command).says(0, "% of the part's 1280");
     }
     here.lrc(&command.replace("hx1k", "hx2k")).says(2, "Did you mean");
     here.lrc("build --board icestick --baud 3000000").says(2, "cannot make 3000000 Bd");

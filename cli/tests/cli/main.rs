@@ -4,6 +4,7 @@ mod board;
 mod data;
 mod docs;
 mod flow;
+mod frames;
 mod released;
 mod support;
 mod timing_diagram;

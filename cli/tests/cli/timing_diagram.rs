@@ -55,8 +55,7 @@ pub fn timing_diagram(name: &str) -> String {
         let is_meant = |pins: &Pins| port.qualifiers().iter().all(|qualifier| pins.is_high(qualifier));
         clocks.iter().map(|pins| is_meant(pins).then(|| pins.value(port.name).low())).collect::<Vec<_>>()
     };
-    let last_change =
-        |port: &lrc_hdl::Port| values(port).windows(2).rposition(|pair| pair[0] != pair[1]);
+    let last_change = |port: &lrc_hdl::Port| values(port).windows(2).rposition(|pair| pair[0] != pair[1]);
     let columns = ports.iter().filter_map(last_change).max().unwrap() / step + 2;
     let mut text = format!("{:17}", "clock")
         + &(0..columns).map(|column| format!("{:<3}", column * step)).collect::<String>();

@@ -48,7 +48,8 @@ pub(super) struct Scoreboard {
 
 impl Scoreboard {
     pub fn new(ports: &[Port]) -> Self {
-        let with_role = |roles: &[Role]| (0..ports.len()).filter(|at| roles.contains(&ports[*at].role)).collect();
+        let with_role =
+            |roles: &[Role]| (0..ports.len()).filter(|at| roles.contains(&ports[*at].role)).collect();
         Self {
             source: Stream::new(ports, Side::Input),
             sink: Stream::new(ports, Side::Output),
@@ -175,7 +176,8 @@ impl Scoreboard {
                 .collect::<Vec<_>>()
         };
         for port in raised(&self.strobes) {
-            let share_an_order = |other| other == port || [port, other].iter().all(|each| self.statuses.contains(each));
+            let share_an_order =
+                |other| other == port || [port, other].iter().all(|each| self.statuses.contains(each));
             let at = self.expect.pulses.iter().position(|owed| share_an_order(owed.what.port));
             let owed =
                 at.and_then(|at| self.expect.pulses.remove(at)).ok_or_else(|| Fault::new(port, "0", "1"))?;

@@ -49,7 +49,10 @@ impl Solver {
 
     /// Shows that the assertions hold for the first `clocks` clocks, and after any such run for one more.
     /// If it cannot, it says why.
-    pub fn induct(&self, Induction { clocks, keeps_rams, lemmas }: Induction) -> Result<Result<(), String>, Error> {
+    pub fn induct(
+        &self,
+        Induction { clocks, keeps_rams, lemmas }: Induction,
+    ) -> Result<Result<(), String>, Error> {
         let rams = if keeps_rams { "memory_map" } else { "delete t:$mem_v2" };
         self.scratch.write("step.sv", include_str!("../../proofs/step.sv"))?;
         let script = format!(

@@ -3,11 +3,11 @@
 use super::Property;
 use super::lemmas::{FILES, Induction, Register};
 use crate::Error;
-use crate::tool::Scratch;
 use crate::rig::Rig;
+use crate::tool::Scratch;
+use lrc_hdl::verilog::Module;
 use lrc_hdl::{Port, Role, Side, StreamSignal};
 use std::collections::BTreeSet;
-use lrc_hdl::verilog::Module;
 
 /// A port that the properties know, its width, and what it reads as on a core that lacks it.
 type Slot = (&'static str, &'static str, &'static str);
@@ -52,8 +52,10 @@ fn declare(kind: &str, slots: &[Slot], separator: &str) -> String {
 
 /// Every input must be free at its full width, or a property could hold only because some bits are not.
 fn free_inputs(ports: &[Port]) -> String {
-    let others = ports.iter().filter(|port| port.is_input && INPUTS.iter().all(|(name, ..)| *name != port.name));
-    let others: BTreeSet<String> = others.map(|port| format!(", input [{}:0] {}", port.width - 1, port.name)).collect();
+    let others =
+        ports.iter().filter(|port| port.is_input && INPUTS.iter().all(|(name, ..)| *name != port.name));
+    let others: BTreeSet<String> =
+        others.map(|port| format!(", input [{}:0] {}", port.width - 1, port.name)).collect();
     format!("input clk, {}{}", declare("input", &INPUTS, ", "), String::from_iter(others))
 }
 
@@ -89,7 +91,9 @@ pub(super) fn write(
     edit: &dyn Fn(&Module) -> String,
 ) -> Result<Scratch, Error> {
     let ports = property.cores[0].circuit().ports();
-    let data_bits = |side| ports.iter().find(|port| port.role == Role::Stream(side, StreamSignal::Data)).map(|port| port.width);
+    let data_bits = |side| {
+        ports.iter().find(|port| port.role == Role::Stream(side, StreamSignal::Data)).map(|port| port.width)
+    };
     let out_bits = data_bits(Side::Output);
     let all_ports: Vec<Port> = property.cores.iter().flat_map(|core| core.circuit().ports()).collect();
     let sizes = [

@@ -11,8 +11,8 @@ macro_rules! files {
 }
 
 pub(super) const FILES: [(&str, &str); 13] = files![
-    "byte_checks.vh", "checked.vh", "checked_area.vh", "orc.vh", "orc_blocks.vh", "parity2d.vh", "parity2d_blocks.vh",
-    "queue.vh", "rams.vh", "stages.vh", "status.vh", "store.vh", "withheld.vh"
+    "byte_checks.vh", "checked.vh", "checked_area.vh", "orc.vh", "orc_blocks.vh", "parity2d.vh",
+    "parity2d_blocks.vh", "queue.vh", "rams.vh", "stages.vh", "status.vh", "store.vh", "withheld.vh"
 ];
 
 /// How to prove a property by induction.
@@ -38,7 +38,11 @@ impl Induction {
 
     /// The registers that its lemmas can read.
     pub fn registers(self, module: &Module) -> Vec<Register<'_>> {
-        let all = module.storage().iter().map(|Storage { name, width, words }| Register { name, width: *width, words: *words });
+        let all = module.storage().iter().map(|Storage { name, width, words }| Register {
+            name,
+            width: *width,
+            words: *words,
+        });
         all.filter(|register| self.keeps_rams || register.words.is_none()).collect()
     }
 }

@@ -17,7 +17,11 @@ pub(super) fn link(core: &Core) -> Result<Option<Property>, Error> {
         }
         Kind::Parity2dEncoder { code, .. } | Kind::Parity2dCorrector { code, .. } => {
             let (max_rows, encoder) = (max_rows(core), renamed("parity2d-encoder")?);
-            Some(parity2d([encoder, core.partner("parity2d-corrector", &[("max-rows", &max_rows.to_string())])?], code, max_rows))
+            Some(parity2d(
+                [encoder, core.partner("parity2d-corrector", &[("max-rows", &max_rows.to_string())])?],
+                code,
+                max_rows,
+            ))
         }
         Kind::OrcEncoder | Kind::OrcCorrector => {
             Some(orc([renamed("orc-encoder")?, renamed("orc-corrector")?]))
@@ -43,7 +47,9 @@ fn checked(cores: [Core; 2], check: Check, lanes: usize) -> Property {
     let lemmas = if is_fast(&cores) { Some("checked.vh") } else { has_residue.then_some("checked_area.vh") };
     Property {
         code: include_str!("../../proofs/checked.vh"),
-        induction: lemmas.filter(|_| lanes == 1 && formula(check).is_some()).map(|file| Induction::of_data(file, 3)),
+        induction: lemmas
+            .filter(|_| lanes == 1 && formula(check).is_some())
+            .map(|file| Induction::of_data(file, 3)),
         ..between(cores, &claim, 6 + check.bytes().div_ceil(lanes), &defines)
     }
 }

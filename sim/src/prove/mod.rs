@@ -86,10 +86,16 @@ impl Property {
         Ok(self.attempt(limit, &edit)?.0)
     }
 
-    fn attempt(&self, limit: Duration, edit: &dyn Fn(&Module) -> String) -> Result<(Outcome, Option<String>), Error> {
+    fn attempt(
+        &self,
+        limit: Duration,
+        edit: &dyn Fn(&Module) -> String,
+    ) -> Result<(Outcome, Option<String>), Error> {
         let solver = |induction| Ok::<_, Error>(Solver::new(harness::write(self, induction, edit)?, limit));
         let induction = match self.induction {
-            Some(induction) => solver(Some(induction))?.induct(induction)?.map_err(|why| format!("induction failed: {why}")),
+            Some(induction) => {
+                solver(Some(induction))?.induct(induction)?.map_err(|why| format!("induction failed: {why}"))
+            }
             None => Err("no induction was tried".to_owned()),
         };
         let outcome = self.search(&solver(None)?, induction.is_ok(), limit)?;

@@ -4,9 +4,9 @@ use super::Property;
 use super::lemmas::Induction;
 use super::link::link;
 use crate::Error;
-use lrc_hdl::model::{Arithmetic, Check, SumFinish};
 use crate::rig::Rig;
 use lrc_hdl::model::protocol::End;
+use lrc_hdl::model::{Arithmetic, Check, SumFinish};
 use lrc_hdl::{Core, Kind, Optimize, Role, Side, StreamSignal};
 
 pub(super) fn property(
@@ -64,7 +64,9 @@ fn stream(core: &Core, has_ram: bool) -> Property {
 
 fn progress(core: &Core, has_ram: bool) -> Option<Property> {
     // A transmitter that stores nothing pads a short frame to its stated length, which can take any time.
-    if !has_ram && matches!(core.kind(), Kind::Transmitter { protocol, .. } if matches!(protocol.end(), End::Length | End::Fixed)) {
+    if !has_ram
+        && matches!(core.kind(), Kind::Transmitter { protocol, .. } if matches!(protocol.end(), End::Length | End::Fixed))
+    {
         return None;
     }
     let wait = Rig::of(core).longest_wait;

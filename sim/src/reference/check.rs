@@ -125,7 +125,11 @@ impl Reference for Verify {
         let computed = bus.finish();
         let is_good = bus.check.accepts(computed, bus.order.read(&carried)) && !is_marked && !is_runt;
         let (latency, delay) = (bus.timing.latency, usize::from(bus.has_keep && !is_primed));
-        let beats = if is_runt { 1 } else { bus.send_tail(&payload, !is_good, latency.status.map(|clocks| clocks + delay), expect) };
+        let beats = if is_runt {
+            1
+        } else {
+            bus.send_tail(&payload, !is_good, latency.status.map(|clocks| clocks + delay), expect)
+        };
         expect.pulse(status(is_good), &[], latency.status.map(|clocks| clocks + delay + beats - 1));
         expect.gap(latency.pause as u64);
     }

@@ -48,18 +48,17 @@ impl Reference for Corrector {
         let verdict = orc::correct(&mut self.group, self.erased);
         match verdict {
             Verdict::Good => expect.pulse("status_good", &[], self.timing.latency.status),
-            Verdict::Corrected { tracks } => {
-                expect.pulse("status_corrected", &[("repaired_tracks", tracks.into())], self.timing.latency.status)
-            }
+            Verdict::Corrected { tracks } => expect.pulse(
+                "status_corrected",
+                &[("repaired_tracks", tracks.into())],
+                self.timing.latency.status,
+            ),
             Verdict::Bad => expect.pulse("status_bad", &[], self.timing.latency.status),
         }
         let (rows, latency) = (self.group.len().min(7), self.timing.of_block(expect));
         for (at, row) in self.group.drain(..).take(rows).enumerate() {
             let last = at + 1 == rows;
-            expect.beat(
-                Beat::word(row.data, last).with_user(last && verdict == Verdict::Bad),
-                latency,
-            );
+            expect.beat(Beat::word(row.data, last).with_user(last && verdict == Verdict::Bad), latency);
         }
     }
 

@@ -34,7 +34,8 @@ impl Receiver {
                 }
                 Event::End(outcome) => {
                     // A frame that ends on a payload byte has two bytes to send, which takes a clock more.
-                    let has_byte = matches!(events[0], Event::Payload(_)) || matches!(events, [Event::Start, Event::Payload(_), ..]);
+                    let has_byte = matches!(events[0], Event::Payload(_))
+                        || matches!(events, [Event::Start, Event::Payload(_), ..]);
                     let latency = match self.deframer.ran_to_its_end() && !has_byte {
                         true => latency.status,
                         false => latency.data.map(|clocks| clocks + usize::from(has_byte)),

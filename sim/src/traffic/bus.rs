@@ -20,7 +20,8 @@ fn beats(bytes: &[u8], lanes: usize, has_keep: bool, random: &mut Rng) -> Vec<In
     if !has_keep || !bytes.len().is_multiple_of(lanes) || !one_in(3, random) {
         return Input::frame(bytes, lanes);
     }
-    let full = bytes.chunks(lanes).skip(usize::from(one_in(3, random))).map(|beat| Beat::of_bytes(beat, false));
+    let full =
+        bytes.chunks(lanes).skip(usize::from(one_in(3, random))).map(|beat| Beat::of_bytes(beat, false));
     full.chain([Beat::of_bytes(&[], true)]).map(Input::Beat).collect()
 }
 
@@ -28,7 +29,13 @@ pub(crate) fn any(lanes: usize, has_keep: bool, random: &mut Rng) -> Vec<Input> 
     beats(&payload(lanes, has_keep, random), lanes, has_keep, random)
 }
 
-pub(crate) fn checked(check: Check, order: ByteOrder, lanes: usize, has_keep: bool, random: &mut Rng) -> Vec<Input> {
+pub(crate) fn checked(
+    check: Check,
+    order: ByteOrder,
+    lanes: usize,
+    has_keep: bool,
+    random: &mut Rng,
+) -> Vec<Input> {
     let mut frame = if one_in(10, random) { vec![] } else { payload(lanes, has_keep, random) };
     let length = frame.len();
     frame.extend(check.to_wire(check.of(&frame), order));

@@ -36,4 +36,3 @@ fn bytes(length: usize, random: &mut Rng) -> Vec<u8> {
 fn flip_a_bit(bytes: &mut [u8], random: &mut Rng) {
     bytes[random.usize(..bytes.len())] ^= 1 << random.u32(..8);
 }
-

@@ -16,7 +16,8 @@ pub fn payload(protocol: &Protocol, seed: u64) -> Vec<u8> {
         let length = if one_in(4, random) { longest } else { random.usize(..=longest) };
         let fixed = one_in(6, random).then(|| noise(protocol, random));
         let is_plain = random.bool();
-        let mut byte = || fixed.unwrap_or_else(|| if is_plain { random.u8(..) } else { noise(protocol, random) });
+        let mut byte =
+            || fixed.unwrap_or_else(|| if is_plain { random.u8(..) } else { noise(protocol, random) });
         let payload = protocol.sample(length, &mut byte);
         if protocol.frame(&payload).is_ok() {
             return payload;

@@ -46,7 +46,10 @@ fn every_core_matches_its_model_under_idling_back_pressure_and_resets() {
 #[test]
 fn every_core_replays_on_its_verilog() {
     for_each(configurations(), |core| {
-        replay::module(&run_on(Bench::interpreted(core), core, 4, Stress::HEAVY, 600)?.trace, &core.verilog()?)
+        replay::module(
+            &run_on(Bench::interpreted(core), core, 4, Stress::HEAVY, 600)?.trace,
+            &core.verilog()?,
+        )
     });
 }
 

@@ -57,12 +57,18 @@ const ENDS: &str = "closers=03 closers=03,17 closers=7e terminator=0d,0a termina
 /// Starts from a frame that is valid, and keeps each further choice that leaves it so.
 pub fn described(seed: u64) -> Protocol {
     let random = &mut Rng::with_seed(seed);
-    let pick = |values: &'static str, random: &mut Rng| random.choice(values.split(' ').collect::<Vec<_>>()).unwrap();
-    let protocol = |options: &[(&str, &str)]| Some(Core::new("receiver", options).ok()?.kind().protocol()?.clone());
+    let pick = |values: &'static str, random: &mut Rng| {
+        random.choice(values.split(' ').collect::<Vec<_>>()).unwrap()
+    };
+    let protocol = |options: &[(&str, &str)]| {
+        let lines: String = options.iter().map(|(name, value)| format!("{name} = {value:?}\n")).collect();
+        Protocol::from_toml(&format!("version = 1\n{lines}")).ok()
+    };
     loop {
-        let ends = [pick(STARTS, random), pick(ENDS, random)].into_iter().flat_map(|options| options.split('+'));
-        let mut options: Vec<_> = ends.filter_map(|option| option.split_once('=')).filter(|(_, value)| !value.is_empty()).collect();
-        options.push(("protocol", "custom"));
+        let ends =
+            [pick(STARTS, random), pick(ENDS, random)].into_iter().flat_map(|options| options.split('+'));
+        let mut options: Vec<_> =
+            ends.filter_map(|option| option.split_once('=')).filter(|(_, value)| !value.is_empty()).collect();
         if protocol(&options).is_none() {
             options.push(if random.bool() { ("check-coding", "hex") } else { ("coding", "hex") });
         }
@@ -82,7 +88,10 @@ pub fn described(seed: u64) -> Protocol {
 /// The profile alternates with the seed.
 pub fn both_ends(protocol: &Protocol, seed: u64) -> [Core; 2] {
     let choices = protocol.options();
-    let mut options = vec![("protocol", protocol.name()), ("optimize", if seed.is_multiple_of(2) { "area" } else { "speed" })];
+    let mut options = vec![
+        ("protocol", protocol.name()),
+        ("optimize", if seed.is_multiple_of(2) { "area" } else { "speed" }),
+    ];
     options.extend(choices.iter().map(|(name, value)| (*name, value.as_str())));
     ["transmitter", "receiver"].map(|name| Core::new(name, &options).unwrap())
 }
@@ -96,11 +105,14 @@ fn for_each(test: impl Fn(&Protocol, u64) -> Result<(), String>) {
 fn any_description_matches_its_model_and_its_verilog() {
     for_each(|protocol, seed| {
         both_ends(protocol, seed).iter().try_for_each(|core| {
-            let run = |stress| Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(1500));
-            let replayed = run(Stress::NONE).and_then(|_| run(Stress::HEAVY)).and_then(|run| match seed % 10 {
-                0 | 1 => replay::module(&run.trace, &core.verilog()?),
-                _ => Ok(()),
-            });
+            let run = |stress| {
+                Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(1500))
+            };
+            let replayed =
+                run(Stress::NONE).and_then(|_| run(Stress::HEAVY)).and_then(|run| match seed % 10 {
+                    0 | 1 => replay::module(&run.trace, &core.verilog()?),
+                    _ => Ok(()),
+                });
             replayed.map_err(|error| format!("{core}: {error}"))
         })
     });
@@ -118,7 +130,10 @@ fn any_description_survives_its_file_and_its_options() {
 
 /// A frame's characters, with the silence that it needs after it.
 pub fn on_line(protocol: &Protocol, characters: &[u8]) -> Vec<Input> {
-    Input::frame(characters, 1).into_iter().chain((protocol.end() == End::Silence).then_some(Input::Pulse("timeout"))).collect()
+    Input::frame(characters, 1)
+        .into_iter()
+        .chain((protocol.end() == End::Silence).then_some(Input::Pulse("timeout")))
+        .collect()
 }
 
 #[test]
@@ -127,12 +142,20 @@ fn any_descriptions_payloads_cross_a_line_that_was_noisy() {
         let [transmitter, receiver] = both_ends(protocol, seed);
         let payloads: Vec<Vec<u8>> = (0..40).map(|more| traffic::payload(protocol, seed + more)).collect();
         // After a closer that chains, a payload would have no opener.
-        let chains = |payload: &&Vec<u8>| protocol.to_toml().contains("\nchaining-closer") && payload.last() == Some(&0x17);
-        let payloads: Vec<Vec<u8>> = payloads.iter().filter(|payload| !chains(payload)).take(8).cloned().collect();
+        let chains = |payload: &&Vec<u8>| {
+            protocol.to_toml().contains("\nchaining-closer") && payload.last() == Some(&0x17)
+        };
+        let payloads: Vec<Vec<u8>> =
+            payloads.iter().filter(|payload| !chains(payload)).take(8).cloned().collect();
         let sent = through(&transmitter, BUSY, frames(&payloads, 1)).frames;
         let noise = traffic::mixed(&receiver, seed).take(60).chain([Input::Pulse("timeout")]);
-        let received = through(&receiver, BUSY, noise.chain(sent.iter().flat_map(|frame| on_line(protocol, frame))).collect());
-        let is_whole = received.frames.ends_with(&payloads) && received.statuses.ends_with(&vec!["good"; payloads.len()]);
+        let received = through(
+            &receiver,
+            BUSY,
+            noise.chain(sent.iter().flat_map(|frame| on_line(protocol, frame))).collect(),
+        );
+        let is_whole = received.frames.ends_with(&payloads)
+            && received.statuses.ends_with(&vec!["good"; payloads.len()]);
         is_whole.then_some(()).ok_or_else(|| format!("{receiver}: {:?}", received.statuses))
     });
 }

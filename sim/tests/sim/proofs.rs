@@ -24,8 +24,18 @@ fn each_property_fails_on_verilog_that_breaks_it() {
         ),
         ("verify", "link", "compared_stage_0_bad || comparison_stage_0_differs", "compared_stage_0_bad"),
         ("verify --optimize area", "link", "holdback_out_bad || ", "1'b1 || "),
-        ("append --optimize area", "stream", "skid_out_data <= skid_spare_data", "skid_out_data <= skid_spare_data; end else begin skid_out_data <= 0"),
-        ("parity2d-corrector --data-bits 4 --max-rows 4 --optimize area", "link", "store_rows_word ^ flips", "store_rows_word"),
+        (
+            "append --optimize area",
+            "stream",
+            "skid_out_data <= skid_spare_data",
+            "skid_out_data <= skid_spare_data; end else begin skid_out_data <= 0",
+        ),
+        (
+            "parity2d-corrector --data-bits 4 --max-rows 4 --optimize area",
+            "link",
+            "store_rows_word ^ flips",
+            "store_rows_word",
+        ),
         (small, "link", "store_joined_row_data ^ flips", "store_joined_row_data"),
         (small, "link", "syndrome_rows_two_failed || syndrome_failed", "syndrome_failed"),
         ("orc-corrector", "link", "flagged_stage_0_data ^ failure_flips", "flagged_stage_0_data"),
@@ -74,14 +84,18 @@ fn a_core_that_never_moves_proves_nothing() {
 
 #[test]
 fn a_bounded_result_says_why_it_is_not_more() {
-    let (outcome, reason) = property("verify --check fletcher16 --optimize area", "link").prove_with_reason(AMPLE).unwrap();
+    let (outcome, reason) =
+        property("verify --check fletcher16 --optimize area", "link").prove_with_reason(AMPLE).unwrap();
     assert!(matches!(outcome, Outcome::ToDepth(_)));
     assert_eq!(reason.as_deref(), Some("no induction was tried"));
 
     // The lemmas know only a one-byte check, so here they are wrong.
     let progress = property("transmitter --protocol iso7816-t1 --check crc-16/xmodem", "progress");
     let (outcome, reason) = progress.prove_with_reason(AMPLE).unwrap();
-    assert!(reason.as_ref().is_some_and(|why| why.contains("fails, with the lemmas in withheld.vh")), "{outcome:?} {reason:?}");
+    assert!(
+        reason.as_ref().is_some_and(|why| why.contains("fails, with the lemmas in withheld.vh")),
+        "{outcome:?} {reason:?}"
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! `receiver` and `transmitter`, by what their users are promised.
 
-use crate::support::{BUSY, core, frames, seeded, through, through_verilog};
 use crate::descriptions::{self, on_line};
+use crate::support::{BUSY, core, frames, seeded, through, through_verilog};
 use lrc_hdl::model::protocol::Protocol;
 use lrc_sim::{Beat, Input, Stress, traffic};
 use proptest::prelude::*;

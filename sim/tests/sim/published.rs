@@ -38,9 +38,12 @@ fn verdict(protocol: &str, frame: &[u8]) -> Vec<&'static str> {
             });
             assert_eq!((&speed.statuses, &speed.frames), (&area.statuses, &area.frames));
             // A transmitter writes hex in capitals, and ends a line in one way.
-            let unended = |line: &[u8]| if protocol == "intel-hex" { line.trim_ascii_end().to_vec() } else { line.to_vec() };
+            let unended = |line: &[u8]| {
+                if protocol == "intel-hex" { line.trim_ascii_end().to_vec() } else { line.to_vec() }
+            };
             for goal in ["speed", "area"].into_iter().filter(|_| speed.statuses == ["good"]) {
-                let again = sent(&format!("transmitter --protocol {protocol} --optimize {goal}"), &speed.frames[0]);
+                let again =
+                    sent(&format!("transmitter --protocol {protocol} --optimize {goal}"), &speed.frames[0]);
                 assert!(unended(&again).eq_ignore_ascii_case(&unended(frame)), "{protocol}: {again:02x?}");
             }
             speed.statuses

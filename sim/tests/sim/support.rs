@@ -23,13 +23,19 @@ pub fn configurations() -> Vec<Core> {
     let mut texts: Vec<String> = vec![];
     for name in ["accumulator", "append", "verify"] {
         let wide = [
-            "xor-odd --lanes 2", "xor --lanes 8", "sum --lanes 4", "internet --lanes 8",
-            "crc-12/umts --lanes 2", "crc-24/ble --lanes 4", "crc-32/iso-hdlc --lanes 4 --tkeep no",
-            "crc-32/bzip2 --lanes 2 --tkeep no", "internet --lanes 2 --tkeep no",
+            "xor-odd --lanes 2",
+            "xor --lanes 8",
+            "sum --lanes 4",
+            "internet --lanes 8",
+            "crc-12/umts --lanes 2",
+            "crc-24/ble --lanes 4",
+            "crc-32/iso-hdlc --lanes 4 --tkeep no",
+            "crc-32/bzip2 --lanes 2 --tkeep no",
+            "internet --lanes 2 --tkeep no",
         ];
         let narrow = [
-            "sum", "sum-mod-128", "sum-inverted", "fletcher-mod-256", "internet", "fletcher16", "fletcher32", "adler32", "crc-16/modbus",
-            "crc:width=8,poly=0x1",
+            "sum", "sum-mod-128", "sum-inverted", "fletcher-mod-256", "internet", "fletcher16", "fletcher32",
+            "adler32", "crc-16/modbus", "crc:width=8,poly=0x1",
         ];
         texts.extend(wide.iter().chain(&narrow).map(|check| format!("{name} --check {check}")));
     }

@@ -3,8 +3,8 @@
 use super::Bus;
 use super::engine::{Duty, Engine, engine};
 use crate::cores::parts::{FreeRunning, Hint, Pace};
-use crate::{Error, Optimize, Role};
 use crate::model::Check;
+use crate::{Error, Optimize, Role};
 use rust_hdl::prelude::*;
 
 crate::ports! {

@@ -1,7 +1,7 @@
 //! Puts a check on the end of each frame.
 
-use super::engine::{Duty, Engine, engine};
-use super::lanes::WireOrder;
+use super::engine::{Duty, Engine, Needs, engine};
+use super::lanes::{KeptBytes, WireOrder};
 use super::packer::{Packer, ParallelPacker};
 use super::serial_packer::SerialPacker;
 use super::zeros::Spoiler;
@@ -44,6 +44,7 @@ crate::ports! {
         pub m_axis_tlast: Signal<Out, Bit>,
         ..
         keep: Signal<Local, Bits<8>>,
+        kept: KeptBytes,
         input_stage: InputStage<Lanes>,
         engine: Engine<BITS>,
         order: WireOrder,
@@ -52,6 +53,7 @@ crate::ports! {
         packer: Packer,
         skid: SkidBuffer<Beat>,
         implied_keep: Constant<Bits<8>>,
+        unmasked_lanes: Constant<Bits<8>>,
         spill_lane: Constant<Bits<8>>,
         short_gap: Constant<Bits<8>>,
         long_gap: Constant<Bits<8>>,
@@ -89,7 +91,9 @@ impl<const BITS: usize, const LANES: usize> Append<BITS, LANES> {
 
     pub(crate) fn on(bus: Bus, check: Check, order: ByteOrder) -> Result<Self, Error> {
         const { assert!(BITS == 8 * LANES && LANES <= 8, "there are at most 8 lanes of 8 bits") };
-        let (engine, engine_latency) = engine(check, bus.needs(Duty::Check))?;
+        // An input register zeroes unused lanes for free, where a CRC's pipeline would need a stage for it.
+        let is_padded = bus.optimize == Optimize::Speed && LANES > 1 && bus.has_keep;
+        let (engine, engine_latency) = engine(check, Needs { is_padded, ..bus.needs(Duty::Check) })?;
         bus.carries(check)?;
         let (optimize, check_beats) = (bus.optimize, check.bytes().div_ceil(LANES));
         let (packer, packing, pause) = match optimize {
@@ -114,6 +118,8 @@ impl<const BITS: usize, const LANES: usize> Append<BITS, LANES> {
             packer,
             skid: SkidBuffer::of(optimize),
             implied_keep: bus.implied_keep(),
+            kept: KeptBytes::new(LANES),
+            unmasked_lanes: constant(if is_padded { 0 } else { 0xff }),
             spill_lane: constant(check_beats * LANES - check.bytes()),
             short_gap: gap(check_beats - 1),
             long_gap: gap(check_beats),
@@ -153,7 +159,9 @@ impl<const BITS: usize, const LANES: usize> Logic for Append<BITS, LANES> {
         self.input_stage.extends_gap.next = self.packer.extends_gap.val();
         self.input_stage.will_enable.next = self.skid.will_enable.val();
         self.input_stage.tvalid.next = self.s_axis_tvalid.val();
-        self.input_stage.tdata.next.data = bit_cast::<64, BITS>(self.s_axis_tdata.val());
+        self.kept.data.next = bit_cast::<64, BITS>(self.s_axis_tdata.val());
+        self.kept.keep.next = self.keep.val() | self.unmasked_lanes.val();
+        self.input_stage.tdata.next.data = self.kept.bytes.val();
         self.input_stage.tdata.next.keep = self.keep.val();
         self.input_stage.tlast.next = self.s_axis_tlast.val();
         self.input_stage.tuser.next = self.s_axis_tuser.val();
@@ -164,7 +172,8 @@ impl<const BITS: usize, const LANES: usize> Logic for Append<BITS, LANES> {
         self.engine.control.stall.next = self.skid.pace.stall.val() || self.packer.holds_engine.val();
         self.engine.sink.valid.next = self.input_stage.source.valid.val();
         self.engine.sink.data.next = bit_cast::<BITS, 64>(self.input_stage.source.beat.val().data);
-        self.engine.sink.keep.next = bit_cast::<64, 8>(self.input_stage.source.beat.val().keep | self.implied_keep.val());
+        self.engine.sink.keep.next =
+            bit_cast::<64, 8>(self.input_stage.source.beat.val().keep | self.implied_keep.val());
         self.engine.sink.last.next = self.input_stage.last.val();
         self.order.check.next = self.engine.check.val();
 

@@ -1,7 +1,7 @@
 //! Splits a frame into its payload and the check that it carries.
 
-use super::{Beat, Bus};
 use super::lanes::ByteShift;
+use super::{Beat, Bus};
 use crate::Optimize;
 use crate::cores::parts::{Control, Register, Sink, Source, constant};
 use rust_hdl::prelude::*;
@@ -64,18 +64,18 @@ impl Holdback {
     pub fn new(Bus { lanes, has_keep, optimize }: Bus, check_bytes: usize, is_direct: bool) -> Self {
         let held_bytes = check_bytes.next_multiple_of(lanes);
         assemble!(Holdback {
-                shift: ByteShift::new(lanes, false),
-                is_direct: Constant::new(is_direct),
-has_keep: Constant::new(has_keep),
- holds_check: Constant::new(optimize == Optimize::Area),
-                lanes: constant(lanes),
-                beat_bits: constant(8 * lanes),
-                held_bytes: constant(held_bytes),
-                held_bits: constant(8 * held_bytes),
-                check_bytes: constant(check_bytes),
-                check_mask: constant(u64::MAX >> (64 - 8 * check_bytes)),
-                slack_bits: constant(8 * (held_bytes - check_bytes)),
-            })
+            shift: ByteShift::new(lanes, false),
+            is_direct: Constant::new(is_direct),
+            has_keep: Constant::new(has_keep),
+            holds_check: Constant::new(optimize == Optimize::Area),
+            lanes: constant(lanes),
+            beat_bits: constant(8 * lanes),
+            held_bytes: constant(held_bytes),
+            held_bits: constant(8 * held_bytes),
+            check_bytes: constant(check_bytes),
+            check_mask: constant(u64::MAX >> (64 - 8 * check_bytes)),
+            slack_bits: constant(8 * (held_bytes - check_bytes)),
+        })
     }
 }
 
@@ -97,8 +97,8 @@ impl Logic for Holdback {
         comment!("Hold: a window over the held beats and the one coming in.");
         self.bytes.next =
             self.held.q.val() | (bit_cast::<128, 64>(self.sink.beat.val().data) << self.held_bits.val());
-        self.present.next =
-            self.held_present.q.val() | (bit_cast::<32, 8>(self.sink.beat.val().keep) << self.held_bytes.val());
+        self.present.next = self.held_present.q.val()
+            | (bit_cast::<32, 8>(self.sink.beat.val().keep) << self.held_bytes.val());
         self.before_check.next = self.present.val() & (self.present.val() >> self.check_bytes.val());
         self.shift.bytes.next = self.bytes.val() >> self.slack_bits.val();
         self.shift.keep.next = self.sink.beat.val().keep;
@@ -118,9 +118,12 @@ impl Logic for Holdback {
         comment!("spills into the next clock if its payload reaches past that");
         comment!("beat, or if there is no such beat.");
         if !self.control.stall.val() {
-            self.out_valid.d.next =
-                self.spills.q.val() || (self.sink.valid.val() && (self.present.val().get_bit(0) || (!self.has_keep.val() && self.sink.beat.val().last)));
-            self.spills.d.next = self.has_keep.val() && self.sink.valid.val()
+            self.out_valid.d.next = self.spills.q.val()
+                || (self.sink.valid.val()
+                    && (self.present.val().get_bit(0)
+                        || (!self.has_keep.val() && self.sink.beat.val().last)));
+            self.spills.d.next = self.has_keep.val()
+                && self.sink.valid.val()
                 && self.sink.beat.val().last
                 && (self.before_check.val().get_bit(self.lanes.val().index())
                     || !self.present.val().get_bit(0));
@@ -156,8 +159,8 @@ impl Logic for Holdback {
                 self.out.d.next.last = self.sink.valid.val() && self.sink.beat.val().last;
             }
             self.out.d.next.data = 0.into();
-            self.payload.valid.next =
-                self.out.q.val().last || (self.sink.valid.val() && self.present.val().get_bit(0) && !self.sink.beat.val().last);
+            self.payload.valid.next = self.out.q.val().last
+                || (self.sink.valid.val() && self.present.val().get_bit(0) && !self.sink.beat.val().last);
             self.payload.beat.next.data = bit_cast::<64, 128>(self.held.q.val());
             self.ending.next.is_runt = self.out.q.val().last && self.out_is_runt.q.val();
         }

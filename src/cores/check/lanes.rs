@@ -50,9 +50,9 @@ part! {
 impl ByteShift {
     pub fn new(lanes: usize, upwards: bool) -> Self {
         assemble!(ByteShift {
-                distance: (0..=lanes).map(|kept| constant(8 * kept)).collect(),
-                upwards: Constant::new(upwards)
-            })
+            distance: (0..=lanes).map(|kept| constant(8 * kept)).collect(),
+            upwards: Constant::new(upwards)
+        })
     }
 }
 

@@ -6,9 +6,9 @@ pub(super) mod engine;
 mod holdback;
 pub(super) mod lanes;
 mod packer;
-pub(super) mod zeros;
 mod serial_packer;
 mod verify;
+pub(super) mod zeros;
 
 pub use accumulator::Accumulator;
 pub use append::Append;
@@ -63,7 +63,13 @@ impl Bus {
     }
 
     fn needs(self, duty: Duty) -> Needs {
-        Needs { duty, optimize: self.optimize, has_keep: self.has_keep, leaves_gaps: duty == Duty::Check }
+        Needs {
+            duty,
+            optimize: self.optimize,
+            has_keep: self.has_keep,
+            leaves_gaps: duty == Duty::Check,
+            is_padded: false,
+        }
     }
 
     /// Refuses a check that would leave a partial beat where there can be none.

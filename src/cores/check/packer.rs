@@ -1,7 +1,7 @@
 //! Packs a check straight after a frame's last byte.
 
+use super::lanes::ByteShift;
 use super::{Beat, Bus};
-use super::lanes::{ByteShift, KeptBytes};
 use crate::cores::parts::{Control, Delay, Flat, Plug, Register, Sink, Source, constant, plugs_into};
 use rust_hdl::prelude::*;
 
@@ -39,7 +39,7 @@ part! {
         ports: Flat<PackerPorts>,
         waiting: Delay<Beat>,
         sealed: Delay<Sealed>,
-        kept: KeptBytes,
+
         shift: ByteShift,
         placed: Delay<Sealed>,
         lanes_kept: Signal<Local, Bits<16>>,
@@ -67,18 +67,18 @@ impl ParallelPacker {
         // Whole beats have nothing to align, and skip the two stages that do it.
         let (lanes, aligning) = (bus.lanes, usize::from(bus.has_keep));
         assemble!(ParallelPacker {
-                waiting: Delay::new(engine_latency),
-                sealed: Delay::new(aligning),
-                kept: KeptBytes::new(lanes),
-                shift: ByteShift::new(lanes, true),
-                placed: Delay::new(aligning),
-                implied_keep: bus.implied_keep(),
-                top_lanes: Constant::new((u128::MAX << (8 * check_bytes)).to_bits()),
-                check_keep: constant((1 << check_bytes) - 1),
-                check_bytes: constant(check_bytes),
-                lanes: constant(lanes),
-                beat_bits: constant(8 * lanes),
-            })
+            waiting: Delay::new(engine_latency),
+            sealed: Delay::new(aligning),
+
+            shift: ByteShift::new(lanes, true),
+            placed: Delay::new(aligning),
+            implied_keep: bus.implied_keep(),
+            top_lanes: Constant::new((u128::MAX << (8 * check_bytes)).to_bits()),
+            check_keep: constant((1 << check_bytes) - 1),
+            check_bytes: constant(check_bytes),
+            lanes: constant(lanes),
+            beat_bits: constant(8 * lanes),
+        })
     }
 }
 
@@ -99,20 +99,18 @@ impl Logic for ParallelPacker {
         self.sealed.sink.beat.next.keep = self.waiting.source.beat.val().keep | self.implied_keep.val();
         self.sealed.sink.beat.next.last = self.waiting.source.beat.val().last;
         if self.waiting.source.beat.val().bad {
-            self.sealed.sink.beat.next.trailer = bit_cast::<128, 64>(self.check.beat.val() ^ self.inversion.val());
+            self.sealed.sink.beat.next.trailer =
+                bit_cast::<128, 64>(self.check.beat.val() ^ self.inversion.val());
         } else {
             self.sealed.sink.beat.next.trailer = bit_cast::<128, 64>(self.check.beat.val());
         }
 
-        comment!("Place: move the check up past the bytes that are kept.");
-        self.kept.data.next = self.sealed.source.beat.val().data;
-        self.kept.keep.next = self.sealed.source.beat.val().keep;
+        comment!("Place: move the check up past the kept bytes. The rest are zero.");
         self.shift.bytes.next = self.sealed.source.beat.val().trailer;
         self.shift.keep.next = self.sealed.source.beat.val().keep;
         Control::link(&mut self.ports.control, &mut self.placed.control);
         self.placed.sink.valid.next = self.sealed.source.valid.val();
         self.placed.sink.beat.next = self.sealed.source.beat.val();
-        self.placed.sink.beat.next.data = self.kept.bytes.val();
         self.placed.sink.beat.next.trailer = self.shift.shifted.val();
 
         comment!("Send: the window's lowest lanes are the beat. In a gap");
@@ -120,8 +118,8 @@ impl Logic for ParallelPacker {
         self.lanes_kept.next = bit_cast::<16, 8>(self.placed.source.beat.val().keep);
         if self.control.enable.val() {
             if self.placed.source.valid.val() {
-                self.window.d.next =
-                    self.placed.source.beat.val().trailer | bit_cast::<128, 64>(self.placed.source.beat.val().data);
+                self.window.d.next = self.placed.source.beat.val().trailer
+                    | bit_cast::<128, 64>(self.placed.source.beat.val().data);
                 self.closing.d.next = self.placed.source.beat.val().last;
                 if self.placed.source.beat.val().last {
                     self.filled.d.next =

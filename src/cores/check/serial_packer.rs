@@ -119,10 +119,12 @@ impl Logic for SerialPacker {
             } else if self.check.valid.val() {
                 self.lane[n].d.next = self.piece.val().get_bits::<8>(self.lane_in_piece[n].val().index());
             } else {
-                self.lane[n].d.next = self.sink.beat.val().data.get_bits::<8>(self.lane_offset[n].val().index());
+                self.lane[n].d.next =
+                    self.sink.beat.val().data.get_bits::<8>(self.lane_offset[n].val().index());
             }
             self.octet.next = self.lane[n].q.val();
-            self.bytes.next = self.bytes.val() | (bit_cast::<64, 8>(self.octet.val()) << self.lane_offset[n].val());
+            self.bytes.next =
+                self.bytes.val() | (bit_cast::<64, 8>(self.octet.val()) << self.lane_offset[n].val());
         }
         self.source.valid.next = self.valid.q.val();
         self.source.beat.next.data = self.bytes.val();

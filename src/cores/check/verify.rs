@@ -115,7 +115,8 @@ impl<const BITS: usize, const LANES: usize> Verify<BITS, LANES> {
         let optimize = bus.optimize;
         // Where speed matters and the check is a byte, comparing it costs next to nothing.
         let by_residue = has_residue(check, order) && optimize.choose(matches!(check, Check::Crc(_)), true);
-        let (engine, engine_latency) = engine(check, bus.needs(if by_residue { Duty::Syndrome } else { Duty::Check }))?;
+        let (engine, engine_latency) =
+            engine(check, bus.needs(if by_residue { Duty::Syndrome } else { Duty::Check }))?;
         bus.carries(check)?;
         // A one-byte check can go from its engine to the comparison within a clock.
         let settling = optimize.choose(usize::from(!by_residue && check.bytes() > 1), 0);
@@ -123,7 +124,11 @@ impl<const BITS: usize, const LANES: usize> Verify<BITS, LANES> {
         let wait = engine_latency + settling - usize::from(by_residue);
         // Pausing until the comparison is over saves a delay line for the carried check.
         let is_direct = optimize == Optimize::Area && by_residue && !bus.has_keep;
-        let pause = if by_residue { usize::from(is_direct) } else { optimize.choose(0, wait + usize::from(bus.has_keep)) };
+        let pause = if by_residue {
+            usize::from(is_direct)
+        } else {
+            optimize.choose(0, wait + usize::from(bus.has_keep))
+        };
         Ok(assemble!(Verify {
             input_stage: InputStage::new(optimize),
             holdback: Holdback::new(bus, check.bytes(), is_direct),
@@ -225,20 +230,25 @@ impl<const BITS: usize, const LANES: usize> Logic for Verify<BITS, LANES> {
         self.difference.carried.next = self.carried.source.beat.val();
         if self.by_residue.val() {
             self.syndrome.next = self.engine.check.val();
-            self.comparison.sink.valid.next = self.waiting.source.valid.val() && self.waiting.source.beat.val().last;
+            self.comparison.sink.valid.next =
+                self.waiting.source.valid.val() && self.waiting.source.beat.val().last;
         } else {
             self.syndrome.next = self.difference.syndrome.val();
             self.comparison.sink.valid.next = self.computed.source.valid.val();
         }
         self.differs.next = 0.into();
         for lane in 0..8 {
-            self.differs.next = self.differs.val().replace_bit(lane, self.syndrome.val().get_bits::<8>(8 * lane).any());
+            self.differs.next =
+                self.differs.val().replace_bit(lane, self.syndrome.val().get_bits::<8>(8 * lane).any());
         }
         self.comparison.sink.beat.next.differs = self.differs.val();
-        self.comparison.sink.beat.next.has_spilt = self.by_residue.val() && self.ending.source.beat.val().has_spilt;
-        self.compared.sink.valid.next = self.waiting.source.valid.val() && !self.ending.source.beat.val().is_runt;
+        self.comparison.sink.beat.next.has_spilt =
+            self.by_residue.val() && self.ending.source.beat.val().has_spilt;
+        self.compared.sink.valid.next =
+            self.waiting.source.valid.val() && !self.ending.source.beat.val().is_runt;
         self.compared.sink.beat.next = self.waiting.source.beat.val();
-        self.compared.sink.beat.next.bad = self.waiting.source.beat.val().bad || self.ending.source.beat.val().is_runt;
+        self.compared.sink.beat.next.bad =
+            self.waiting.source.beat.val().bad || self.ending.source.beat.val().is_runt;
 
         comment!("Judge the frame as its last beat leaves the pipeline.");
         if self.skid.pace.enable.val() {
@@ -247,10 +257,13 @@ impl<const BITS: usize, const LANES: usize> Logic for Verify<BITS, LANES> {
         if self.comparison.source.beat.val().has_spilt {
             self.is_bad.next = self.compared.source.beat.val().bad || self.differed.q.val();
         } else {
-            self.is_bad.next = self.compared.source.beat.val().bad || self.comparison.source.beat.val().differs.any();
+            self.is_bad.next =
+                self.compared.source.beat.val().bad || self.comparison.source.beat.val().differs.any();
         }
-        self.good.d.next = !self.skid.pace.stall.val() && self.comparison.source.valid.val() && !self.is_bad.val();
-        self.bad.d.next = !self.skid.pace.stall.val() && self.comparison.source.valid.val() && self.is_bad.val();
+        self.good.d.next =
+            !self.skid.pace.stall.val() && self.comparison.source.valid.val() && !self.is_bad.val();
+        self.bad.d.next =
+            !self.skid.pace.stall.val() && self.comparison.source.valid.val() && self.is_bad.val();
         self.status_good.next = self.good.q.val();
         self.status_bad.next = self.bad.q.val();
 

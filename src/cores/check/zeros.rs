@@ -8,7 +8,9 @@ use rust_hdl::prelude::*;
 /// A mask for each word of `check` that has two zeros.
 fn words(check: Check) -> Vec<Constant<Bits<64>>> {
     let word_bits = check.ones_complement_bits().into_iter();
-    word_bits.flat_map(|bits| (0..check.width() / bits).map(move |word| constant(mask(bits) << (word * bits)))).collect()
+    word_bits
+        .flat_map(|bits| (0..check.width() / bits).map(move |word| constant(mask(bits) << (word * bits))))
+        .collect()
 }
 
 part! {
@@ -34,7 +36,9 @@ impl Logic for Difference {
         self.differing.next = self.computed.val() ^ self.carried.val();
         for n in 0..self.words.len() {
             comment!("Where the sum is zero, all ones is as good.");
-            if !(self.computed.val() & self.words[n].val()).any() && (self.carried.val() | !self.words[n].val()).all() {
+            if !(self.computed.val() & self.words[n].val()).any()
+                && (self.carried.val() | !self.words[n].val()).all()
+            {
                 self.differing.next = self.differing.val() & !self.words[n].val();
             }
         }
@@ -57,7 +61,11 @@ part! {
 impl Spoiler {
     pub fn new(check: Check) -> Self {
         let has_two_zeros = Constant::new(check.ones_complement_bits().is_some());
-        assemble!(Spoiler { words: words(check), has_two_zeros, every_bit: constant(mask(8 * check.bytes())) })
+        assemble!(Spoiler {
+            words: words(check),
+            has_two_zeros,
+            every_bit: constant(mask(8 * check.bytes()))
+        })
     }
 }
 
@@ -69,7 +77,8 @@ impl Logic for Spoiler {
         self.is_zero.next = self.has_two_zeros.val() || (self.has_two_zeros.val() && self.check.val().any());
         for n in 0..self.words.len() {
             self.is_zero.next = self.is_zero.val()
-                && (!(self.check.val() & self.words[n].val()).any() || (self.check.val() | !self.words[n].val()).all());
+                && (!(self.check.val() & self.words[n].val()).any()
+                    || (self.check.val() | !self.words[n].val()).all());
         }
         self.inversion.next = self.every_bit.val().replace_bit(0, !self.is_zero.val());
     }

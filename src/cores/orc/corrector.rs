@@ -2,7 +2,9 @@
 
 use super::field::Remainder;
 use super::solver::{Repair, Solver};
-use crate::cores::parts::{Blocks, Delay, FreeRunning, Hint, Pace, Register, SkidBuffer, Store, StoredRow, Stream};
+use crate::cores::parts::{
+    Blocks, Delay, FreeRunning, Hint, Pace, Register, SkidBuffer, Store, StoredRow, Stream,
+};
 use crate::{Optimize, Role};
 use rust_hdl::prelude::*;
 
@@ -127,7 +129,9 @@ impl Logic for OrcCorrector {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, remainder, ended_erased, solver, waiting, store, flagged, skid);
-        dff_setup!(self, clock, taken_valid, taken, taken_erased, position, pattern, ended, ended_short, turn);
+        dff_setup!(
+            self, clock, taken_valid, taken, taken_erased, position, pattern, ended, ended_short, turn
+        );
         self.free.rst.next = self.rst.val();
         Pace::join(&mut self.free.pace, &mut self.ended_erased.control);
         Pace::join(&mut self.free.pace, &mut self.solver.control);
@@ -196,15 +200,17 @@ impl Logic for OrcCorrector {
         self.flagged.sink.valid.next = self.store.source.valid.val();
         self.flagged.sink.beat.next.data = bit_cast::<8, 32>(self.store.source.beat.val().data);
         self.flagged.sink.beat.next.last = self.store.source.beat.val().last;
-        self.flagged.sink.beat.next.bad = self.store.source.beat.val().last && self.store.out_verdict.val().bad;
+        self.flagged.sink.beat.next.bad =
+            self.store.source.beat.val().last && self.store.out_verdict.val().bad;
         if self.store.source.beat.val().failed && !self.store.out_verdict.val().bad {
             self.flagged.sink.beat.next.failure_flips = self.store.out_verdict.val().on_failure;
         } else {
             self.flagged.sink.beat.next.failure_flips = 0.into();
         }
         self.flagged.sink.beat.next.share_flips = self.store.out_verdict.val().on_share;
-        self.flagged.sink.beat.next.is_shared =
-            (self.store.out_verdict.val().share & self.turn.q.val()).any() && !self.store.out_verdict.val().bad;
+        self.flagged.sink.beat.next.is_shared = (self.store.out_verdict.val().share & self.turn.q.val())
+            .any()
+            && !self.store.out_verdict.val().bad;
         if self.skid.pace.enable.val() && self.store.source.valid.val() {
             if self.store.source.beat.val().last {
                 self.turn.d.next = 0x40.into();
@@ -221,7 +227,8 @@ impl Logic for OrcCorrector {
                 ^ self.flagged.source.beat.val().failure_flips
                 ^ self.flagged.source.beat.val().share_flips;
         } else {
-            self.skid.sink.beat.next.data = self.flagged.source.beat.val().data ^ self.flagged.source.beat.val().failure_flips;
+            self.skid.sink.beat.next.data =
+                self.flagged.source.beat.val().data ^ self.flagged.source.beat.val().failure_flips;
         }
         self.skid.tready.next = self.m_axis_tready.val();
         self.m_axis_tvalid.next = self.skid.tvalid.val();

@@ -114,7 +114,8 @@ impl Logic for OrcEncoder {
         self.input_stage.extends_gap.next = false;
         self.input_stage.will_enable.next = self.skid.will_enable.val();
         self.s_axis_tready.next = self.input_stage.tready.val();
-        self.has_row.next = (self.s_axis_tvalid.val() && self.input_stage.tready.val()) || self.filling.q.val();
+        self.has_row.next =
+            (self.s_axis_tvalid.val() && self.input_stage.tready.val()) || self.filling.q.val();
         if self.skid.pace.enable.val() && self.has_row.val() {
             self.filling.d.next =
                 self.rows_after.q.val().get_bit(0) && (self.filling.q.val() || self.closes.val());

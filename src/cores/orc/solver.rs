@@ -115,7 +115,10 @@ impl Solver {
 impl Logic for Solver {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, taken, numerator, pair, late_inverse, others, quotient, fits, findings, solving, verdict);
+        clock!(
+            self, clock, taken, numerator, pair, late_inverse, others, quotient, fits, findings, solving,
+            verdict
+        );
         dff_setup!(self, clock, lower, inverse, has_pair, too_many, good, corrected, bad, changed);
         Control::link(&mut self.control, &mut self.taken.control);
         Control::link(&mut self.control, &mut self.pair.control);
@@ -139,12 +142,16 @@ impl Logic for Solver {
         self.pairs.next = 0.into();
         self.next_inverse.next = 0.into();
         for n in 0..self.pair_tracks.len() {
-            self.pairs.next = self.pairs.val().replace_bit(n, (self.sink.beat.val().erased | !self.pair_tracks[n].val()).all());
+            self.pairs.next = self
+                .pairs
+                .val()
+                .replace_bit(n, (self.sink.beat.val().erased | !self.pair_tracks[n].val()).all());
             for bit in 0..8 {
                 self.next_inverse.next = self.next_inverse.val().replace_bit(
                     bit,
                     self.next_inverse.val().get_bit(bit)
-                        || (self.pair.source.beat.val().get_bit(n) && self.pair_inverse[n].val().get_bit(bit)),
+                        || (self.pair.source.beat.val().get_bit(n)
+                            && self.pair_inverse[n].val().get_bit(bit)),
                 );
             }
         }
@@ -167,7 +174,8 @@ impl Logic for Solver {
 
         comment!("One track: try every weight. The parity track's is zero.");
         self.next_fits.next = 0.into();
-        self.next_fits.next = self.next_fits.val().replace_bit(8, self.taken.source.beat.val().remainder == 0);
+        self.next_fits.next =
+            self.next_fits.val().replace_bit(8, self.taken.source.beat.val().remainder == 0);
         for power in 0..8 {
             self.next_fits.next = self.next_fits.val().replace_bit(
                 self.track_of_power[power].val().index(),
@@ -189,10 +197,12 @@ impl Logic for Solver {
             || self.too_many.q.val()
             || (!self.has_pair.q.val() && (self.fits.source.beat.val() == 0));
         self.bad.d.next = self.solving.source.valid.val() && self.fails.val();
-        self.good.d.next =
-            self.solving.source.valid.val() && !self.fails.val() && !self.findings.source.beat.val().is_damaged;
-        self.corrected.d.next =
-            self.solving.source.valid.val() && !self.fails.val() && self.findings.source.beat.val().is_damaged;
+        self.good.d.next = self.solving.source.valid.val()
+            && !self.fails.val()
+            && !self.findings.source.beat.val().is_damaged;
+        self.corrected.d.next = self.solving.source.valid.val()
+            && !self.fails.val()
+            && self.findings.source.beat.val().is_damaged;
         self.lower_changes.next = 0.into();
         if self.quotient.product.val() != self.findings.source.beat.val().pattern {
             self.lower_changes.next = self.findings.source.beat.val().lower;

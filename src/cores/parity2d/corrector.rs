@@ -2,8 +2,8 @@
 
 use super::syndrome::{Repair, SyndromeChecker};
 use crate::cores::parts::{Blocks, Delay, Hint, Pace, SkidBuffer, Store, Stream, bits_for, constant};
-use crate::{Error, Optimize, Role};
 use crate::model::Parity;
+use crate::{Error, Optimize, Role};
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -103,7 +103,13 @@ impl<const BITS: usize> Parity2dCorrector<BITS> {
     pub(crate) fn latencies(&self, optimize: Optimize) -> [usize; 2] {
         let judging = SyndromeChecker::latency(optimize);
         // The small store is told of a verdict a clock ahead.
-        [judging, judging - optimize.choose(0, 1) + Store::<Repair>::latency(optimize) + self.repaired.latency() + 1]
+        [
+            judging,
+            judging - optimize.choose(0, 1)
+                + Store::<Repair>::latency(optimize)
+                + self.repaired.latency()
+                + 1,
+        ]
     }
 }
 
@@ -151,7 +157,8 @@ impl<const BITS: usize> Logic for Parity2dCorrector<BITS> {
         self.repaired.sink.valid.next = self.store.source.valid.val();
         self.repaired.sink.beat.next.data = self.store.source.beat.val().data ^ self.flips.val();
         self.repaired.sink.beat.next.last = self.store.source.beat.val().last;
-        self.repaired.sink.beat.next.bad = self.store.source.beat.val().last && self.store.out_verdict.val().bad;
+        self.repaired.sink.beat.next.bad =
+            self.store.source.beat.val().last && self.store.out_verdict.val().bad;
 
         Stream::join(&mut self.repaired.source, &mut self.skid.sink);
         self.skid.tready.next = self.m_axis_tready.val();

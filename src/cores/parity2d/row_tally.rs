@@ -40,11 +40,11 @@ part! {
 impl RowTally {
     pub fn new(max_rows: usize, store_counts: bool) -> Self {
         assemble!(RowTally {
-                between_blocks: Register::starting_at(true),
-                index: Register::narrow(bits_for(max_rows), 0),
-                store_counts: Constant::new(store_counts),
-final_index: constant(max_rows - 1),
-            })
+            between_blocks: Register::starting_at(true),
+            index: Register::narrow(bits_for(max_rows), 0),
+            store_counts: Constant::new(store_counts),
+            final_index: constant(max_rows - 1),
+        })
     }
 }
 
@@ -77,9 +77,10 @@ impl Logic for RowTally {
         comment!("Tally: none, one or more failed rows, and which one.");
         if self.valid.val() {
             self.between_blocks.d.next = self.last.val();
-            self.one_failed.d.next = self.failed.val() || (self.one_failed.q.val() && !self.between_blocks.q.val());
-            self.two_failed.d.next =
-                !self.between_blocks.q.val() && (self.two_failed.q.val() || (self.one_failed.q.val() && self.failed.val()));
+            self.one_failed.d.next =
+                self.failed.val() || (self.one_failed.q.val() && !self.between_blocks.q.val());
+            self.two_failed.d.next = !self.between_blocks.q.val()
+                && (self.two_failed.q.val() || (self.one_failed.q.val() && self.failed.val()));
         }
         self.just_failed.d.next = self.valid.val() && self.failed.val();
         if self.store_counts.val() {

@@ -94,7 +94,9 @@ impl Logic for SyndromeChecker {
     fn update(&mut self) {
         clock!(self, clock, checked, columns, failed_columns, rows);
         dff_setup!(self, clock, taken_valid, taken_data, taken_last, held, stored);
-        dff_setup!(self, clock, parity_track, parity_to_bit_15, parity_from_bit_16, committing, verdict, report);
+        dff_setup!(
+            self, clock, parity_track, parity_to_bit_15, parity_from_bit_16, committing, verdict, report
+        );
         self.free.rst.next = self.rst.val();
         Pace::join(&mut self.free.pace, &mut self.checked.control);
         Pace::join(&mut self.free.pace, &mut self.columns.control);
@@ -122,7 +124,8 @@ impl Logic for SyndromeChecker {
         self.parity_from_bit_16.d.next = (self.data.val() & !self.low_half.val()).xor();
         if self.pauses.val() {
             self.parity_track.d.next = false;
-            self.parity_to_bit_15.d.next = (self.data.val() & self.low_half.val()).xor() ^ self.parity.val() ^ self.odd.val();
+            self.parity_to_bit_15.d.next =
+                (self.data.val() & self.low_half.val()).xor() ^ self.parity.val() ^ self.odd.val();
         }
 
         self.columns.sink.valid.next = self.taken_valid.q.val();
@@ -167,7 +170,8 @@ impl Logic for SyndromeChecker {
         }
 
         comment!("An overlong block would jam a FIFO, so it is released row by row.");
-        self.committing.d.next = self.rows.followed.val() && (self.rows.ended.val() || self.rows.overflowed.val());
+        self.committing.d.next =
+            self.rows.followed.val() && (self.rows.ended.val() || self.rows.overflowed.val());
 
         comment!("Report: a block with no data row is bad.");
         self.is_judged.next = self.rows.ended.val() && !self.rows.overflowed.val();

@@ -49,13 +49,13 @@ impl FifoControl {
 
     pub fn new(address_bits: usize) -> Self {
         assemble!(FifoControl {
-                writer: Pointer::new(address_bits),
-                reader: Pointer::new(address_bits),
-                level: Register::narrow(address_bits, 0),
-                low_half: constant((1 << (address_bits / 2)) - 1),
-                minus_two: constant(u16::MAX - 1),
-                limit: constant((1 << address_bits) - Self::RESERVE),
-            })
+            writer: Pointer::new(address_bits),
+            reader: Pointer::new(address_bits),
+            level: Register::narrow(address_bits, 0),
+            low_half: constant((1 << (address_bits / 2)) - 1),
+            minus_two: constant(u16::MAX - 1),
+            limit: constant((1 << address_bits) - Self::RESERVE),
+        })
     }
 }
 

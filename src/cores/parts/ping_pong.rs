@@ -93,7 +93,8 @@ impl<V: Synth> Logic for PingPong<V> {
         comment!("full. That surplus row then opens the other half.");
         self.accept.next = self.tvalid.val() && self.ready.q.val();
         self.is_full.next = self.can_overflow.val()
-            && (self.was_full.q.val() || (self.writes.q.val() && (self.write_row.q.val() | !self.limit.val()).all()));
+            && (self.was_full.q.val()
+                || (self.writes.q.val() && (self.write_row.q.val() | !self.limit.val()).all()));
         self.closes.next = self.accept.val() && (self.ends.val() || self.is_full.val());
         self.overflows.next = self.accept.val() && self.is_data.val() && self.is_full.val();
         self.swaps.next = (self.is_complete.q.val() || self.has_surplus.q.val()) && !self.reading.q.val();
@@ -139,7 +140,8 @@ impl<V: Synth> Logic for PingPong<V> {
             || (self.reading.q.val() && !(self.control.enable.val() && self.is_final_row.val()));
         if self.control.enable.val() {
             self.fetched_valid.d.next = self.reading.q.val() && !self.is_final_row.val();
-            self.fetched_failed.d.next = !self.runs_on.q.val() && (self.read_row.q.val() == self.kept_failed_row.q.val());
+            self.fetched_failed.d.next =
+                !self.runs_on.q.val() && (self.read_row.q.val() == self.kept_failed_row.q.val());
         }
         if self.reading.q.val() {
             self.read_row.d.next = self.read_row.q.val() + self.control.enable.val();

@@ -30,11 +30,11 @@ impl Pointer {
     /// It starts at address 0 and never visits all ones.
     pub fn new(address_bits: usize) -> Self {
         assemble!(Pointer {
-                next_bit: Register::starting_at(true),
-                bit_after: Register::starting_at(true),
-                taps: constant(TAPS[address_bits - Self::FEWEST_BITS]),
-                mask: constant((1 << address_bits) - 1),
-            })
+            next_bit: Register::starting_at(true),
+            bit_after: Register::starting_at(true),
+            taps: constant(TAPS[address_bits - Self::FEWEST_BITS]),
+            mask: constant((1 << address_bits) - 1),
+        })
     }
 }
 

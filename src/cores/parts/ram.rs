@@ -37,10 +37,10 @@ part! {
 impl<T: Synth> Ram<T> {
     pub fn new(address_bits: usize) -> Self {
         assemble!(Ram {
-                address_bits: constant(address_bits),
-                word_bits: constant(T::BITS),
-                _cells: vec![T::default(); 1 << address_bits],
-            })
+            address_bits: constant(address_bits),
+            word_bits: constant(T::BITS),
+            _cells: vec![T::default(); 1 << address_bits],
+        })
     }
 }
 

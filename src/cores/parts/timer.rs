@@ -34,8 +34,8 @@ impl Logic for Timer {
             self.has_expired.d.next = false;
         } else {
             self.count.d.next = self.count.q.val() + self.step.val();
-            self.has_expired.d.next =
-                self.has_expired.q.val() || (self.step.val() && (self.count.q.val() | !self.limit.val()).all());
+            self.has_expired.d.next = self.has_expired.q.val()
+                || (self.step.val() && (self.count.q.val() | !self.limit.val()).all());
         }
     }
 }

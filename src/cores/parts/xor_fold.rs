@@ -32,7 +32,10 @@ part! {
 
 impl XorFold {
     pub fn new(optimize: Optimize) -> Self {
-        assemble!(XorFold { restart: Register::starting_at(true), resets_columns: Constant::new(optimize == Optimize::Area) })
+        assemble!(XorFold {
+            restart: Register::starting_at(true),
+            resets_columns: Constant::new(optimize == Optimize::Area)
+        })
     }
 }
 
@@ -46,7 +49,9 @@ impl Logic for XorFold {
         comment!("Masking the old and new terms, rather than clearing and");
         comment!("enabling the register, fits each column in one LUT.");
         self.kept.next = self.columns.q.val();
-        if (self.resets_columns.val() && self.ended.q.val()) || (!self.resets_columns.val() && self.restart.q.val()) {
+        if (self.resets_columns.val() && self.ended.q.val())
+            || (!self.resets_columns.val() && self.restart.q.val())
+        {
             self.kept.next = 0.into();
         }
         self.added.next = 0.into();

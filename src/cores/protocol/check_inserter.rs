@@ -49,6 +49,7 @@ part! {
         is_check: Signal<Local, Bit>,
         filled: Delay<Coded>,
         is_running: Constant<Bit>,
+        has_stand_in: Constant<Bit>,
         has_one_byte: Constant<Bit>,
         has_hex_text: Constant<Bit>,
         has_hex_check: Constant<Bit>,
@@ -64,7 +65,9 @@ impl CheckInserter {
         let is_running = running.is_some();
         let (engine, wait) = match running {
             Some(engine) => (engine, 0),
-            None => engine(check, Needs { duty, optimize, has_keep: true, leaves_gaps: false })?,
+            None => {
+                engine(check, Needs { duty, optimize, has_keep: true, leaves_gaps: false, is_padded: false })?
+            }
         };
         // Coding a byte on the clock that chooses it would be too slow, and this register shares its cells.
         let is_coded = rules.coding != Coding::Raw || rules.has_hex_check() || check.bytes() > 1;
@@ -77,6 +80,7 @@ impl CheckInserter {
             inversion: WireOrder::new(check.bytes(), rules.byte_order),
             filled: Delay::new(optimize.choose(1, usize::from(is_coded))),
             is_running: Constant::new(is_running),
+            has_stand_in: Constant::new(!rules.reply_stand_in.is_empty()),
             has_one_byte: Constant::new(check.bytes() == 1),
             has_hex_text: Constant::new(rules.coding == Coding::Hex),
             has_hex_check: Constant::new(rules.has_hex_check()),
@@ -110,15 +114,22 @@ impl Logic for CheckInserter {
             || (self.is_running.val() && self.control.enable.val() && self.ordered.source.beat.val().last);
         self.engine.control.enable.next = self.control.enable.val();
         self.engine.control.stall.next = self.control.stall.val();
-        self.engine.sink.valid.next =
-            self.ordered.source.valid.val() && (self.ordered.source.beat.val().is_covered || self.seals.val());
+        self.engine.sink.valid.next = self.ordered.source.valid.val()
+            && (self.ordered.source.beat.val().is_covered || self.seals.val());
         self.engine.sink.keep.next =
             bits::<64>(0).replace_bit(0, self.ordered.source.beat.val().is_covered || self.is_running.val());
-        self.engine.sink.data.next = self.ordered.source.beat.val().covered;
+        if self.has_stand_in.val() {
+            self.engine.sink.data.next = self.ordered.source.beat.val().covered;
+        } else {
+            self.engine.sink.data.next = self.ordered.source.beat.val().byte;
+        }
         self.engine.sink.last.next = self.seals.val();
 
         comment!("Fill in the check. Such an engine gives it for only a clock.");
-        if self.is_running.val() || self.has_one_byte.val() || self.waiting.source.beat.val().check_byte.get_bit(0) {
+        if self.is_running.val()
+            || self.has_one_byte.val()
+            || self.waiting.source.beat.val().check_byte.get_bit(0)
+        {
             self.computed.next = self.engine.check.val();
         } else {
             self.computed.next = self.kept.q.val();
@@ -146,8 +157,9 @@ impl Logic for CheckInserter {
             self.filled.sink.beat.next.byte = self.check_byte.val();
         }
         self.filled.sink.valid.next = self.waiting.source.valid.val();
-        self.filled.sink.beat.next.is_hex = (self.waiting.source.beat.val().is_text && self.has_hex_text.val())
-                || (self.is_check.val() && self.has_hex_check.val());
+        self.filled.sink.beat.next.is_hex = (self.waiting.source.beat.val().is_text
+            && self.has_hex_text.val())
+            || (self.is_check.val() && self.has_hex_check.val());
         self.filled.sink.beat.next.is_data =
             self.waiting.source.beat.val().is_text || (self.is_check.val() && self.check_escaped.val());
         self.filled.sink.beat.next.is_control = self.waiting.source.beat.val().is_control;

@@ -135,9 +135,12 @@ impl Logic for Classifier {
         self.low.next = bit_cast::<4, 8>(self.octet.val());
         self.class.next.is_hex = ((self.octet.val() & 0xf8) == 0x30)
             || ((self.octet.val() & 0xfe) == 0x38)
-            || (((self.octet.val() & 0xd8) == 0x40) && ((self.low.val() & 7) != 0) && ((self.low.val() & 7) != 7));
+            || (((self.octet.val() & 0xd8) == 0x40)
+                && ((self.low.val() & 7) != 0)
+                && ((self.low.val() & 7) != 7));
         if self.octet.val().get_bit(6) {
-            self.class.next.nibble = (self.low.val() ^ (((self.low.val() << 1) | 1) & ((self.low.val() << 2) | 3))) | 8;
+            self.class.next.nibble =
+                (self.low.val() ^ (((self.low.val() << 1) | 1) & ((self.low.val() << 2) | 3))) | 8;
         } else {
             self.class.next.nibble = self.low.val();
         }

@@ -118,7 +118,9 @@ impl Deframer {
             closes_late: Constant::new(Self::closes_late(rules)),
             ends_in_one: Constant::new(terminator < 2 || rules.cr_optional),
             has_escape_xor: Constant::new(rules.escape_xor != 0),
-            opens_anywhere: Constant::new(rules.opener_restarts && is_text_throughout && !rules.coding.escapes()),
+            opens_anywhere: Constant::new(
+                rules.opener_restarts && is_text_throughout && !rules.coding.escapes()
+            ),
             opens_in_terminator: Constant::new(has_lone_opener),
             check_length: constant(bytes),
             last_check_byte: constant(bytes - 1),
@@ -139,16 +141,21 @@ impl Logic for Deframer {
         Source::<Bits<8>>::link(&mut self.stray, &mut self.hunter.stray);
 
         comment!("Where in its frame this character falls.");
-        self.in_text.next = self.in_fields.q.val() && !self.is_past_closer.q.val() && !self.cursor.complete.val();
+        self.in_text.next =
+            self.in_fields.q.val() && !self.is_past_closer.q.val() && !self.cursor.complete.val();
         self.at_closer.next = self.in_fields.q.val()
             && self.shape.val().has_closer
             && self.cursor.complete.val()
             && !self.is_past_closer.q.val();
-        self.ends_unchecked.next = self.in_fields.q.val() && self.cursor.complete.val() && !self.cursor.has_check.val();
+        self.ends_unchecked.next =
+            self.in_fields.q.val() && self.cursor.complete.val() && !self.cursor.has_check.val();
         self.in_check.next = self.in_fields.q.val()
             && (self.is_past_closer.q.val()
-                || (!self.shape.val().has_closer && self.cursor.complete.val() && self.cursor.has_check.val()));
-        self.in_frame.next = (self.in_fields.q.val() && !self.ends_unchecked.val()) || self.at_terminator.q.val().any();
+                || (!self.shape.val().has_closer
+                    && self.cursor.complete.val()
+                    && self.cursor.has_check.val()));
+        self.in_frame.next =
+            (self.in_fields.q.val() && !self.ends_unchecked.val()) || self.at_terminator.q.val().any();
         self.is_outside.next = self.timeout.val() || !(self.in_frame.val() || self.is_chained.q.val());
         self.hunter.timeout.next = self.timeout.val();
         self.hunter.valid.next = self.sink.valid.val() && self.is_outside.val();
@@ -160,7 +167,8 @@ impl Logic for Deframer {
                 || self.at_closer.val()
                 || self.is_chained.q.val()
                 || (self.in_check.val() && self.shape.val().check_escaped));
-        self.arrives.next = self.sink.valid.val() && !self.timeout.val() && !self.unescaper.is_swallowed.val();
+        self.arrives.next =
+            self.sink.valid.val() && !self.timeout.val() && !self.unescaper.is_swallowed.val();
         self.leaves_chain.next = self.sink.valid.val()
             && !self.timeout.val()
             && self.is_chained.q.val()
@@ -178,7 +186,8 @@ impl Logic for Deframer {
             && self.ends_unit.val()
             && !(self.trailer.is_full.val() && self.shape.val().ends_in_silence);
         self.takes_closer.next = self.unescaper.token.val().is_closer
-            && ((self.reads_text.val() && !self.shape.val().is_counted) || (self.arrives.val() && self.at_closer.val()));
+            && ((self.reads_text.val() && !self.shape.val().is_counted)
+                || (self.arrives.val() && self.at_closer.val()));
         self.check_so_far.next = (self.check_bytes.q.val() << 1) | 1;
         if self.shape.val().has_hex_check {
             self.takes_check.next = self.arrives.val()
@@ -191,18 +200,25 @@ impl Logic for Deframer {
             self.takes_check.next = self.arrives.val()
                 && self.in_check.val()
                 && !self.unescaper.is_not_data.val()
-                && !(self.shape.val().check_escaped && self.shape.val().opener_restarts && self.unescaper.token.val().is_opener);
+                && !(self.shape.val().check_escaped
+                    && self.shape.val().opener_restarts
+                    && self.unescaper.token.val().is_opener);
         }
-        self.takes_check_byte.next = self.takes_check.val() && (!self.shape.val().has_hex_check || self.at_low_digit.q.val());
+        self.takes_check_byte.next =
+            self.takes_check.val() && (!self.shape.val().has_hex_check || self.at_low_digit.q.val());
         self.ends_check.next = self.takes_check_byte.val()
             && self.check_so_far.val().get_bit(self.last_check_byte.val().index())
             && !(self.shape.val().has_hex_check && self.shape.val().has_terminator);
         self.may_terminate.next = (self.in_text.val() && self.shape.val().ends_at_terminator)
             || (self.in_check.val() && self.shape.val().has_hex_check);
-        self.terminator_hits.next =
-            self.at_terminator.q.val().replace_bit(0, self.at_terminator.q.val().get_bit(0) || self.may_terminate.val());
+        self.terminator_hits.next = self
+            .at_terminator
+            .q
+            .val()
+            .replace_bit(0, self.at_terminator.q.val().get_bit(0) || self.may_terminate.val());
         if self.shape.val().cr_optional {
-            self.terminator_hits.next = self.terminator_hits.val().replace_bit(1, self.terminator_hits.val().any());
+            self.terminator_hits.next =
+                self.terminator_hits.val().replace_bit(1, self.terminator_hits.val().any());
         }
         self.terminator_hits.next = self.terminator_hits.val() & self.sink.beat.val().in_terminator;
         self.terminates.next = self.terminator_hits.val().get_bit(self.last_of_terminator.val().index());
@@ -212,12 +228,16 @@ impl Logic for Deframer {
             && self.unescaper.token.val().is_opener
             && (self.opens_anywhere.val()
                 || (self.is_outside.val() && self.hunter.is_armed.val())
-                || (self.opens_in_terminator.val() && self.at_terminator.q.val().any() && !self.terminator_hits.val().any())
+                || (self.opens_in_terminator.val()
+                    && self.at_terminator.q.val().any()
+                    && !self.terminator_hits.val().any())
                 || (self.shape.val().opener_restarts && self.unescaper.is_active.val()));
 
         comment!("Anything that does not carry the frame on closes it.");
-        self.ends_fields.next = self.ends_check.val() || (self.takes_closer.val() && self.shape.val().check_comes_first);
-        self.waits.next = !self.timeout.val() && (!self.sink.valid.val() || self.unescaper.is_swallowed.val());
+        self.ends_fields.next =
+            self.ends_check.val() || (self.takes_closer.val() && self.shape.val().check_comes_first);
+        self.waits.next =
+            !self.timeout.val() && (!self.sink.valid.val() || self.unescaper.is_swallowed.val());
         self.is_last_character.next = self.terminates.val()
             || (self.ends_fields.val() && !self.shape.val().has_terminator && !self.closes_late.val());
         self.goes_on.next = self.waits.val()
@@ -226,21 +246,26 @@ impl Logic for Deframer {
                     || self.takes_closer.val()
                     || self.takes_check.val()
                     || (self.arrives.val() && self.terminator_hits.val().any())));
-        self.falls_short.next = ((self.takes_closer.val() || (self.may_terminate.val() && self.terminator_hits.val().any()))
+        self.falls_short.next = ((self.takes_closer.val()
+            || (self.may_terminate.val() && self.terminator_hits.val().any()))
             && (self.at_low_digit.q.val()
                 || !self.trailer.can_end.val()
-                || (self.in_check.val() && !self.check_so_far.val().get_bit(self.check_length.val().index()))))
+                || (self.in_check.val()
+                    && !self.check_so_far.val().get_bit(self.check_length.val().index()))))
             || (self.in_text.val() && self.trailer.is_full.val() && self.shape.val().ends_in_silence);
         self.steps.close.valid.next = self.is_closing.q.val()
             || self.ends_unchecked.val()
-            || ((self.in_frame.val() || (self.leaves_chain.val() && self.shape.val().shares_flag)) && !self.goes_on.val());
+            || ((self.in_frame.val() || (self.leaves_chain.val() && self.shape.val().shares_flag))
+                && !self.goes_on.val());
         if self.is_closing.q.val() || self.ends_unchecked.val() {
             self.steps.close.beat.next.is_bad = self.is_damaged.q.val() || self.cursor.faulty.val();
             self.steps.close.beat.next.had_character_error = self.had_error.q.val();
             self.steps.close.beat.next.timed_out = false;
         } else if self.timeout.val() {
-            self.steps.close.beat.next.is_bad =
-                !self.shape.val().ends_in_silence || self.is_damaged.q.val() || self.at_low_digit.q.val() || !self.trailer.can_end.val();
+            self.steps.close.beat.next.is_bad = !self.shape.val().ends_in_silence
+                || self.is_damaged.q.val()
+                || self.at_low_digit.q.val()
+                || !self.trailer.can_end.val();
             self.steps.close.beat.next.had_character_error = self.had_error.q.val();
             self.steps.close.beat.next.timed_out = !self.shape.val().ends_in_silence;
         } else {
@@ -249,26 +274,32 @@ impl Logic for Deframer {
                 || self.has_error.val()
                 || self.cursor.faulty.val()
                 || (self.falls_short.val() && self.ends_in_one.val());
-            self.steps.close.beat.next.had_character_error =
-                (self.had_error.q.val() && self.in_frame.val()) || (self.has_error.val() && !self.opens.val());
+            self.steps.close.beat.next.had_character_error = (self.had_error.q.val() && self.in_frame.val())
+                || (self.has_error.val() && !self.opens.val());
             self.steps.close.beat.next.timed_out = false;
         }
         self.steps.close.beat.next.has_no_check = !self.cursor.has_check.val();
 
         comment!("Pass on the payload, and the bytes that the check covers.");
-        if self.shape.val().has_hex_text || (self.shape.val().has_hex_check && self.in_check.val() && !self.timeout.val()) {
+        if self.shape.val().has_hex_text
+            || (self.shape.val().has_hex_check && self.in_check.val() && !self.timeout.val())
+        {
             self.unit.next = (self.high_digit.q.val() << 4) | bit_cast::<8, 4>(self.sink.beat.val().nibble);
         } else {
             self.unit.next = self.unescaper.token.val().byte;
         }
-        self.cursor.sink.rewind.next = self.control.enable.val() && (self.is_outside.val() || self.opens.val() || (self.shape.val().shares_flag && self.takes_closer.val()));
+        self.cursor.sink.rewind.next = self.control.enable.val()
+            && (self.is_outside.val()
+                || self.opens.val()
+                || (self.shape.val().shares_flag && self.takes_closer.val()));
         self.cursor.sink.step.next = self.control.enable.val()
             && self.sink.valid.val()
             && !self.unescaper.is_swallowed.val()
             && self.ends_unit.val();
         self.cursor.sink.octet.next = self.unit.val();
         self.cursor.is_payload.next = self.takes_unit.val() && self.trailer.releases.val();
-        self.trailer.clear.next = self.opens.val() || (self.shape.val().shares_flag && self.takes_closer.val());
+        self.trailer.clear.next =
+            self.opens.val() || (self.shape.val().shares_flag && self.takes_closer.val());
         self.trailer.is_text.next = self.takes_unit.val();
         self.trailer.is_check.next = self.takes_check_byte.val();
         self.trailer.is_low_digit.next = self.sink.valid.val() && self.at_low_digit.q.val();
@@ -276,13 +307,18 @@ impl Logic for Deframer {
         self.trailer.is_hex.next = self.sink.beat.val().is_hex;
         self.trailer.nibble.next = self.sink.beat.val().nibble;
         self.carried.next = self.trailer.carried.val();
-        self.is_frame_character.next =
-            (self.opens.val() && (self.shape.val().opener_in_payload || self.shape.val().opener_covered))
-                || (self.takes_closer.val() && (self.shape.val().closer_in_payload || self.shape.val().closer_covered));
+        self.is_frame_character.next = (self.opens.val()
+            && (self.shape.val().opener_in_payload || self.shape.val().opener_covered))
+            || (self.takes_closer.val()
+                && (self.shape.val().closer_in_payload || self.shape.val().closer_covered));
         self.steps.payload.valid.next = (self.takes_unit.val() && self.trailer.releases.val())
             || (self.opens.val() && self.shape.val().opener_in_payload)
             || (self.takes_closer.val() && self.shape.val().closer_in_payload);
-        if self.is_frame_character.val() || (!self.shape.val().has_hex_text && !self.shape.val().check_comes_first && !self.has_escape_xor.val()) {
+        if self.is_frame_character.val()
+            || (!self.shape.val().has_hex_text
+                && !self.shape.val().check_comes_first
+                && !self.has_escape_xor.val())
+        {
             self.steps.payload.beat.next = self.sink.beat.val().byte;
         } else {
             self.steps.payload.beat.next = self.trailer.oldest.val();
@@ -302,19 +338,22 @@ impl Logic for Deframer {
         self.covered.beat.next = self.opener.share.val();
 
         comment!("Move on.");
-        self.keeps_faults.next =
-            self.hunter.is_matching.val() || (self.in_frame.val() && !self.timeout.val() && !self.opens.val());
+        self.keeps_faults.next = self.hunter.is_matching.val()
+            || (self.in_frame.val() && !self.timeout.val() && !self.opens.val());
         if self.control.enable.val() {
             self.in_fields.d.next = (self.opens.val() && !self.shape.val().shares_flag)
-                || (self.waits.val() && ((self.in_fields.q.val() && !self.ends_unchecked.val()) || self.leaves_chain.val()))
-                || (!self.ends_fields.val() && (self.takes_text.val() || self.takes_closer.val() || self.takes_check.val()));
+                || (self.waits.val()
+                    && ((self.in_fields.q.val() && !self.ends_unchecked.val()) || self.leaves_chain.val()))
+                || (!self.ends_fields.val()
+                    && (self.takes_text.val() || self.takes_closer.val() || self.takes_check.val()));
             self.is_past_closer.d.next = !self.shape.val().check_comes_first
                 && (self.takes_closer.val()
                     || (self.is_past_closer.q.val() && self.in_fields.q.val() && !self.opens.val()));
             if !self.waits.val() {
                 self.at_terminator.d.next = 0.into();
                 if self.arrives.val() {
-                    self.at_terminator.d.next = (self.terminator_hits.val() << 1).replace_bit(0, self.ends_fields.val());
+                    self.at_terminator.d.next =
+                        (self.terminator_hits.val() << 1).replace_bit(0, self.ends_fields.val());
                 }
                 self.at_low_digit.d.next = !self.at_low_digit.q.val()
                     && ((self.takes_text.val() && self.shape.val().has_hex_text)

@@ -19,7 +19,8 @@ pub(crate) struct PayloadByte {
 /// Whether the check goes through the engine too, so that it need not be kept. That takes a residue, and
 /// a check that is known to be one, or to be covered, as its bytes arrive.
 pub(super) fn by_residue(rules: &Rules) -> bool {
-    let is_in_doubt = rules.held_back() > rules.check.bytes() || (rules.check_comes_first() && rules.skip_bytes > 0);
+    let is_in_doubt =
+        rules.held_back() > rules.check.bytes() || (rules.check_comes_first() && rules.skip_bytes > 0);
     has_residue(rules.check, rules.byte_order) && !is_in_doubt
 }
 
@@ -77,9 +78,12 @@ impl FrameChecker {
         let is_running = running.is_some();
         let (engine, wait) = match running {
             Some(engine) => (engine, 0),
-            None => engine(check, Needs { duty, optimize, has_keep: true, leaves_gaps: false })?,
+            None => {
+                engine(check, Needs { duty, optimize, has_keep: true, leaves_gaps: false, is_padded: false })?
+            }
         };
-        let (stage, sync) = (optimize.choose(1, 0), if rules.opener_covered { rules.sync_prefix() } else { &[] });
+        let (stage, sync) =
+            (optimize.choose(1, 0), if rules.opener_covered { rules.sync_prefix() } else { &[] });
         Ok(assemble!(FrameChecker {
             taken: StepDelay::new(stage),
             lagging: Delay::new(stage + usize::from(!is_running)),
@@ -129,7 +133,8 @@ impl Logic for FrameChecker {
             }
         }
         if self.control.enable.val() {
-            self.preloading.d.next = (self.preloading.q.val() << 1).replace_bit(0, self.taken.source.close.valid.val());
+            self.preloading.d.next =
+                (self.preloading.q.val() << 1).replace_bit(0, self.taken.source.close.valid.val());
         }
 
         comment!("A close can come with the next frame's first byte. So bytes");
@@ -141,7 +146,8 @@ impl Logic for FrameChecker {
         self.engine.sink.last.next = !self.is_running.val() && self.taken.source.close.valid.val();
         self.engine.sink.valid.next =
             self.has_byte.val() || (!self.is_running.val() && self.taken.source.close.valid.val());
-        self.engine.sink.keep.next = bits::<64>(0).replace_bit(0, self.has_byte.val() || self.is_running.val());
+        self.engine.sink.keep.next =
+            bits::<64>(0).replace_bit(0, self.has_byte.val() || self.is_running.val());
         self.engine.sink.data.next = self.byte.val();
 
         comment!("Compare: the syndrome is zero for an intact frame.");
@@ -157,18 +163,19 @@ impl Logic for FrameChecker {
         }
 
         comment!("Hold each byte until the next step says if it is the last.");
-        self.release.sink.valid.next =
-            self.is_holding.q.val() && (self.waiting.source.payload.valid.val() || self.waiting.source.close.valid.val());
+        self.release.sink.valid.next = self.is_holding.q.val()
+            && (self.waiting.source.payload.valid.val() || self.waiting.source.close.valid.val());
         if self.control.enable.val() {
-            self.is_holding.d.next =
-                self.waiting.source.payload.valid.val() || (self.is_holding.q.val() && !self.waiting.source.close.valid.val());
+            self.is_holding.d.next = self.waiting.source.payload.valid.val()
+                || (self.is_holding.q.val() && !self.waiting.source.close.valid.val());
             if self.compared.source.payload.valid.val() {
                 self.held.d.next = self.compared.source.payload.beat.val();
             }
         }
 
         comment!("Judge the frame as its last byte leaves.");
-        self.differs.next = self.release.source.beat.val() && !self.compared.source.close.beat.val().has_no_check;
+        self.differs.next =
+            self.release.source.beat.val() && !self.compared.source.close.beat.val().has_no_check;
         self.is_wrong_check.next = self.differs.val() && !self.compared.source.close.beat.val().is_bad;
         self.verdict.valid.next = self.compared.source.close.valid.val();
         self.verdict.beat.next = self.compared.source.close.beat.val();
@@ -176,8 +183,8 @@ impl Logic for FrameChecker {
         self.source.valid.next = self.release.source.valid.val();
         self.source.beat.next.byte = self.held.q.val();
         self.source.beat.next.last = self.compared.source.close.valid.val();
-        self.source.beat.next.bad =
-            self.compared.source.close.valid.val() && (self.compared.source.close.beat.val().is_bad || self.differs.val());
+        self.source.beat.next.bad = self.compared.source.close.valid.val()
+            && (self.compared.source.close.beat.val().is_bad || self.differs.val());
 
         if self.control.rst.val() {
             self.preloading.d.next = 1.into();

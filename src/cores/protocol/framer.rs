@@ -37,7 +37,10 @@ part! {
 
 impl Script {
     fn new(characters: &[u8]) -> Self {
-        assemble!(Script { characters: characters.iter().copied().map(constant).collect(), hint: Constant::new(Hint::Characters) })
+        assemble!(Script {
+            characters: characters.iter().copied().map(constant).collect(),
+            hint: Constant::new(Hint::Characters)
+        })
     }
 }
 
@@ -128,18 +131,27 @@ part! {
 
 impl Framer {
     pub fn new(rules: &Rules) -> Self {
-        let head = if rules.sync.is_empty() { vec![rules.openers.first().copied().unwrap_or(0)] } else { rules.sync.clone() };
+        let head = if rules.sync.is_empty() {
+            vec![rules.openers.first().copied().unwrap_or(0)]
+        } else {
+            rules.sync.clone()
+        };
         let (first_closer, check) = (rules.closers.first().copied(), vec![0; rules.check.bytes()]);
         let passes_closer = rules.closer_in_payload && !rules.check_comes_first();
         // A closer from the payload is kept in a register, and is no part of the script.
-        let closer: Vec<u8> = first_closer.filter(|_| !passes_closer).map(|closer| if rules.closer_in_payload { 0 } else { closer }).into_iter().collect();
+        let closer: Vec<u8> = first_closer
+            .filter(|_| !passes_closer)
+            .map(|closer| if rules.closer_in_payload { 0 } else { closer })
+            .into_iter()
+            .collect();
         let (closer_at, first_check_at, fields) = match rules.check_comes_first() {
             true => (check.len(), 0, [&check[..], &closer].concat()),
             false => (0, closer.len(), [&closer[..], &check].concat()),
         };
         let tail = [&fields[..], &rules.terminator].concat();
         let most = if rules.end == End::Atr { Some(LONGEST_ATR - 1) } else { rules.most_text() };
-        let (limit, least) = (most.map_or(0, |most| most - 1), if rules.end.is_counted() { 0 } else { rules.least_text() });
+        let (limit, least) =
+            (most.map_or(0, |most| most - 1), if rules.end.is_counted() { 0 } else { rules.least_text() });
         assemble!(Framer {
             cursor: Cursor::new(rules),
             opener: OpenerShare::new(rules),
@@ -154,7 +166,11 @@ impl Framer {
             first_closer: constant(first_closer.unwrap_or(0)),
             first_closer_chains: Constant::new(first_closer.is_some() && first_closer == rules.chains()),
             passes_closer: Constant::new(passes_closer),
-            has_bare_tail: Constant::new(rules.opener_in_payload && tail.len() == check.len() && (rules.withhold || !rules.end.is_counted())),
+            has_bare_tail: Constant::new(
+                rules.opener_in_payload
+                    && tail.len() == check.len()
+                    && (rules.withhold || !rules.end.is_counted())
+            ),
             has_limit: Constant::new(most.is_some()),
             limit: constant(limit),
             least: constant(least),
@@ -182,10 +198,12 @@ impl Logic for Framer {
         comment!("What this clock has to send.");
         self.is_offered.next = self.sink.valid.val() && !self.is_discarding.q.val();
         self.at_opener.next = self.is_idle.q.val() && self.shape.val().opener_in_payload;
-        self.head_at.next = (self.head_sent.q.val() << 1)
-            .replace_bit(0, self.is_idle.q.val() && self.is_offered.val() && !self.shape.val().opener_in_payload);
-        self.has_byte.next =
-            self.is_padding.q.val() || (self.is_offered.val() && (self.at_opener.val() || self.in_text.q.val()));
+        self.head_at.next = (self.head_sent.q.val() << 1).replace_bit(
+            0,
+            self.is_idle.q.val() && self.is_offered.val() && !self.shape.val().opener_in_payload,
+        );
+        self.has_byte.next = self.is_padding.q.val()
+            || (self.is_offered.val() && (self.at_opener.val() || self.in_text.q.val()));
         self.counts.next = self.has_byte.val() && self.shape.val().is_counted && !self.is_counted.q.val();
         self.acts.next = self.has_byte.val() && (!self.shape.val().is_counted || self.is_counted.q.val());
         self.takes.next = self.acts.val() && !self.is_padding.q.val();
@@ -198,7 +216,8 @@ impl Logic for Framer {
         comment!("A payload with no opener is dropped. A byte that a receiver");
         comment!("would act on cuts the text short, and the check is spoiled.");
         self.is_own_closer.next = self.sink.beat.val().last && self.shape.val().closer_in_payload;
-        self.is_rejected.next = self.at_opener.val() && (!self.sink.beat.val().is_opener || self.is_own_closer.val());
+        self.is_rejected.next =
+            self.at_opener.val() && (!self.sink.beat.val().is_opener || self.is_own_closer.val());
         if self.is_own_closer.val() {
             self.is_cut.next = self.in_text.q.val() && !self.sink.beat.val().is_closer;
         } else {
@@ -206,14 +225,17 @@ impl Logic for Framer {
                 && !self.shape.val().is_counted
                 && (self.sink.beat.val().is_special || (self.has_limit.val() && self.bytes.expired.val()));
         }
-        self.is_text.next = self.is_padding.q.val() || (self.in_text.q.val() && !self.is_own_closer.val() && !self.is_cut.val());
+        self.is_text.next = self.is_padding.q.val()
+            || (self.in_text.q.val() && !self.is_own_closer.val() && !self.is_cut.val());
         self.text_so_far.next = (self.text_sent.q.val() << 1) | 1;
         if self.is_text.val() {
             self.text_so_far.next = (self.text_so_far.val() << 1) | 1;
         }
         self.is_refused.next = self.is_rejected.val()
             || self.is_cut.val()
-            || (self.sink.beat.val().last && self.least.val().any() && !self.text_so_far.val().get_bit(self.least.val().index()))
+            || (self.sink.beat.val().last
+                && self.least.val().any()
+                && !self.text_so_far.val().get_bit(self.least.val().index()))
             || (self.shape.val().is_counted
                 && ((self.cursor.complete.val() != self.sink.beat.val().last)
                     || self.cursor.faulty.val()
@@ -226,12 +248,15 @@ impl Logic for Framer {
         comment!("A frame of the wrong length could pass by chance. It is");
         comment!("withheld, or else padded to the length that it gave.");
         self.ends_text.next = self.ends.val() && !self.is_rejected.val();
-        self.stops.next = self.ends_text.val() && self.shape.val().withholds && (self.is_refused.val() || !self.cursor.has_check.val());
+        self.stops.next = self.ends_text.val()
+            && self.shape.val().withholds
+            && (self.is_refused.val() || !self.cursor.has_check.val());
         self.starts_tail.next = (self.ends_text.val() || (self.is_padding.q.val() && self.acts.val()))
             && !self.stops.val()
             && (!self.shape.val().is_counted || self.shape.val().withholds || self.cursor.complete.val());
         self.finishes.next = self.tail_at.q.val().get_bit(self.last_of_tail.val().index());
-        self.cursor.sink.rewind.next = self.control.enable.val() && self.is_idle.q.val() && !self.is_counted.q.val();
+        self.cursor.sink.rewind.next =
+            self.control.enable.val() && self.is_idle.q.val() && !self.is_counted.q.val();
         self.cursor.sink.step.next = self.control.enable.val()
             && (self.counts.val() || (self.acts.val() && !self.shape.val().is_counted));
         self.cursor.sink.octet.next = self.octet.val();
@@ -248,7 +273,9 @@ impl Logic for Framer {
             || (self.passes_closer.val() && self.in_text.q.val() && !self.is_text.val());
         self.source.valid.next = self.head_at.val().any()
             || self.tail_at.q.val().any()
-            || (self.acts.val() && !self.is_rejected.val() && (self.is_text.val() || self.at_opener.val() || self.passes_closer.val()));
+            || (self.acts.val()
+                && !self.is_rejected.val()
+                && (self.is_text.val() || self.at_opener.val() || self.passes_closer.val()));
         self.sent.next = self.head.octet.val() | self.tail.octet.val();
         if self.passes_closer.val() && self.in_text.q.val() && self.is_refused.val() {
             self.sent.next = self.first_closer.val();
@@ -261,13 +288,15 @@ impl Logic for Framer {
         self.opener.is_opener.next = self.at_opener.val();
         self.source.beat.next.byte = self.sent.val();
         self.source.beat.next.covered = self.opener.share.val();
-        self.source.beat.next.is_covered = ((self.head_at.val().any() || self.at_opener.val()) && self.shape.val().opener_covered)
+        self.source.beat.next.is_covered = ((self.head_at.val().any() || self.at_opener.val())
+            && self.shape.val().opener_covered)
             || (self.sends_closer.val() && self.shape.val().closer_covered)
             || (self.is_text.val()
                 && ((self.shape.val().is_counted && self.was_covered.q.val())
                     || (!self.shape.val().is_counted && self.cursor.covers.val())));
         self.source.beat.next.is_text = self.is_text.val();
-        self.source.beat.next.is_control = self.head_at.val().any() || self.at_opener.val() || self.sends_closer.val();
+        self.source.beat.next.is_control =
+            self.head_at.val().any() || self.at_opener.val() || self.sends_closer.val();
         self.source.beat.next.check_byte =
             self.tail_at.q.val().get_bits::<8>(self.first_check_at.val().index()) & self.check_bytes.val();
         self.source.beat.next.is_spoiled = self.is_spoiled.q.val();
@@ -276,12 +305,15 @@ impl Logic for Framer {
         self.source.beat.next.is_withheld = self.stops.val() && self.is_bad.val();
 
         comment!("Move on, and drop the rest of a refused payload.");
-        self.is_discarding.d.next = ((self.control.enable.val() && self.ends.val()) || self.is_discarding.q.val())
+        self.is_discarding.d.next = ((self.control.enable.val() && self.ends.val())
+            || self.is_discarding.q.val())
             && !(self.sink.valid.val() && self.sink.beat.val().last);
         if self.control.enable.val() {
             self.is_idle.d.next = self.stops.val()
                 || (self.finishes.val() && !self.will_chain.q.val())
-                || (self.is_idle.q.val() && !self.head_at.val().any() && !(self.acts.val() && !self.is_rejected.val()));
+                || (self.is_idle.q.val()
+                    && !self.head_at.val().any()
+                    && !(self.acts.val() && !self.is_rejected.val()));
             self.head_sent.d.next = self.head_at.val();
             self.in_text.d.next = self.head_at.val().get_bit(self.last_of_head.val().index())
                 || (self.finishes.val() && self.will_chain.q.val())
@@ -293,7 +325,9 @@ impl Logic for Framer {
                 && (self.ends_text.val() || self.is_padding.q.val())
                 && !self.starts_tail.val();
             self.tail_at.d.next = (self.tail_at.q.val() << 1).replace_bit(0, self.starts_tail.val());
-            self.is_marked.d.next = (self.is_marked.q.val() || (self.takes.val() && self.sink.beat.val().marked)) && !self.ends.val();
+            self.is_marked.d.next = (self.is_marked.q.val()
+                || (self.takes.val() && self.sink.beat.val().marked))
+                && !self.ends.val();
             if self.finishes.val() {
                 self.text_sent.d.next = 0.into();
             } else if self.takes.val() && self.in_text.q.val() {

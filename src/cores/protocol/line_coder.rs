@@ -77,8 +77,9 @@ impl Logic for LineCoder {
         self.reserved.octet.next = self.sink.beat.val().byte;
         self.is_escaped.next = (self.sink.beat.val().is_data && self.reserved.found.val())
             || (self.sink.beat.val().is_control && self.doubles.val());
-        self.is_first_of_two.next =
-            self.sink.valid.val() && !self.at_second.q.val() && (self.sink.beat.val().is_hex || self.is_escaped.val());
+        self.is_first_of_two.next = self.sink.valid.val()
+            && !self.at_second.q.val()
+            && (self.sink.beat.val().is_hex || self.is_escaped.val());
         self.pace.rst.next = self.control.rst.val();
         self.pace.enable.next = self.control.enable.val() && !self.is_first_of_two.val();
         self.pace.stall.next = self.control.stall.val() || self.is_first_of_two.val();
@@ -96,7 +97,8 @@ impl Logic for LineCoder {
         if self.sink.beat.val().is_hex {
             if self.nibble.val().get_bit(3) && (self.nibble.val() & 6).any() {
                 self.spelt.sink.beat.next.byte =
-                    ((self.nibble.val() ^ (!(self.nibble.val() << 1) & !(self.nibble.val() << 2))) & 7) | 0x40;
+                    ((self.nibble.val() ^ (!(self.nibble.val() << 1) & !(self.nibble.val() << 2))) & 7)
+                        | 0x40;
             } else {
                 self.spelt.sink.beat.next.byte = self.nibble.val() | 0x30;
             }

@@ -50,7 +50,10 @@ part! {
 impl OpenerShare {
     fn new(rules: &Rules) -> Self {
         let stand_in = rules.reply_stand_in.first().copied();
-        assemble!(OpenerShare { has_stand_in: Constant::new(stand_in.is_some()), stand_in: constant(stand_in.unwrap_or(0)) })
+        assemble!(OpenerShare {
+            has_stand_in: Constant::new(stand_in.is_some()),
+            stand_in: constant(stand_in.unwrap_or(0))
+        })
     }
 }
 

@@ -45,7 +45,8 @@ impl FrameReader {
     /// Enabled clocks from a character to the byte that it releases, and from a whole frame's last
     /// character to its verdict.
     pub fn latencies(&self) -> [usize; 2] {
-        [0, usize::from(self._closes_late)].map(|closing| self.classified.latency() + closing + self.checker.latency())
+        [0, usize::from(self._closes_late)]
+            .map(|closing| self.classified.latency() + closing + self.checker.latency())
     }
 }
 

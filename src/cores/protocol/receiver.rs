@@ -3,8 +3,8 @@
 use super::frame_checker::PayloadByte;
 use super::reader::FrameReader;
 use crate::cores::parts::{Hint, Pace, Register, SkidBuffer, Stream};
-use crate::{Error, Optimize, Role};
 use crate::model::protocol::Protocol;
+use crate::{Error, Optimize, Role};
 use rust_hdl::prelude::*;
 
 crate::ports! {
@@ -101,15 +101,20 @@ impl Logic for Receiver {
         comment!("A timeout has no handshake, so one in a stall must wait.");
         self.ready.d.next = self.skid.will_enable.val() && !self.rst.val();
         self.s_axis_tready.next = self.ready.q.val();
-        self.timeout_waits.d.next = !self.skid.pace.enable.val() && (self.timeout.val() || self.timeout_waits.q.val());
+        self.timeout_waits.d.next =
+            !self.skid.pace.enable.val() && (self.timeout.val() || self.timeout_waits.q.val());
         self.reader.timeout.next = self.timeout.val() || self.timeout_waits.q.val();
         self.reader.valid.next = self.s_axis_tvalid.val() && self.ready.q.val();
         self.reader.octet.next = self.s_axis_tdata.val();
         self.reader.has_error.next = self.s_axis_tuser.val();
 
         comment!("Report each frame, and each character that belongs to none.");
-        self.good.d.next = self.skid.pace.enable.val() && self.reader.verdict.valid.val() && !self.reader.verdict.beat.val().is_bad;
-        self.bad.d.next = self.skid.pace.enable.val() && self.reader.verdict.valid.val() && self.reader.verdict.beat.val().is_bad;
+        self.good.d.next = self.skid.pace.enable.val()
+            && self.reader.verdict.valid.val()
+            && !self.reader.verdict.beat.val().is_bad;
+        self.bad.d.next = self.skid.pace.enable.val()
+            && self.reader.verdict.valid.val()
+            && self.reader.verdict.beat.val().is_bad;
         self.status_good.next = self.good.q.val();
         self.status_bad.next = self.bad.q.val();
         self.is_stray.d.next = self.skid.pace.enable.val() && self.reader.stray.valid.val();

@@ -96,8 +96,10 @@ impl Logic for Trailer {
             self.shifts.next = self.is_check.val() || (self.holds_back.val() && self.is_text.val());
         }
         if self.control.enable.val() && self.shifts.val() {
-            self.held.d.next = ((self.held.q.val() << 8) | bit_cast::<128, 8>(self.unit.val())) & self.held_mask.val();
-            self.digits.d.next = ((self.digits.q.val() << 4) | bit_cast::<64, 4>(self.nibble.val())) & self.check_mask.val();
+            self.held.d.next =
+                ((self.held.q.val() << 8) | bit_cast::<128, 8>(self.unit.val())) & self.held_mask.val();
+            self.digits.d.next =
+                ((self.digits.q.val() << 4) | bit_cast::<64, 4>(self.nibble.val())) & self.check_mask.val();
             if self.is_hex.val() {
                 self.hex_run.d.next = (self.hex_run.q.val() << 1) | 1;
             } else {
@@ -112,7 +114,8 @@ impl Logic for Trailer {
         self.counted.next = (self.seen.q.val() << 1) | 1;
         self.releases.next = self.counted.val().get_bit(self.held_back.val().index());
         self.can_end.next = self.counted.val().get_bit(self.least.val().index())
-            && (!self.holds_digits.val() || (self.hex_run.q.val() << 1).get_bit(self.held_back.val().index()));
+            && (!self.holds_digits.val()
+                || (self.hex_run.q.val() << 1).get_bit(self.held_back.val().index()));
         if self.holds_back.val() {
             self.oldest.next = self.held.q.val().get_bits::<8>(self.oldest_at.val().index());
         } else {

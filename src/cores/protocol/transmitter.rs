@@ -89,7 +89,8 @@ impl Transmitter {
 
     /// Clocks from a payload's first byte to its first character, unless frames are stored.
     pub(crate) fn latency(&self) -> Option<usize> {
-        (!self.withholds.val()).then(|| self.framer.latency() + self.inserter.latency() + self.coder.latency() + 2)
+        (!self.withholds.val())
+            .then(|| self.framer.latency() + self.inserter.latency() + self.coder.latency() + 2)
     }
 }
 
@@ -107,7 +108,8 @@ impl Logic for Transmitter {
 
         comment!("A byte waits, classified, until the framer is done with it.");
         self.ready.d.next = !self.rst.val() && (self.inlet.will_enable.val() || !self.has_spare.val());
-        self.s_axis_tready.next = self.ready.q.val() && (self.inlet.pace.enable.val() || self.has_spare.val());
+        self.s_axis_tready.next =
+            self.ready.q.val() && (self.inlet.pace.enable.val() || self.has_spare.val());
         self.classifier.octet.next = self.s_axis_tdata.val();
         self.inlet.sink.valid.next = self.s_axis_tvalid.val() && self.ready.q.val();
         self.inlet.sink.beat.next.byte = self.s_axis_tdata.val();
@@ -122,8 +124,11 @@ impl Logic for Transmitter {
         self.framer.sink.beat.next = self.inlet.offer.val();
 
         comment!("Report each payload once.");
-        self.good.d.next = self.coder.pace.enable.val() && self.framer.verdict.valid.val() && !self.framer.verdict.beat.val();
-        self.bad.d.next = self.coder.pace.enable.val() && self.framer.verdict.valid.val() && self.framer.verdict.beat.val();
+        self.good.d.next = self.coder.pace.enable.val()
+            && self.framer.verdict.valid.val()
+            && !self.framer.verdict.beat.val();
+        self.bad.d.next =
+            self.coder.pace.enable.val() && self.framer.verdict.valid.val() && self.framer.verdict.beat.val();
         self.status_good.next = self.good.q.val();
         self.status_bad.next = self.bad.q.val();
         Stream::join(&mut self.framer.source, &mut self.inserter.sink);
@@ -134,7 +139,8 @@ impl Logic for Transmitter {
         self.is_stored.next = self.skid.tvalid.val() && !self.fifo.is_full.val();
         self.fifo.sink.valid.next = self.is_stored.val();
         self.fifo.sink.beat.next = self.skid.offer.val();
-        self.fifo.commit.next = self.is_stored.val() && self.skid.offer.val().last && !self.skid.offer.val().is_withheld;
+        self.fifo.commit.next =
+            self.is_stored.val() && self.skid.offer.val().last && !self.skid.offer.val().is_withheld;
         self.fifo.discard.next = self.is_stored.val() && self.skid.offer.val().is_withheld;
         self.fifo.tready.next = self.m_axis_tready.val();
         if self.withholds.val() {

@@ -53,7 +53,10 @@ impl Logic for Unescaper {
             self.was_escape.d.next = false;
         } else if self.control.enable.val() {
             self.was_escape.d.next = (self.follows_escape.val() && !self.valid.val())
-                || (self.is_active.val() && self.valid.val() && self.character.val().is_escape && !self.was_escape.q.val());
+                || (self.is_active.val()
+                    && self.valid.val()
+                    && self.character.val().is_escape
+                    && !self.was_escape.q.val());
         }
 
         comment!("In a doubled text an escape arms the next character. In an");
@@ -68,7 +71,8 @@ impl Logic for Unescaper {
                 && !self.was_escape.q.val()
                 && (self.character.val().is_escape || self.character.val().is_filler);
         }
-        self.is_not_data.next = self.doubles.val() && self.follows_escape.val() && !self.character.val().is_escape;
+        self.is_not_data.next =
+            self.doubles.val() && self.follows_escape.val() && !self.character.val().is_escape;
         self.meaning.next = self.character.val();
         self.meaning.next.is_opener = self.character.val().is_opener && self.is_control.val();
         self.meaning.next.is_closer = self.character.val().is_closer && self.is_control.val();

@@ -25,12 +25,12 @@ impl LineFilter {
     /// Ignores a pulse of fewer than `clocks`, which is 2 or more.
     pub fn new(clocks: usize) -> Self {
         assemble!(LineFilter {
-                metastable: Register::starting_at(true),
-                synchronised: Register::starting_at(true),
-                steady: Register::starting_at(true),
-                glitch: Timer::new(clocks - 2),
-                glitch_limit: constant(clocks - 2),
-            })
+            metastable: Register::starting_at(true),
+            synchronised: Register::starting_at(true),
+            steady: Register::starting_at(true),
+            glitch: Timer::new(clocks - 2),
+            glitch_limit: constant(clocks - 2),
+        })
     }
 }
 

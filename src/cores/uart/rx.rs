@@ -3,9 +3,9 @@
 use super::check_width;
 use super::line_filter::LineFilter;
 use super::sampler::Sampler;
-use crate::{Error, Optimize};
-use crate::cores::parts::{Delay, FreeRunning, Pace, Hint, Register, Timer, constant};
+use crate::cores::parts::{Delay, FreeRunning, Hint, Pace, Register, Timer, constant};
 use crate::model::{Parity, uart::Line};
+use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
 crate::ports! {
@@ -88,18 +88,18 @@ impl<const BITS: usize> UartRx<BITS> {
         }
         let (data_bits, samples) = (line.format.data_bits, line.format.first_stop_bit());
         Ok(assemble!(UartRx {
-                filter: LineFilter::new(line.shortest_pulse() as usize),
-                sampler: Sampler::new(line.clocks_per_bit as usize, samples),
-                data: Delay::for_speed(optimize),
-quiet: Timer::new(idle_bits - 1),
-                data_mask: constant((1 << data_bits) - 1),
-                parity_mask: constant(line.format.parity.map_or(0, |_| (2 << data_bits) - 1)),
-                odd: Constant::new(line.format.parity == Some(Parity::Odd)),
-                stop_bit: constant(samples - 1),
-                quiet_bits: constant(idle_bits - 1),
-                hint: Hint::for_profile(optimize),
-                _data_bits: data_bits,
-            }))
+            filter: LineFilter::new(line.shortest_pulse() as usize),
+            sampler: Sampler::new(line.clocks_per_bit as usize, samples),
+            data: Delay::for_speed(optimize),
+            quiet: Timer::new(idle_bits - 1),
+            data_mask: constant((1 << data_bits) - 1),
+            parity_mask: constant(line.format.parity.map_or(0, |_| (2 << data_bits) - 1)),
+            odd: Constant::new(line.format.parity == Some(Parity::Odd)),
+            stop_bit: constant(samples - 1),
+            quiet_bits: constant(idle_bits - 1),
+            hint: Hint::for_profile(optimize),
+            _data_bits: data_bits,
+        }))
     }
 
     /// Clocks from a start bit's edge to its character on offer.

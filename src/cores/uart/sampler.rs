@@ -39,13 +39,13 @@ impl Sampler {
     /// `samples` counts the bits after the start bit, up to the first stop bit.
     pub fn new(clocks_per_bit: usize, samples: usize) -> Self {
         assemble!(Sampler {
-                baud: Timer::new(clocks_per_bit - 2),
-                // Seeing the edge and clearing the timer take three of the clocks.
-                half_bit: constant(Self::middle(clocks_per_bit) - 3),
-                whole_bit: constant(clocks_per_bit - 2),
-                all_ones: constant((1 << samples) - 1),
-                top: constant(samples - 1),
-            })
+            baud: Timer::new(clocks_per_bit - 2),
+            // Seeing the edge and clearing the timer take three of the clocks.
+            half_bit: constant(Self::middle(clocks_per_bit) - 3),
+            whole_bit: constant(clocks_per_bit - 2),
+            all_ones: constant((1 << samples) - 1),
+            top: constant(samples - 1),
+        })
     }
 }
 

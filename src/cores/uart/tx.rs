@@ -1,9 +1,9 @@
 //! Sends asynchronous serial characters.
 
 use super::check_width;
-use crate::{Error, Optimize};
 use crate::cores::parts::{Hint, Register, Timer, constant};
 use crate::model::{Parity, uart::Line};
+use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
 crate::ports! {
@@ -62,17 +62,17 @@ impl<const BITS: usize> UartTx<BITS> {
         check_width(line, BITS)?;
         let format = line.format;
         Ok(assemble!(UartTx {
-                baud: Timer::new(line.clocks_per_bit as usize - 2),
-                level: Register::starting_at(true),
-                whole_bit: constant(line.clocks_per_bit - 2),
-                data_mask: constant((1 << format.data_bits) - 1),
-                stop_bits: constant((1 << format.bit_times()) - (1 << format.first_stop_bit())),
-                has_parity: Constant::new(format.parity.is_some()),
-                odd: Constant::new(format.parity == Some(Parity::Odd)),
-                parity_bit: constant(1 + format.data_bits),
-                hint: Hint::for_profile(optimize),
-                _data_bits: format.data_bits,
-            }))
+            baud: Timer::new(line.clocks_per_bit as usize - 2),
+            level: Register::starting_at(true),
+            whole_bit: constant(line.clocks_per_bit - 2),
+            data_mask: constant((1 << format.data_bits) - 1),
+            stop_bits: constant((1 << format.bit_times()) - (1 << format.first_stop_bit())),
+            has_parity: Constant::new(format.parity.is_some()),
+            odd: Constant::new(format.parity == Some(Parity::Odd)),
+            parity_bit: constant(1 + format.data_bits),
+            hint: Hint::for_profile(optimize),
+            _data_bits: format.data_bits,
+        }))
     }
 }
 

@@ -25,7 +25,8 @@ impl Count {
             End::Ft12 => (opener == FT12_OPENERS[0]).then_some(3),
             _ => None,
         };
-        let mut count = Self { total, next_indicator: Some(1), checked: rules.end != End::Atr, ..Self::default() };
+        let mut count =
+            Self { total, next_indicator: Some(1), checked: rules.end != End::Atr, ..Self::default() };
         count.push(rules, opener);
         count
     }
@@ -53,8 +54,12 @@ impl Count {
     }
 
     fn read_length(&mut self, rules: &Rules) {
-        let Some(field) = self.header.get(rules.length_place()..rules.length_place() + rules.length_bytes) else { return };
-        let length = (rules.length_order.read(field) as usize & usize::from(rules.length_mask)) >> rules.length_shift();
+        let Some(field) = self.header.get(rules.length_place()..rules.length_place() + rules.length_bytes)
+        else {
+            return;
+        };
+        let length = (rules.length_order.read(field) as usize & usize::from(rules.length_mask))
+            >> rules.length_shift();
         let to_come = length.checked_add_signed(rules.length_adjust as isize);
         self.total = Some(self.seen + to_come.unwrap_or(0));
         if length > rules.length_max {
@@ -78,7 +83,8 @@ impl Count {
     }
 
     fn read_indicator(&mut self, byte: u8) {
-        let (position, interface_bytes, low) = (self.seen - 1, (byte >> 4).count_ones() as usize, usize::from(byte & 0xf));
+        let (position, interface_bytes, low) =
+            (self.seen - 1, (byte >> 4).count_ones() as usize, usize::from(byte & 0xf));
         let historical_bytes = if position == 1 { low } else { 0 };
         self.total = self.total.map(|total| total + interface_bytes + historical_bytes);
         self.next_indicator = (byte >= 0x80).then_some(position + interface_bytes);

@@ -90,7 +90,8 @@ impl Deframer {
     pub fn push(&mut self, character: u8, has_error: bool) -> &[Event] {
         self.events.clear();
         self.ran_to_its_end = false;
-        let is_idle = self.rules.fillers.contains(&character) || (self.rules.shares_flag() && self.rules.opens(character));
+        let is_idle = self.rules.fillers.contains(&character)
+            || (self.rules.shares_flag() && self.rules.opens(character));
         match self.place {
             Place::Outside => self.hunt(character, has_error),
             Place::Chained if is_idle => {}
@@ -138,7 +139,11 @@ impl Deframer {
         let has_error = has_error || (self.lead_in_has_error && !self.lead_in.is_empty());
         if self.lead_in == self.rules.lead_in() && self.rules.opens(character) {
             self.lead_in.clear();
-            if self.rules.shares_flag() { self.place = Place::Chained } else { self.open(Some(character), has_error) }
+            if self.rules.shares_flag() {
+                self.place = Place::Chained
+            } else {
+                self.open(Some(character), has_error)
+            }
             return;
         }
         self.lead_in.push(character);
@@ -164,18 +169,23 @@ impl Deframer {
     fn unescape(&mut self, character: u8) -> Option<Token> {
         let rules = &self.rules;
         let plain = Token { byte: character, is_control: true, is_data: true };
-        let is_coded = matches!(self.place, Place::Text | Place::Closer) || (self.place == Place::Check && rules.check_escaped);
+        let is_coded = matches!(self.place, Place::Text | Place::Closer)
+            || (self.place == Place::Check && rules.check_escaped);
         let (was_escaped, is_filler) = (self.is_escaped, rules.fillers.contains(&character));
         self.is_escaped = is_coded && rules.coding.escapes() && !was_escaped && character == rules.escape;
         match rules.coding {
             _ if !is_coded => Some(plain),
             _ if self.is_escaped => None,
-            Coding::Doubled if !was_escaped || character == rules.escape => Some(Token { is_control: false, ..plain }),
+            Coding::Doubled if !was_escaped || character == rules.escape => {
+                Some(Token { is_control: false, ..plain })
+            }
             Coding::Doubled => (!is_filler).then_some(Token { is_data: false, ..plain }),
             // With nothing XORed in, an escape is followed by the very byte that it disarms.
-            Coding::Escaped if was_escaped => {
-                Some(Token { byte: character ^ rules.escape_xor, is_control: rules.escape_xor != 0, is_data: true })
-            }
+            Coding::Escaped if was_escaped => Some(Token {
+                byte: character ^ rules.escape_xor,
+                is_control: rules.escape_xor != 0,
+                is_data: true,
+            }),
             _ => (!is_filler).then_some(plain),
         }
     }
@@ -186,7 +196,9 @@ impl Deframer {
         is_opener
             && match self.place {
                 // A frame that has lost its terminator must not take the next one's opener for it.
-                Place::Terminator(seen) => rules.lead_in().is_empty() && self.terminator_after(seen, character).is_none(),
+                Place::Terminator(seen) => {
+                    rules.lead_in().is_empty() && self.terminator_after(seen, character).is_none()
+                }
                 // A raw check is taken by position, whatever it looks like.
                 Place::Check => rules.opener_restarts && (rules.has_hex_check() || rules.check_escaped),
                 _ => rules.opener_restarts,
@@ -219,7 +231,9 @@ impl Deframer {
     /// A whole unit, if this token completes one.
     fn unit(&mut self, token: Token, is_hex: bool) -> Result<Option<Unit>, Fault> {
         match token.byte {
-            _ if !token.is_data => Err(Fault::Malformed("an escape is followed by a byte that it cannot escape")),
+            _ if !token.is_data => {
+                Err(Fault::Malformed("an escape is followed by a byte that it cannot escape"))
+            }
             byte if !is_hex => Ok(Some((byte, [0; 2]))),
             b'\n' if self.rules.terminator == b"\r\n" => Err(Fault::Malformed("LF comes without CR")),
             digit if !digit.is_ascii_hexdigit() => Err(NOT_HEX),
@@ -236,7 +250,11 @@ impl Deframer {
     fn text(&mut self, character: u8, token: Token) {
         if self.rules.coding == Coding::Raw && self.specials.contains(&character) {
             let is_line_end = b"\r\n".contains(&character);
-            let rule = if is_line_end { "the line ends without a check" } else { "the text holds a reserved character" };
+            let rule = if is_line_end {
+                "the line ends without a check"
+            } else {
+                "the text holds a reserved character"
+            };
             return self.end(Err(Fault::Malformed(rule)));
         }
         let is_full = self.rules.most_text().is_some_and(|most| self.units == most + self.rules.held_back());
@@ -283,7 +301,11 @@ impl Deframer {
 
     fn end_digits(&mut self, is_short: bool) {
         let is_odd = self.high_digit.take().is_some();
-        let too_few = if self.rules.coding == Coding::Hex || self.place == Place::Check { "there are too few hex digits" } else { "it is too short" };
+        let too_few = if self.rules.coding == Coding::Hex || self.place == Place::Check {
+            "there are too few hex digits"
+        } else {
+            "it is too short"
+        };
         self.note(is_odd.then_some(Fault::Malformed("the count of hex digits is odd")));
         self.note(is_short.then_some(Fault::Malformed(too_few)));
     }
@@ -293,7 +315,8 @@ impl Deframer {
         self.end_digits(self.units < least + self.rules.held_back());
         self.carried = self.held.drain(..).map(|(byte, _)| byte).collect();
         if self.rules.check_units() > self.rules.check.bytes() {
-            let decoded: Option<Vec<u8>> = self.carried.chunks_exact(2).map(|pair| decode([pair[0], pair[1]])).collect();
+            let decoded: Option<Vec<u8>> =
+                self.carried.chunks_exact(2).map(|pair| decode([pair[0], pair[1]])).collect();
             self.note(decoded.is_none().then_some(NOT_HEX));
             self.carried = decoded.unwrap_or_default();
         }
@@ -327,7 +350,9 @@ impl Deframer {
         if self.rules.terminator.is_empty() {
             self.ran_to_its_end = true;
             self.judge();
-            if self.rules.shares_flag() || (self.rules.chains().is_some() && self.rules.chains() == self.tally.closer) {
+            if self.rules.shares_flag()
+                || (self.rules.chains().is_some() && self.rules.chains() == self.tally.closer)
+            {
                 self.place = Place::Chained;
             }
         }
@@ -337,7 +362,11 @@ impl Deframer {
     fn terminator_after(&self, seen: usize, character: u8) -> Option<usize> {
         let expected = self.rules.expected_terminator();
         let skips_cr = self.rules.cr_optional && character == b'\n';
-        if skips_cr { Some(expected.len()) } else { (expected.get(seen) == Some(&character)).then_some(seen + 1) }
+        if skips_cr {
+            Some(expected.len())
+        } else {
+            (expected.get(seen) == Some(&character)).then_some(seen + 1)
+        }
     }
 
     fn terminate(&mut self, seen: usize, character: u8) {
@@ -345,7 +374,9 @@ impl Deframer {
         match self.terminator_after(seen, character) {
             Some(seen) if seen == expected.len() => self.judge(),
             Some(seen) => self.place = Place::Terminator(seen),
-            None if (seen, expected) == (1, b"\r\n") => self.end(Err(Fault::Malformed("CR is not followed by LF"))),
+            None if (seen, expected) == (1, b"\r\n") => {
+                self.end(Err(Fault::Malformed("CR is not followed by LF")))
+            }
             None => self.end(Err(Fault::Malformed("the terminator is missing"))),
         }
     }
@@ -356,7 +387,8 @@ impl Deframer {
         let outcome = if self.fault.is_some() || rules.check.accepts(value, rules.byte_order.read(carried)) {
             Ok(())
         } else {
-            let (expected, causes) = (rules.check.to_wire(value, rules.byte_order), self.tally.causes(rules, carried));
+            let (expected, causes) =
+                (rules.check.to_wire(value, rules.byte_order), self.tally.causes(rules, carried));
             Err(match (&carried[..], &expected[..]) {
                 (&[carried], &[expected]) => Fault::WrongCheck { carried, expected, causes },
                 _ => Fault::WrongWideCheck { carried: carried.clone(), expected, causes },

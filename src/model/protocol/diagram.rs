@@ -42,9 +42,16 @@ impl Rules {
         };
         fields.push((start, self.opener_covered));
         fields.extend(self.text_fields());
-        let closer = escape.into_iter().chain([(spell(&self.closers, "|"), self.closer_covered)]).filter(|_| !self.closers.is_empty());
+        let closer = escape
+            .into_iter()
+            .chain([(spell(&self.closers, "|"), self.closer_covered)])
+            .filter(|_| !self.closers.is_empty());
         let check = [("check".to_owned(), false)].into_iter();
-        if self.check_comes_first() { fields.extend(check.chain(closer)) } else { fields.extend(closer.chain(check)) }
+        if self.check_comes_first() {
+            fields.extend(check.chain(closer))
+        } else {
+            fields.extend(closer.chain(check))
+        }
         fields.extend((!self.terminator.is_empty()).then(|| (spell(&self.terminator, " "), false)));
         fields.extend((self.end == End::Silence).then(|| ("(silence)".to_owned(), false)));
         fields
@@ -56,11 +63,21 @@ impl Rules {
         let mut add = |bytes: usize, label: &dyn Fn(usize) -> String| {
             let uncovered = skipped.min(bytes);
             skipped -= uncovered;
-            fields.extend([(uncovered, false), (bytes - uncovered, true)].into_iter().filter(|part| part.0 > 0).map(|(bytes, is_covered)| (label(bytes), is_covered)));
+            fields.extend(
+                [(uncovered, false), (bytes - uncovered, true)]
+                    .into_iter()
+                    .filter(|part| part.0 > 0)
+                    .map(|(bytes, is_covered)| (label(bytes), is_covered)),
+            );
         };
         let plain = |bytes: usize| counted(bytes, "byte");
         match self.end {
-            End::Ft12 => return vec![("(after 68: L L 68)".to_owned(), false), ("L bytes, or 2 after 10".to_owned(), true)],
+            End::Ft12 => {
+                return vec![
+                    ("(after 68: L L 68)".to_owned(), false),
+                    ("L bytes, or 2 after 10".to_owned(), true),
+                ];
+            }
             End::Fixed => add(self.frame_bytes - self.overhead(), &plain),
             End::Length if self.length_place() > 0 => {
                 add(self.length_place() - 1, &plain);
@@ -81,7 +98,8 @@ impl Rules {
     }
 
     fn notes(&self) -> Vec<String> {
-        let first = |order: ByteOrder| if order == ByteOrder::Big { "high byte first" } else { "low byte first" };
+        let first =
+            |order: ByteOrder| if order == ByteOrder::Big { "high byte first" } else { "low byte first" };
         let mut check = format!("The check is {}", self.check);
         check.extend((self.check.bytes() > 1).then(|| format!(", {}", first(self.byte_order))));
         check.extend(self.has_hex_check().then_some(", in hex digits"));
@@ -89,11 +107,18 @@ impl Rules {
         let mut length = "L is the length".to_owned();
         length.extend((self.length_offset == 0).then_some(", and starts in the first byte"));
         length.extend((self.length_bytes == 2).then(|| format!(", {}", first(self.length_order))));
-        length.extend((self.length_mask.count_ones() as usize != 8 * self.length_bytes).then(|| format!(", in the bits {:#x}", self.length_mask)));
+        length.extend(
+            (self.length_mask.count_ones() as usize != 8 * self.length_bytes)
+                .then(|| format!(", in the bits {:#x}", self.length_mask)),
+        );
         let coding = match self.coding {
             Coding::Raw => None,
-            Coding::Hex => Some("Each byte of text is two hex digits, and the check covers the bytes".to_owned()),
-            Coding::Doubled => Some(format!("{:02x} in the text is sent twice and covered once", self.escape)),
+            Coding::Hex => {
+                Some("Each byte of text is two hex digits, and the check covers the bytes".to_owned())
+            }
+            Coding::Doubled => {
+                Some(format!("{:02x} in the text is sent twice and covered once", self.escape))
+            }
             Coding::Escaped => Some(format!(
                 "{} in the text is sent as {:02x}, then itself XOR {:02x}",
                 spell(&self.escaped_bytes(), "|"),
@@ -101,9 +126,22 @@ impl Rules {
                 self.escape_xor
             )),
         };
-        let ends = [(self.opener_in_payload, if self.openers.is_empty() { "the first byte, then " } else { "the opener, then " }), (true, "the text"), (self.closer_in_payload, ", then the closer")];
-        let payload: String = ends.into_iter().filter_map(|(is_there, words)| is_there.then_some(words)).collect();
-        let notes = [Some(check), (self.end == End::Length).then_some(length), coding, Some(format!("The payload is {payload}"))];
+        let ends = [
+            (
+                self.opener_in_payload,
+                if self.openers.is_empty() { "the first byte, then " } else { "the opener, then " },
+            ),
+            (true, "the text"),
+            (self.closer_in_payload, ", then the closer"),
+        ];
+        let payload: String =
+            ends.into_iter().filter_map(|(is_there, words)| is_there.then_some(words)).collect();
+        let notes = [
+            Some(check),
+            (self.end == End::Length).then_some(length),
+            coding,
+            Some(format!("The payload is {payload}")),
+        ];
         notes.into_iter().flatten().map(|note| note + ".").collect()
     }
 }

@@ -153,13 +153,20 @@ impl Framer {
         let has_own_closer = rules.closer_in_payload && outcome.is_ok();
         self.tally.closer = if has_own_closer { Some(latest) } else { rules.closers.first().copied() };
         self.chained = rules.chains().is_some() && rules.chains() == self.tally.closer;
-        let closer: Vec<u8> = self.tally.closer.iter().flat_map(|closer| {
-            (rules.coding == Coding::Doubled).then_some(rules.escape).into_iter().chain([*closer])
-        }).collect();
+        let closer: Vec<u8> = self
+            .tally
+            .closer
+            .iter()
+            .flat_map(|closer| {
+                (rules.coding == Coding::Doubled).then_some(rules.escape).into_iter().chain([*closer])
+            })
+            .collect();
         let (before, after) = if rules.check_comes_first() { (vec![], closer) } else { (closer, vec![]) };
         self.unsent.extend(before);
         let value = self.tally.expected(&rules);
-        let check = rules.check.to_wire(if verdict.is_ok() { value } else { rules.check.spoiled(value) }, rules.byte_order);
+        let check = rules
+            .check
+            .to_wire(if verdict.is_ok() { value } else { rules.check.spoiled(value) }, rules.byte_order);
         for byte in if self.count.checked { check } else { vec![] } {
             self.write(byte, if rules.check_escaped { rules.coding } else { rules.check_coding });
         }

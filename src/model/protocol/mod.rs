@@ -74,10 +74,16 @@ impl Description {
     pub(crate) fn on(&self, base: Option<&Protocol>) -> Result<Protocol, Mistake> {
         let Some(base) = base else {
             let custom = Protocol::new(CUSTOM, self.clone(), self)?;
-            return Ok(Protocol::all().into_iter().find(|named| named.rules == custom.rules).unwrap_or(custom));
+            return Ok(Protocol::all()
+                .into_iter()
+                .find(|named| named.rules == custom.rules)
+                .unwrap_or(custom));
         };
         if base.closers().is_empty() && self.implied_end() == Some(End::Closer) && !self.has("end") {
-            let reason = format!("has nothing to change, since {} has no closer; leave it out, or give the end as well", base.name);
+            let reason = format!(
+                "has nothing to change, since {} has no closer; leave it out, or give the end as well",
+                base.name
+            );
             return Err(Mistake { choices: vec!["closers"], reason });
         }
         Protocol::new(base.name, self.over(base), self)
@@ -87,7 +93,9 @@ impl Description {
         let mut inherited = (*base.description).clone().end(base.rules.end);
         let names_end = ["end", "length-offset", "frame-bytes"].iter().any(|choice| self.has(choice));
         if names_end && self.implied_end() != Some(base.rules.end) {
-            ["end", "closers", "length-offset", "frame-bytes"].iter().for_each(|choice| inherited.forget(choice));
+            ["end", "closers", "length-offset", "frame-bytes"]
+                .iter()
+                .for_each(|choice| inherited.forget(choice));
         }
         if self.has("openers") {
             inherited.forget("sync");
@@ -112,7 +120,9 @@ impl Protocol {
     /// Every protocol that has a name.
     pub fn all() -> Vec<Self> {
         static ALL: LazyLock<Vec<Protocol>> = LazyLock::new(|| {
-            let row = |(name, row): (_, Description)| Protocol::new(name, row.clone(), &row).expect("the table is valid");
+            let row = |(name, row): (_, Description)| {
+                Protocol::new(name, row.clone(), &row).expect("the table is valid")
+            };
             named::named().into_iter().map(row).collect()
         });
         ALL.clone()
@@ -189,7 +199,8 @@ impl Protocol {
 
     /// A dialect whose check does, or does not, cover a frame's opener or sync.
     pub fn covering_opener(self, covered: bool) -> Self {
-        self.with(&Description::new().opener_covered(covered)).expect("any frame's start may be covered or not")
+        self.with(&Description::new().opener_covered(covered))
+            .expect("any frame's start may be covered or not")
     }
 
     /// A dialect whose check does, or does not, cover the closer.
@@ -227,12 +238,17 @@ impl Protocol {
     /// The fewest options that make this from the protocol that it is named after, as names and values.
     pub fn options(&self) -> Vec<(&'static str, String)> {
         let base = self.name.parse::<Self>().ok();
-        let settled = |description: &Description| description.settle(&Description::new()).map_or(vec![], |(_, all)| all);
+        let settled = |description: &Description| {
+            description.settle(&Description::new()).map_or(vec![], |(_, all)| all)
+        };
         let (mut chosen, mut options) = (Description::new(), vec![]);
         for wanted in settled(&self.description) {
             let so_far = settled(&base.as_ref().map_or(chosen.clone(), |base| chosen.over(base)));
-            let adds_closer = wanted.name == "end" && !self.closers().is_empty() && base.as_ref().is_some_and(|base| base.closers().is_empty());
-            let is_needed = adds_closer || so_far.iter().all(|each| (each.name, &each.text) != (wanted.name, &wanted.text));
+            let adds_closer = wanted.name == "end"
+                && !self.closers().is_empty()
+                && base.as_ref().is_some_and(|base| base.closers().is_empty());
+            let is_needed = adds_closer
+                || so_far.iter().all(|each| (each.name, &each.text) != (wanted.name, &wanted.text));
             if is_needed && chosen.choose(wanted.name, &wanted.text).is_ok() {
                 options.push((wanted.name, wanted.text));
             }
@@ -249,7 +265,11 @@ impl Protocol {
 }
 
 fn at_least_one<'a>(kind: &str, characters: &'a [u8]) -> Result<&'a [u8], Error> {
-    if characters.is_empty() { Err(Error::new(format!("give 1 to 8 different {kind}"))) } else { Ok(characters) }
+    if characters.is_empty() {
+        Err(Error::new(format!("give 1 to 8 different {kind}")))
+    } else {
+        Ok(characters)
+    }
 }
 
 impl FromStr for Protocol {

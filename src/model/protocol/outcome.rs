@@ -55,7 +55,9 @@ impl Fault {
     pub fn wrong_check(&self) -> Option<(String, String, &[Cause])> {
         let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ");
         match self {
-            Self::WrongCheck { carried, expected, causes } => Some((hex(&[*carried]), hex(&[*expected]), causes)),
+            Self::WrongCheck { carried, expected, causes } => {
+                Some((hex(&[*carried]), hex(&[*expected]), causes))
+            }
             Self::WrongWideCheck { carried, expected, causes } => Some((hex(carried), hex(expected), causes)),
             _ => None,
         }
@@ -65,9 +67,10 @@ impl Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::WrongCheck { .. } | Self::WrongWideCheck { .. } => {
-                self.wrong_check().iter().try_for_each(|(carried, expected, _)| write!(f, "carried {carried}, expected {expected}"))
-            }
+            Self::WrongCheck { .. } | Self::WrongWideCheck { .. } => self
+                .wrong_check()
+                .iter()
+                .try_for_each(|(carried, expected, _)| write!(f, "carried {carried}, expected {expected}")),
             Self::CharacterError => f.write_str("character error"),
             Self::Malformed(rule) => write!(f, "malformed: {rule}"),
             Self::Overlong => f.write_str("longer than the protocol allows"),

@@ -75,7 +75,8 @@ impl Rules {
 
     /// The characters that a receiver does not take as text, unless they are escaped.
     pub fn specials(&self) -> Vec<u8> {
-        let only_if = |condition: bool, characters: &[u8]| if condition { characters.to_vec() } else { vec![] };
+        let only_if =
+            |condition: bool, characters: &[u8]| if condition { characters.to_vec() } else { vec![] };
         [
             only_if(self.end == End::Closer, &self.closers),
             only_if(self.end == End::Terminator, self.terminator_starts()),
@@ -91,7 +92,9 @@ impl Rules {
         let mut bytes = match self.coding {
             Coding::Raw | Coding::Hex => return vec![],
             Coding::Doubled => vec![self.escape],
-            Coding::Escaped => [&[self.escape], &self.openers[..], &self.closers, &self.fillers, &self.also_escaped].concat(),
+            Coding::Escaped => {
+                [&[self.escape], &self.openers[..], &self.closers, &self.fillers, &self.also_escaped].concat()
+            }
         };
         bytes.sort_unstable();
         bytes.dedup();

@@ -12,9 +12,17 @@ impl Protocol {
             let byte = random();
             choices.get(usize::from(byte) % choices.len().max(1)).copied().unwrap_or(byte)
         };
-        let opener = pick(if rules.opener_in_payload { &rules.openers } else { &rules.openers[..rules.openers.len().min(1)] });
+        let opener = pick(if rules.opener_in_payload {
+            &rules.openers
+        } else {
+            &rules.openers[..rules.openers.len().min(1)]
+        });
         let closer = pick(&rules.closers);
-        let mut payload = if rules.end.is_counted() { counted(rules, opener, length, random) } else { marked(rules, opener, length, random) };
+        let mut payload = if rules.end.is_counted() {
+            counted(rules, opener, length, random)
+        } else {
+            marked(rules, opener, length, random)
+        };
         payload.extend(rules.closer_in_payload.then_some(closer));
         payload.split_off(usize::from(!rules.opener_in_payload))
     }
@@ -24,7 +32,10 @@ impl Protocol {
 fn marked(rules: &Rules, opener: u8, length: usize, random: &mut dyn FnMut() -> u8) -> Vec<u8> {
     let length = length.max(rules.least_text()).min(rules.most_text().unwrap_or(usize::MAX));
     let specials = if rules.coding == Coding::Raw { rules.specials() } else { vec![] };
-    [opener].into_iter().chain((0..length).map(|_| random()).filter(|byte| !specials.contains(byte))).collect()
+    [opener]
+        .into_iter()
+        .chain((0..length).map(|_| random()).filter(|byte| !specials.contains(byte)))
+        .collect()
 }
 
 /// An opener, and a text that is as long as its header says.

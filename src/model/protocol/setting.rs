@@ -128,7 +128,8 @@ numbers! {
 impl Setting for u8 {
     fn read(text: &str) -> Result<Self, String> {
         let digits = text.trim().trim_start_matches("0x");
-        let byte = Self::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 2 && !digits.starts_with('+'));
+        let byte =
+            Self::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 2 && !digits.starts_with('+'));
         byte.ok_or_else(|| format!("takes a pair of hex digits, such as 10, not {text:?}"))
     }
 
@@ -147,11 +148,17 @@ impl Setting for Vec<u8> {
             return Ok(vec![]);
         }
         let bytes: Result<Self, String> = text.split(',').map(u8::read).collect();
-        bytes.map_err(|_| format!("takes pairs of hex digits with commas between, such as 02,03, not {text:?}"))
+        bytes.map_err(|_| {
+            format!("takes pairs of hex digits with commas between, such as 02,03, not {text:?}")
+        })
     }
 
     fn show(&self) -> String {
-        if self.is_empty() { "none".to_owned() } else { self.iter().map(u8::show).collect::<Vec<_>>().join(",") }
+        if self.is_empty() {
+            "none".to_owned()
+        } else {
+            self.iter().map(u8::show).collect::<Vec<_>>().join(",")
+        }
     }
 
     fn in_toml(&self) -> String {

@@ -59,7 +59,10 @@ impl fmt::Display for Cause {
 #[derive(Clone, Debug)]
 enum Span {
     /// Any run of bytes has the same one-byte checks as its XOR or its sum alone.
-    Narrow { xor: u8, sum: u8 },
+    Narrow {
+        xor: u8,
+        sum: u8,
+    },
     Wide(Digest),
 }
 
@@ -150,10 +153,15 @@ impl Tally {
                 self.covered.value(check, self.closer.filter(|_| !rules.closer_covered)),
             ),
         ];
-        guesses.extend((rules.coding == Coding::Hex).then(|| (Cause::HexTextSummed, self.digits.value(check, closer))));
+        guesses.extend(
+            (rules.coding == Coding::Hex).then(|| (Cause::HexTextSummed, self.digits.value(check, closer))),
+        );
         let others = CHECKS.into_iter().filter(|_| CHECKS.contains(&check));
-        guesses.extend(others.map(|used| (Cause::OtherCheck { used, proper: check }, self.covered.value(used, closer))));
-        let swapped = rules.byte_order.reversed().read(&check.to_wire(self.expected(rules), rules.byte_order));
+        guesses.extend(
+            others.map(|used| (Cause::OtherCheck { used, proper: check }, self.covered.value(used, closer))),
+        );
+        let swapped =
+            rules.byte_order.reversed().read(&check.to_wire(self.expected(rules), rules.byte_order));
         guesses.push((Cause::BytesSwapped, swapped));
         guesses.retain(|(_, value)| *value == rules.byte_order.read(carried));
         // The plain sums agree half the time, and one of them says enough.

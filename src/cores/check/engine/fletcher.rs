@@ -30,7 +30,7 @@ impl<const BITS: usize> Fletcher<BITS> {
         let (word, second) = (Delay::for_speed(optimize), ModularSum::new(modulus, 0, optimize));
         let fletcher = assemble!(Fletcher {
             is_empty: Delay::new(word.latency() + second.latency()),
- word,
+            word,
             first: ModularSum::new(modulus, seed, optimize),
             waiting: Delay::new(second.latency()),
             second,
@@ -59,8 +59,8 @@ impl<const BITS: usize> Logic for Fletcher<BITS> {
             self.lane.next = bit_cast::<32, BITS>(self.sink.data.val());
         }
         self.has_low_byte.next = self.pairs_bytes.val() && self.at_high_byte.q.val();
-        self.word.sink.valid.next =
-            self.sink.valid.val() && (!self.pairs_bytes.val() || self.at_high_byte.q.val() || self.sink.last.val());
+        self.word.sink.valid.next = self.sink.valid.val()
+            && (!self.pairs_bytes.val() || self.at_high_byte.q.val() || self.sink.last.val());
         self.word.sink.beat.next.last = self.sink.last.val();
         if self.has_low_byte.val() {
             self.word.sink.beat.next.data = (self.lane.val() << 8) | self.low_byte.q.val();

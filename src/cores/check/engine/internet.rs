@@ -69,7 +69,8 @@ impl<const BITS: usize> Logic for Internet<BITS> {
 
         comment!("Add: each carry out goes around with the next word.");
         if self.control.enable.val() {
-            self.ended.d.next = self.second_fold.source.valid.val() && self.second_fold.source.beat.val().last;
+            self.ended.d.next =
+                self.second_fold.source.valid.val() && self.second_fold.source.beat.val().last;
             if self.second_fold.source.valid.val() {
                 self.restart.d.next = self.second_fold.source.beat.val().last;
                 if self.restart.q.val() {
@@ -120,7 +121,8 @@ impl Logic for Fold {
         Control::link(&mut self.control, &mut self.folded.control);
         self.folded.sink.valid.next = self.sink.valid.val();
         self.folded.sink.beat.next.last = self.sink.beat.val().last;
-        self.folded.sink.beat.next.data = (self.sink.beat.val().data & 0xffff) + (self.sink.beat.val().data >> 16);
+        self.folded.sink.beat.next.data =
+            (self.sink.beat.val().data & 0xffff) + (self.sink.beat.val().data >> 16);
         Source::<Word>::link(&mut self.source, &mut self.folded.source);
     }
 }

@@ -85,14 +85,12 @@ impl<const BITS: usize> LaneTree<BITS> {
         let latency = (0..=top).filter(|height| is_registered(*height)).count();
         let is_high_byte = |index: usize| reduce == Reduce::AddWords && lanes > 1 && index.is_multiple_of(2);
         assemble!(LaneTree {
-                flags: Delay::new(latency),
-                node: (0..2 * lanes).map(node).collect(),
-                lane: (0..2 * lanes).map(|index| constant(index % lanes)).collect(),
-                offset: (0..2 * lanes).map(|index| constant(index % lanes * 8)).collect(),
-                weight: (0..2 * lanes)
-                    .map(|index| constant(if is_high_byte(index) { 8 } else { 0 }))
-                    .collect(),
-            })
+            flags: Delay::new(latency),
+            node: (0..2 * lanes).map(node).collect(),
+            lane: (0..2 * lanes).map(|index| constant(index % lanes)).collect(),
+            offset: (0..2 * lanes).map(|index| constant(index % lanes * 8)).collect(),
+            weight: (0..2 * lanes).map(|index| constant(if is_high_byte(index) { 8 } else { 0 })).collect(),
+        })
     }
 
     pub fn latency(&self) -> usize {

@@ -54,6 +54,8 @@ pub(crate) struct Needs {
     pub has_keep: bool,
     /// No beat comes while the engine is `done`, so it has that clock to clear itself in.
     pub leaves_gaps: bool,
+    /// Lanes that are not kept are zero already.
+    pub is_padded: bool,
 }
 
 /// The lane counts that `check` has an engine for.
@@ -67,8 +69,13 @@ pub(crate) fn supported_lanes(check: Check) -> &'static [usize] {
 
 /// An engine whose `check` is that of the beats so far, a clock after each. It is restarted by its
 /// reset, and needs no `last`. Only some checks have one, and only for area.
-pub(crate) fn running_engine(check: Check, duty: Duty, optimize: Optimize) -> Result<Option<Engine<8>>, Error> {
-    let (engine, latency) = engine(check, Needs { duty, optimize, has_keep: false, leaves_gaps: true })?;
+pub(crate) fn running_engine(
+    check: Check,
+    duty: Duty,
+    optimize: Optimize,
+) -> Result<Option<Engine<8>>, Error> {
+    let (engine, latency) =
+        engine(check, Needs { duty, optimize, has_keep: false, leaves_gaps: true, is_padded: false })?;
     Ok((optimize == Optimize::Area && latency == 1).then_some(engine))
 }
 
@@ -79,7 +86,9 @@ pub(crate) fn has_residue(check: Check, order: ByteOrder) -> bool {
         Arithmetic::Sum { finish, .. } => finish != SumFinish::Plain,
         Arithmetic::OnesComplement | Arithmetic::TwoSums { .. } => false,
         Arithmetic::Crc(crc) => {
-            crc.width.is_multiple_of(8) && crc.refin == crc.refout && (order == check.usual_order() || crc.width == 8)
+            crc.width.is_multiple_of(8)
+                && crc.refin == crc.refout
+                && (order == check.usual_order() || crc.width == 8)
         }
     }
 }

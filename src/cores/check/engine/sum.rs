@@ -1,7 +1,7 @@
 //! The byte sum, plain, negated or inverted.
 
 use super::lane_tree::{LaneTree, Reduce};
-use super::{Duty, Needs, Beats, Engine, EnginePorts};
+use super::{Beats, Duty, Engine, EnginePorts, Needs};
 use crate::Optimize;
 use crate::cores::parts::{Control, Delay, Flat, Register, constant, plugs_into};
 use crate::model::SumFinish;
@@ -28,7 +28,11 @@ part! {
 plugs_into!(impl[const BITS: usize] Sum<BITS> => EnginePorts<BITS>);
 
 impl<const BITS: usize> Sum<BITS> {
-    pub fn engine(modulus: u64, finish: SumFinish, Needs { duty, optimize, .. }: Needs) -> (Engine<BITS>, usize) {
+    pub fn engine(
+        modulus: u64,
+        finish: SumFinish,
+        Needs { duty, optimize, .. }: Needs,
+    ) -> (Engine<BITS>, usize) {
         let sum = assemble!(Sum {
             tree: LaneTree::new(Reduce::AddBytes, optimize),
             closing: Delay::for_speed(optimize),

@@ -29,7 +29,8 @@ impl<const BITS: usize> Logic for WrappingFletcher<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, first, second, ended);
-        self.check.next = (bit_cast::<64, 8>(self.second.q.val()) << 8) | bit_cast::<64, 8>(self.first.q.val());
+        self.check.next =
+            (bit_cast::<64, 8>(self.second.q.val()) << 8) | bit_cast::<64, 8>(self.first.q.val());
         self.done.next = self.ended.q.val();
 
         comment!("The next frame may start on the clock that gives this check,");
@@ -41,7 +42,8 @@ impl<const BITS: usize> Logic for WrappingFletcher<BITS> {
             self.next_first.next = bit_cast::<8, BITS>(self.sink.data.val());
             self.next_second.next = bit_cast::<8, BITS>(self.sink.data.val());
         }
-        if self.control.rst.val() || (self.control.enable.val() && self.ended.q.val() && !self.has_byte.val()) {
+        if self.control.rst.val() || (self.control.enable.val() && self.ended.q.val() && !self.has_byte.val())
+        {
             self.first.d.next = 0.into();
             self.second.d.next = 0.into();
         } else if self.control.enable.val() && self.has_byte.val() {

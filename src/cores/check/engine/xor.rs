@@ -21,7 +21,14 @@ impl<const BITS: usize> Xor<BITS> {
     pub fn engine(inverted: bool, optimize: Optimize) -> (Engine<BITS>, usize) {
         let tree = LaneTree::new(Reduce::Xor, optimize);
         let latency = tree.latency() + 1;
-        (Engine::new(assemble!(Xor { tree, fold: XorFold::new(optimize), inversion: constant(if inverted { 0xff } else { 0 }) })), latency)
+        (
+            Engine::new(assemble!(Xor {
+                tree,
+                fold: XorFold::new(optimize),
+                inversion: constant(if inverted { 0xff } else { 0 })
+            })),
+            latency,
+        )
     }
 }
 

@@ -18,7 +18,11 @@ plugs_into!(impl[] FixedLength => CounterPorts);
 impl FixedLength {
     pub fn new(text_bytes: usize) -> Self {
         let limit = text_bytes.saturating_sub(1);
-        assemble!(FixedLength { bytes: Timer::new(limit), limit: constant(limit), is_empty: Constant::new(text_bytes == 0) })
+        assemble!(FixedLength {
+            bytes: Timer::new(limit),
+            limit: constant(limit),
+            is_empty: Constant::new(text_bytes == 0)
+        })
     }
 }
 

@@ -34,7 +34,8 @@ impl Logic for Ft12 {
             self.is_broken.d.next = false;
         } else if self.sink.step.val() {
             self.at_header.d.next = self.at_header.q.val() << 1;
-            self.is_broken.d.next = (self.at_header.q.val().get_bit(1) && (self.sink.octet.val() != self.left.q.val()))
+            self.is_broken.d.next = (self.at_header.q.val().get_bit(1)
+                && (self.sink.octet.val() != self.left.q.val()))
                 || (self.at_header.q.val().get_bit(2) && (self.sink.octet.val() != 0x68));
             self.finished.d.next = self.finished.q.val()
                 || (self.at_header.q.val().get_bit(2) && (self.left.q.val() == 0))

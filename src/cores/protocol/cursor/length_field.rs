@@ -42,15 +42,18 @@ plugs_into!(impl[] LengthField => CounterPorts);
 
 impl LengthField {
     pub fn new(rules: &Rules) -> Self {
-        let (first_place, shift, adjust) = (rules.length_place(), rules.length_shift(), rules.length_adjust as isize);
-        let (last_place, highest) = (first_place + rules.length_bytes - 1, usize::from(rules.length_mask >> shift));
+        let (first_place, shift, adjust) =
+            (rules.length_place(), rules.length_shift(), rules.length_adjust as isize);
+        let (last_place, highest) =
+            (first_place + rules.length_bytes - 1, usize::from(rules.length_mask >> shift));
         let width = bits_for(highest + adjust.max(0).unsigned_abs());
         let (first_byte_at, last_byte_at) = match (rules.length_bytes, rules.length_order) {
             (1, _) => (0, 0),
             (_, ByteOrder::Big) => (8, 0),
             (_, ByteOrder::Little) => (0, 8),
         };
-        let from_first_byte = if rules.length_bytes == 2 { (0xff << first_byte_at >> shift) & highest } else { 0 };
+        let from_first_byte =
+            if rules.length_bytes == 2 { (0xff << first_byte_at >> shift) & highest } else { 0 };
         assemble!(LengthField {
             latest: Register::narrow(last_place, 0),
             left: Register::narrow(width, 0),
@@ -88,11 +91,13 @@ impl Logic for LengthField {
             self.here.next = self.latest.q.val() << 1;
         }
         self.octet.next = bit_cast::<32, 8>(self.sink.octet.val());
-        self.length.next = (((self.octet.val() << self.last_byte_at.val()) >> self.shift.val()) & self.mask.val())
+        self.length.next = (((self.octet.val() << self.last_byte_at.val()) >> self.shift.val())
+            & self.mask.val())
             | (self.left.q.val() & self.from_first_byte.val());
         self.is_too_short.next = self.length.val() < self.least.val();
         if self.only_all_ones_is_too_long.val() {
-            self.is_too_long.next = (self.length.val() == self.mask.val()) && (self.most.val() != self.mask.val());
+            self.is_too_long.next =
+                (self.length.val() == self.mask.val()) && (self.most.val() != self.mask.val());
         } else {
             self.is_too_long.next = self.length.val() > self.most.val();
         }
@@ -103,14 +108,16 @@ impl Logic for LengthField {
             if self.here.val().get_bit(self.last_place.val().index()) {
                 self.left.d.next = self.length.val();
                 self.in_text.d.next = true;
-                self.finished.d.next =
-                    self.is_too_short.val() || (self.can_be_empty.val() && (self.length.val() == self.least.val()));
+                self.finished.d.next = self.is_too_short.val()
+                    || (self.can_be_empty.val() && (self.length.val() == self.least.val()));
                 self.is_faulty.d.next = self.is_too_short.val() || self.is_too_long.val();
             } else {
-                self.finished.d.next =
-                    self.finished.q.val() || (self.in_text.q.val() && (self.left.q.val() == self.one_left.val()));
-                if self.from_first_byte.val().any() && self.here.val().get_bit(self.first_place.val().index()) {
-                    self.left.d.next = ((self.octet.val() << self.first_byte_at.val()) >> self.shift.val()) & self.mask.val();
+                self.finished.d.next = self.finished.q.val()
+                    || (self.in_text.q.val() && (self.left.q.val() == self.one_left.val()));
+                if self.from_first_byte.val().any() && self.here.val().get_bit(self.first_place.val().index())
+                {
+                    self.left.d.next = ((self.octet.val() << self.first_byte_at.val()) >> self.shift.val())
+                        & self.mask.val();
                 } else {
                     self.left.d.next = self.left.q.val() - 1;
                 }

@@ -80,8 +80,8 @@ impl Logic for Cursor {
         self.faulty.next = self.counter.faulty.val();
 
         comment!("One bit is set for each byte that the check has left out.");
-        self.covers.next =
-            self.counter.covers.val() && ((self.skipped.q.val() << 1) | 1).get_bit(self.to_skip.val().index());
+        self.covers.next = self.counter.covers.val()
+            && ((self.skipped.q.val() << 1) | 1).get_bit(self.to_skip.val().index());
         if self.sink.rewind.val() {
             self.skipped.d.next = 0.into();
         } else if self.sink.step.val() && self.is_payload.val() {

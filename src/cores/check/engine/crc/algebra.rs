@@ -77,7 +77,8 @@ fn shift(crc: Crc, bits: usize) -> Map {
 /// What each of `bits` message bits adds to the remainder, the earliest first.
 fn shares(crc: Crc, bits: usize) -> Vec<u64> {
     let times_x = shift(crc, 1);
-    let latest_first: Vec<u64> = std::iter::successors(Some(crc.poly), |share| Some(times_x.apply(*share))).take(bits).collect();
+    let latest_first: Vec<u64> =
+        std::iter::successors(Some(crc.poly), |share| Some(times_x.apply(*share))).take(bits).collect();
     latest_first.into_iter().rev().collect()
 }
 

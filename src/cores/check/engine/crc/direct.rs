@@ -66,7 +66,8 @@ impl<const BITS: usize> Direct<BITS> {
         let init = reflected(crc.init, width);
         // With the inversion inside the register, the check needs no LUTs of its own.
         let inversion = if crc.refout { crc.xorout } else { reflected(crc.xorout, width) };
-        let residues = residues(crc, if has_keep { lanes } else { 1 }).map(|residue| reflected(residue, width) ^ inversion);
+        let residues = residues(crc, if has_keep { lanes } else { 1 })
+            .map(|residue| reflected(residue, width) ^ inversion);
         assemble!(Direct {
             kept: KeptBytes::new(lanes),
             in_order: Xors::new((0..BITS).map(|turn| 1 << turn_of(crc, turn))),

@@ -47,7 +47,8 @@ part! {
 
 impl Layer {
     fn new(sums: &[Vec<usize>], hint: Hint) -> Self {
-        let taps = || sums.iter().enumerate().flat_map(|(sum, terms)| terms.iter().map(move |term| (*term, sum)));
+        let taps =
+            || sums.iter().enumerate().flat_map(|(sum, terms)| terms.iter().map(move |term| (*term, sum)));
         assemble!(Layer {
             from: taps().map(|(term, _)| constant(term)).collect(),
             to: taps().map(|(_, sum)| constant(sum)).collect(),
@@ -65,7 +66,8 @@ impl Logic for Layer {
         for n in 0..self.to.len() {
             self.xors.next = self.xors.val().replace_bit(
                 self.to[n].val().index(),
-                self.xors.val().get_bit(self.to[n].val().index()) ^ self.terms.val().get_bit(self.from[n].val().index()),
+                self.xors.val().get_bit(self.to[n].val().index())
+                    ^ self.terms.val().get_bit(self.from[n].val().index()),
             );
         }
         self.sums.next = self.xors.val();
@@ -99,7 +101,8 @@ impl Logic for SharedXors {
     #[hdl_gen]
     fn update(&mut self) {
         self.first.terms.next = bit_cast::<448, 64>(self.operand.val());
-        self.second.terms.next = bit_cast::<448, 64>(self.operand.val()) | (bit_cast::<448, 192>(self.first.sums.val()) << 64);
+        self.second.terms.next =
+            bit_cast::<448, 64>(self.operand.val()) | (bit_cast::<448, 192>(self.first.sums.val()) << 64);
         self.outputs.terms.next = bit_cast::<448, 64>(self.operand.val())
             | (bit_cast::<448, 192>(self.first.sums.val()) << 64)
             | (bit_cast::<448, 192>(self.second.sums.val()) << 256);
@@ -148,14 +151,14 @@ impl Network {
         let rows = map.rows(outputs);
         let nibble = |n: usize| Xors::new(rows.iter().map(|row| row & (0xf << (n * FAN_IN))));
         assemble!(Network {
-                nibble: (0..words * FAN_IN).map(nibble).collect(),
-                of_nibble: (0..words * FAN_IN).map(|_| Register::default()).collect(),
-                of_word: (0..words).map(|_| Register::default()).collect(),
-                shared: is_shared.then(|| SharedXors::new(&rows, &vec![0; outputs], 1)).into_iter().collect(),
+            nibble: (0..words * FAN_IN).map(nibble).collect(),
+            of_nibble: (0..words * FAN_IN).map(|_| Register::default()).collect(),
+            of_word: (0..words).map(|_| Register::default()).collect(),
+            shared: is_shared.then(|| SharedXors::new(&rows, &vec![0; outputs], 1)).into_iter().collect(),
             stages: constant(stages),
             ends_in_register: Constant::new(stages % 2 == 1),
             is_identity: Constant::new(map.is_identity()),
-            })
+        })
     }
 
     pub fn latency(&self) -> usize {

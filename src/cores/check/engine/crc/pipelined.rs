@@ -39,6 +39,7 @@ part! {
         reflect: Xors,
         intact: Syndrome,
         finishes: Constant<Bit>,
+        padded_lanes: Constant<Bits<8>>,
         has_keep: Constant<Bit>,
         init: Constant<Bits<64>>,
         stepped_seed: Constant<Bits<64>>,
@@ -49,21 +50,25 @@ part! {
 plugs_into!(impl[const BITS: usize] Pipelined<BITS> => EnginePorts<BITS>);
 
 impl<const BITS: usize> Pipelined<BITS> {
-    pub fn engine(crc: Crc, Needs { duty, has_keep, .. }: Needs) -> (Engine<BITS>, usize) {
+    pub fn engine(crc: Crc, Needs { duty, has_keep, is_padded, .. }: Needs) -> (Engine<BITS>, usize) {
         let (lanes, width) = (BITS / 8, crc.width);
         let plan = Plan::new(crc, lanes);
-        let (staging, unpad_staging) =
-            if duty == Duty::Tap { (Staging::EveryLut, Staging::EveryLut) } else { (Staging::Once, Staging::Never) };
+        let (staging, unpad_staging) = if duty == Duty::Tap {
+            (Staging::EveryLut, Staging::EveryLut)
+        } else {
+            (Staging::Once, Staging::Never)
+        };
         let from_data = Network::new(&plan.from_data, width, staging);
         let to_remainder = Network::new(&plan.to_remainder, width, staging);
         let finishes = duty != Duty::Syndrome;
         let rewinds = plan.unpad.iter().filter(|_| finishes && has_keep);
         let unpad: Vec<Unpad> = rewinds.map(|rewind| Unpad::new(rewind, unpad_staging)).collect();
-        let masking = usize::from(has_keep && lanes > 1);
+        let masking = usize::from(has_keep && lanes > 1 && !is_padded);
         let before_loop = masking + from_data.latency();
         let from_loop = 1 + if finishes { to_remainder.latency() } else { 0 };
         let latency = before_loop + from_loop + unpad.iter().map(Unpad::latency).sum::<usize>();
-        let residues = residues(crc, if has_keep { lanes } else { 1 }).map(|residue| plan.from_remainder.apply(residue));
+        let residues =
+            residues(crc, if has_keep { lanes } else { 1 }).map(|residue| plan.from_remainder.apply(residue));
         let engine = assemble!(Pipelined {
             kept: KeptBytes::new(lanes),
             lanes_left: padding_counter(lanes),
@@ -78,6 +83,7 @@ impl<const BITS: usize> Pipelined<BITS> {
             reflect: reflector(width, crc.refout),
             intact: Syndrome::new(&residues.collect::<Vec<_>>()),
             finishes: Constant::new(finishes),
+            padded_lanes: constant(if is_padded { 0xff } else { 0 }),
             has_keep: Constant::new(has_keep),
             init: constant(crc.init),
             stepped_seed: constant(plan.feedback.apply(plan.seed)),
@@ -95,7 +101,7 @@ impl<const BITS: usize> Logic for Pipelined<BITS> {
 
         comment!("Pad: unused lanes become zero bytes, and are counted.");
         self.kept.data.next = bit_cast::<64, BITS>(self.sink.data.val());
-        self.kept.keep.next = bit_cast::<8, 64>(self.sink.keep.val());
+        self.kept.keep.next = bit_cast::<8, 64>(self.sink.keep.val()) | self.padded_lanes.val();
         self.lanes_left.operand.next = self.sink.keep.val();
         Control::link(&mut self.ports.control, &mut self.padded.control);
         self.padded.sink.valid.next = false;
@@ -118,8 +124,8 @@ impl<const BITS: usize> Logic for Pipelined<BITS> {
             self.recalled.next = self.stepped_seed.val();
         }
         if self.control.enable.val() {
-            self.is_under_way.d.next =
-                (self.is_under_way.q.val() || self.moves.source.valid.val()) && !self.closing.source.valid.val();
+            self.is_under_way.d.next = (self.is_under_way.q.val() || self.moves.source.valid.val())
+                && !self.closing.source.valid.val();
             if self.moves.source.valid.val() {
                 self.state.d.next = self.recalled.val() ^ self.from_data.product.val();
             }

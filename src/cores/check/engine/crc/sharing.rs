@@ -31,8 +31,10 @@ struct Term {
 /// `rows` has each output's inputs, and `other_terms` the LUT inputs that it needs for anything else.
 /// `layers` is 1 or 2.
 pub(super) fn share(rows: &[u64], other_terms: &[usize], layers: usize) -> Shared {
-    let column = |input: usize| rows.iter().enumerate().map(|(output, row)| (row >> input & 1) << output).sum();
-    let mut terms: Vec<Term> = (0..FIRST).map(|input| Term { users: column(input), parts: vec![], depth: 0 }).collect();
+    let column =
+        |input: usize| rows.iter().enumerate().map(|(output, row)| (row >> input & 1) << output).sum();
+    let mut terms: Vec<Term> =
+        (0..FIRST).map(|input| Term { users: column(input), parts: vec![], depth: 0 }).collect();
     while terms.len() < FIRST + LAYER
         && let Some((parts, users)) = best_group(&terms, layers)
     {
@@ -48,7 +50,12 @@ pub(super) fn share(rows: &[u64], other_terms: &[usize], layers: usize) -> Share
 
 /// The group that saves the most LUT inputs, if any is used twice.
 fn best_group(terms: &[Term], layers: usize) -> Option<(Vec<usize>, u64)> {
-    fn extend(open: &[(usize, u64)], parts: &mut Vec<usize>, users: u64, best: &mut (usize, Option<(Vec<usize>, u64)>)) {
+    fn extend(
+        open: &[(usize, u64)],
+        parts: &mut Vec<usize>,
+        users: u64,
+        best: &mut (usize, Option<(Vec<usize>, u64)>),
+    ) {
         for (at, (term, its_users)) in open.iter().enumerate() {
             let (users, count) = (users & its_users, (users & its_users).count_ones() as usize);
             if count < 2 || count * (LUT_INPUTS - 1) <= best.0 {
@@ -64,7 +71,8 @@ fn best_group(terms: &[Term], layers: usize) -> Option<(Vec<usize>, u64)> {
             parts.pop();
         }
     }
-    let open = terms.iter().enumerate().filter(|(_, term)| term.depth < layers).map(|(at, term)| (at, term.users));
+    let open =
+        terms.iter().enumerate().filter(|(_, term)| term.depth < layers).map(|(at, term)| (at, term.users));
     let mut best = (0, None);
     extend(&open.collect::<Vec<_>>(), &mut vec![], u64::MAX, &mut best);
     best.1
@@ -88,10 +96,13 @@ fn dissolve_if_wasted(terms: &mut [Term], group: usize, other_terms: &[usize]) {
 fn numbered(terms: &[Term], outputs: usize) -> Shared {
     let (mut shared, mut numbers) = (Shared::default(), (0..FIRST).collect::<Vec<usize>>());
     for Term { parts, depth, .. } in &terms[FIRST..] {
-        let (layer, start) = if *depth == 1 { (&mut shared.first, FIRST) } else { (&mut shared.second, SECOND) };
+        let (layer, start) =
+            if *depth == 1 { (&mut shared.first, FIRST) } else { (&mut shared.second, SECOND) };
         numbers.push(start + layer.len());
         layer.extend((!parts.is_empty()).then(|| parts.iter().map(|part| numbers[*part]).collect()));
     }
-    let taken_by = |output: usize| (0..terms.len()).filter(|at| terms[*at].users >> output & 1 == 1).map(|at| numbers[at]).collect();
+    let taken_by = |output: usize| {
+        (0..terms.len()).filter(|at| terms[*at].users >> output & 1 == 1).map(|at| numbers[at]).collect()
+    };
     Shared { outputs: (0..outputs).map(taken_by).collect(), ..shared }
 }
