@@ -191,7 +191,9 @@ impl Options {
         }
         let base = match (name, file) {
             (Some(_), Some(_)) => {
-                return Err(Error::new("--protocol and --protocol-file each give a whole protocol; keep one"));
+                return Err(Error::new(
+                    "--protocol and --protocol-file each give a whole protocol; keep one",
+                ));
             }
             (None, Some(path)) => Some(Protocol::from_file(path)?),
             (Some(name), None) if !name.eq_ignore_ascii_case("custom") => Some(name.parse()?),

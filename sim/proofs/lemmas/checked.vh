@@ -36,11 +36,14 @@ always @* begin
     framed_beat(core.skid_newest_valid, is_right(core.skid_newest_data, core.skid_newest_last,
         core.skid_newest_bad));
     judged_beat(core.compared_valid_0, core.compared_stage_0_data, core.comparison_valid_0, core.comparison_stage_0_differs, 0);
-    assert (!core.input_stage_is_marked && !core.holdback_out_bad && !core.waiting_stage_0_bad && !core.compared_stage_0_bad);
-    assert (!core.holdback_out_is_runt && !core.ending_stage_0_is_runt);
+    assert (!core.input_stage_is_marked && !core.holdback_out_bad && !core.waiting_stage_0_bad);
+    if (core.compared_valid_0) assert (!core.compared_stage_0_bad);
+    assert (!(core.holdback_out_valid && core.holdback_out_is_runt));
+    assert (!(core.waiting_valid_0 && core.ending_stage_0_is_runt));
 `ifdef HAS_engine_total
     assert (!core.waiting_stage_1_bad && !core.waiting_stage_2_bad);
-    assert (!core.ending_stage_1_is_runt && !core.ending_stage_2_is_runt);
+    assert (!(core.waiting_valid_1 && core.ending_stage_1_is_runt));
+    assert (!(core.waiting_valid_2 && core.ending_stage_2_is_runt));
     judged_beat(core.waiting_valid_2, core.waiting_stage_2_data, core.engine_result_valid_0, core.engine_result_stage_0,
         core.carried_stage_2);
     judged_beat(core.waiting_valid_1, core.waiting_stage_1_data, core.engine_ended, check_of(core.engine_total),

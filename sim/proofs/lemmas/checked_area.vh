@@ -35,7 +35,7 @@ always @* begin
     assert (coder.input_stage_ready == (coder.skid_enable && !append_ends));
     finish;
 
-    // verify pauses after each frame, so an end may spend two clocks in each of append's stages.
+    // verify pauses after each frame, so an end may wait in each of append's stages.
     is_coming({
         append_ends, 2'b0, coder.packer_valid && coder.packer_last, 2'b0, append_has_spare && coder.skid_spare_last,
         2'b0, coder.skid_offering && coder.skid_out_last, 2'b0, verify_ends, is_judged || m_axis_tvalid

@@ -13,8 +13,9 @@ localparam LONGEST = HEADER + (1 << $bits(core.framer_cursor_counter_left)) + 1;
 
 // The characters of the newest frame that have left the framer.
 reg [10:0] length, stepped;
-task character(input valid, last);
+task character(input valid, last, is_withheld);
     begin
+        if (valid && is_withheld) assert (last);
         length = length + valid;
         assert (length <= LONGEST);
         if (valid && last) length = 0;
@@ -27,19 +28,21 @@ always @* begin
 `ifdef HAS_skid_offers_older
     assert (core.skid_offering == (core.skid_newest_valid || core.skid_offers_older));
     assert (core.skid_enable == !core.skid_offers_older || !core.skid_offering);
-    character(core.skid_offers_older, core.skid_older_last);
-    character(core.skid_newest_valid, core.skid_newest_last);
-    character(core.inserter_filled_valid_0, core.inserter_filled_stage_0_last);
-    character(core.inserter_waiting_valid_0, core.inserter_waiting_stage_0_last);
-    character(core.inserter_ordered_valid_0, core.inserter_ordered_stage_0_last);
+    assert (core.inlet_offering == (core.inlet_newest_valid || core.inlet_offers_older));
+    character(core.skid_offers_older, core.skid_older_last, core.skid_older_is_withheld);
+    character(core.skid_newest_valid, core.skid_newest_last, core.skid_newest_is_withheld);
+    character(core.inserter_filled_valid_0, core.inserter_filled_stage_0_last, core.inserter_filled_stage_0_is_withheld);
+    character(core.inserter_waiting_valid_0, core.inserter_waiting_stage_0_last, core.inserter_waiting_stage_0_is_withheld);
+    character(core.inserter_ordered_valid_0, core.inserter_ordered_stage_0_last, core.inserter_ordered_stage_0_is_withheld);
 `else
-    character(core.skid_offering, core.skid_out_last);
-    character(core.skid_offering && !core.skid_enable, core.skid_spare_last);
+    character(core.skid_offering, core.skid_out_last, core.skid_out_is_withheld);
+    character(core.skid_offering && !core.skid_enable, core.skid_spare_last, core.skid_spare_is_withheld);
 `endif
 
     // The cursor has stepped over the bytes that have left, and perhaps one more. It knows how many can follow.
     assert (core.framer_is_idle + core.framer_in_text + core.framer_tail_at == 2'd1);
     assert ((length == 0) == core.framer_is_idle && length < LONGEST);
+    if (core.framer_is_counted) assert (core.inlet_offering && !core.framer_is_discarding && !core.framer_tail_at);
     stepped = length + core.framer_is_counted;
     if (core.framer_in_text || (core.framer_is_idle && core.framer_is_counted)) begin
 `ifdef HAS_framer_bytes_count
@@ -48,6 +51,7 @@ always @* begin
         if (core.framer_in_text && core.framer_bytes_has_expired) assert (core.framer_is_counted);
 `else
         if (core.framer_cursor_counter_in_text) begin
+            assert (core.framer_in_text);
             assert (core.framer_cursor_counter_latest == 0 && stepped + core.framer_cursor_counter_left < LONGEST);
             assert (core.framer_cursor_counter_finished == (core.framer_cursor_counter_left == 0));
         end else assert (stepped < HEADER && core.framer_cursor_counter_latest == 1 << stepped - 1);

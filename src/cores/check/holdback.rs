@@ -1,6 +1,6 @@
 //! Splits a frame into its payload and the check that it carries.
 
-use super::lanes::ByteShift;
+use super::lanes::{ByteShift, LaneCount};
 use super::{Beat, Bus};
 use crate::Optimize;
 use crate::cores::parts::{Control, Register, Sink, Source, constant};
@@ -35,6 +35,7 @@ part! {
         held: Register<Bits<128>>,
         held_present: Register<Bits<32>>,
         has_sent: Register<Bit>,
+        count: LaneCount,
         shift: ByteShift,
         spills: Register<Bit>,
         spill_keep: Register<Bits<8>>,
@@ -101,7 +102,8 @@ impl Logic for Holdback {
             | (bit_cast::<32, 8>(self.sink.beat.val().keep) << self.held_bytes.val());
         self.before_check.next = self.present.val() & (self.present.val() >> self.check_bytes.val());
         self.shift.bytes.next = self.bytes.val() >> self.slack_bits.val();
-        self.shift.keep.next = self.sink.beat.val().keep;
+        self.count.keep.next = self.sink.beat.val().keep;
+        self.shift.count.next = self.count.one_hot.val();
         if self.sink.valid.val() && (self.is_direct.val() || !self.control.stall.val()) {
             if !(self.is_direct.val() && self.sink.beat.val().last) {
                 self.held.d.next = self.bytes.val() >> self.beat_bits.val();

@@ -36,10 +36,9 @@ part! {
     /// Shifts by as many bytes as a beat keeps.
     pub(super) struct ByteShift {
         pub bytes: Signal<In, Bits<128>>,
-        pub keep: Signal<In, Bits<8>>,
+        /// From a [`LaneCount`].
+        pub count: Signal<In, Bits<16>>,
         pub shifted: Signal<Out, Bits<128>>,
-        fill: Signal<Local, Bits<16>>,
-        count: Signal<Local, Bits<16>>,
         choice: Signal<Local, Bits<128>>,
         so_far: Signal<Local, Bits<128>>,
         distance: Vec<Constant<Bits<8>>>,
@@ -59,9 +58,6 @@ impl ByteShift {
 impl Logic for ByteShift {
     #[hdl_gen]
     fn update(&mut self) {
-        comment!("One bit of the count is set: the number of lanes kept.");
-        self.fill.next = bit_cast::<16, 8>(self.keep.val());
-        self.count.next = ((self.fill.val() << 1) | 1) & !self.fill.val();
         self.so_far.next = 0.into();
         for kept in 0..self.distance.len() {
             if !self.count.val().get_bit(kept) {
@@ -74,6 +70,21 @@ impl Logic for ByteShift {
             self.so_far.next = self.so_far.val() | self.choice.val();
         }
         self.shifted.next = self.so_far.val();
+    }
+}
+
+/// Sets one bit: the one whose number is that of the lanes kept.
+#[derive(LogicBlock, Default)]
+pub(super) struct LaneCount {
+    pub keep: Signal<In, Bits<8>>,
+    pub one_hot: Signal<Out, Bits<16>>,
+}
+
+impl Logic for LaneCount {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.one_hot.next =
+            ((bit_cast::<16, 8>(self.keep.val()) << 1) | 1) & !bit_cast::<16, 8>(self.keep.val());
     }
 }
 

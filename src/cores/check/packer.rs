@@ -1,6 +1,6 @@
 //! Packs a check straight after a frame's last byte.
 
-use super::lanes::ByteShift;
+use super::lanes::{ByteShift, LaneCount};
 use super::{Beat, Bus};
 use crate::cores::parts::{Control, Delay, Flat, Plug, Register, Sink, Source, constant, plugs_into};
 use rust_hdl::prelude::*;
@@ -9,6 +9,7 @@ use rust_hdl::prelude::*;
 struct Sealed {
     data: Bits<64>,
     keep: Bits<8>,
+    count: Bits<16>,
     last: Bit,
     trailer: Bits<128>,
 }
@@ -38,8 +39,8 @@ part! {
     pub(super) struct ParallelPacker {
         ports: Flat<PackerPorts>,
         waiting: Delay<Beat>,
+        count: LaneCount,
         sealed: Delay<Sealed>,
-
         shift: ByteShift,
         placed: Delay<Sealed>,
         lanes_kept: Signal<Local, Bits<16>>,
@@ -97,6 +98,8 @@ impl Logic for ParallelPacker {
         self.sealed.sink.valid.next = self.waiting.source.valid.val();
         self.sealed.sink.beat.next.data = self.waiting.source.beat.val().data;
         self.sealed.sink.beat.next.keep = self.waiting.source.beat.val().keep | self.implied_keep.val();
+        self.count.keep.next = self.waiting.source.beat.val().keep | self.implied_keep.val();
+        self.sealed.sink.beat.next.count = self.count.one_hot.val();
         self.sealed.sink.beat.next.last = self.waiting.source.beat.val().last;
         if self.waiting.source.beat.val().bad {
             self.sealed.sink.beat.next.trailer =
@@ -107,7 +110,7 @@ impl Logic for ParallelPacker {
 
         comment!("Place: move the check up past the kept bytes. The rest are zero.");
         self.shift.bytes.next = self.sealed.source.beat.val().trailer;
-        self.shift.keep.next = self.sealed.source.beat.val().keep;
+        self.shift.count.next = self.sealed.source.beat.val().count;
         Control::link(&mut self.ports.control, &mut self.placed.control);
         self.placed.sink.valid.next = self.sealed.source.valid.val();
         self.placed.sink.beat.next = self.sealed.source.beat.val();

@@ -88,6 +88,9 @@ impl Logic for SerialPacker {
         } else {
             self.filled.next = 0.into();
         }
+        if self.sink.valid.val() {
+            self.is_marked.d.next = self.sink.beat.val().bad;
+        }
         if self.control.enable.val() {
             self.last.d.next = self.check.valid.val() && self.is_final_piece.val();
             if self.check.valid.val() {
@@ -103,7 +106,6 @@ impl Logic for SerialPacker {
             } else if self.sink.valid.val() {
                 self.keep.d.next = self.sink.beat.val().keep;
                 self.valid.d.next = self.sink.beat.val().keep.get_bit(self.top_lane.val().index());
-                self.is_marked.d.next = self.sink.beat.val().bad;
             } else {
                 self.keep.d.next = self.filled.val();
                 self.valid.d.next = false;

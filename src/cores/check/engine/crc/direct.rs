@@ -12,7 +12,7 @@ use super::algebra::{reflected, reflected_division, residues, turn_of};
 use super::network::{SharedXors, Xors};
 use super::{Syndrome, padding_counter, reflector};
 use crate::cores::check::engine::{Duty, EnginePorts, Needs};
-use crate::cores::check::lanes::{ByteShift, KeptBytes};
+use crate::cores::check::lanes::{ByteShift, KeptBytes, LaneCount};
 use crate::cores::parts::{Flat, Hint, Register, constant, plugs_into};
 use crate::model::{Crc, mask};
 use rust_hdl::prelude::*;
@@ -24,6 +24,7 @@ part! {
         in_order: Xors,
         recalled: Signal<Local, Bits<64>>,
         dividend: Dividend,
+        count: LaneCount,
         aligned: ByteShift,
         rest: ByteShift,
         divide: SharedXors,
@@ -118,10 +119,13 @@ impl<const BITS: usize> Logic for Direct<BITS> {
         self.dividend.state.next = self.recalled.val() & self.beat_mask.val();
         self.dividend.data.next = self.in_order.sums.val();
         self.aligned.bytes.next = bit_cast::<128, 64>(self.dividend.bits.val()) << self.beat_bits.val();
-        self.aligned.keep.next = bit_cast::<8, 64>(self.sink.keep.val()) | self.pads.val();
+        self.count.keep.next = bit_cast::<8, 64>(self.sink.keep.val()) | self.pads.val();
+        self.aligned.count.next = self.count.one_hot.val();
         self.rest.bytes.next = bit_cast::<128, 64>(self.recalled.val());
-        self.rest.keep.next = bit_cast::<8, 64>(self.sink.keep.val()) | self.pads.val();
+        self.rest.count.next = self.count.one_hot.val();
         self.divide.operand.next = bit_cast::<64, 128>(self.aligned.shifted.val()) & self.beat_mask.val();
+
+        self.divide.terms.next = self.divide.shared.val();
 
         comment!("Divide. A beat that keeps no lane leaves the remainder be.");
         self.is_idle.next = !self.sink.valid.val() || !self.sink.keep.val().get_bit(0);

@@ -78,6 +78,9 @@ part! {
     /// The same as [`Xors`] in fewer LUTs, since its outputs [share](super::sharing) their terms.
     pub(super) struct SharedXors {
         pub operand: Signal<In, Bits<64>>,
+        /// The operand and the shared terms. They come back on `terms`, perhaps through a register.
+        pub shared: Signal<Out, Bits<448>>,
+        pub terms: Signal<In, Bits<448>>,
         pub sums: Signal<Out, Bits<64>>,
         first: Layer,
         second: Layer,
@@ -103,9 +106,10 @@ impl Logic for SharedXors {
         self.first.terms.next = bit_cast::<448, 64>(self.operand.val());
         self.second.terms.next =
             bit_cast::<448, 64>(self.operand.val()) | (bit_cast::<448, 192>(self.first.sums.val()) << 64);
-        self.outputs.terms.next = bit_cast::<448, 64>(self.operand.val())
+        self.shared.next = bit_cast::<448, 64>(self.operand.val())
             | (bit_cast::<448, 192>(self.first.sums.val()) << 64)
             | (bit_cast::<448, 192>(self.second.sums.val()) << 256);
+        self.outputs.terms.next = self.terms.val();
         self.sums.next = bit_cast::<64, 192>(self.outputs.sums.val());
     }
 }
@@ -115,6 +119,8 @@ impl Logic for SharedXors {
 pub(super) enum Staging {
     /// A register after every LUT.
     EveryLut,
+    /// Shared terms in one register, and the product in another.
+    Twice,
     /// Shared terms, and one register at the end.
     Once,
     /// Shared terms, and no register.
@@ -137,6 +143,7 @@ part! {
         joined: Signal<Local, Bits<64>>,
         total: Register<Bits<64>>,
         shared: Vec<SharedXors>,
+        terms: Vec<Register<Bits<448>>>,
         stages: Constant<Bits<8>>,
         ends_in_register: Constant<Bit>,
         is_identity: Constant<Bit>,
@@ -147,7 +154,13 @@ impl Network {
     pub fn new(map: &Map, outputs: usize, staging: Staging) -> Self {
         let is_shared = staging != Staging::EveryLut && !map.is_identity();
         let words = if map.is_identity() || is_shared { 0 } else { map.inputs().div_ceil(FAN_IN * FAN_IN) };
-        let stages = if is_shared { usize::from(staging == Staging::Once) } else { [0, 2, 3][words.min(2)] };
+        let stages = match staging {
+            _ if map.is_identity() => 0,
+            Staging::EveryLut => 1 + words.min(2),
+            Staging::Twice => 2,
+            Staging::Once => 1,
+            Staging::Never => 0,
+        };
         let rows = map.rows(outputs);
         let nibble = |n: usize| Xors::new(rows.iter().map(|row| row & (0xf << (n * FAN_IN))));
         assemble!(Network {
@@ -155,8 +168,9 @@ impl Network {
             of_nibble: (0..words * FAN_IN).map(|_| Register::default()).collect(),
             of_word: (0..words).map(|_| Register::default()).collect(),
             shared: is_shared.then(|| SharedXors::new(&rows, &vec![0; outputs], 1)).into_iter().collect(),
+            terms: (is_shared && stages == 2).then(Register::default).into_iter().collect(),
             stages: constant(stages),
-            ends_in_register: Constant::new(stages % 2 == 1),
+            ends_in_register: Constant::new(if is_shared { stages > 0 } else { stages == 3 }),
             is_identity: Constant::new(map.is_identity()),
         })
     }
@@ -197,7 +211,17 @@ impl Logic for Network {
         }
         for n in 0..self.shared.len() {
             self.shared[n].operand.next = self.operand.val();
+            self.shared[n].terms.next = self.shared[n].shared.val();
             self.joined.next = self.shared[n].sums.val();
+        }
+        for n in 0..self.terms.len() {
+            self.terms[n].clock.next = self.clock.val();
+            if self.enable.val() {
+                self.terms[n].d.next = self.shared[n].shared.val();
+            } else {
+                self.terms[n].d.next = self.terms[n].q.val();
+            }
+            self.shared[n].terms.next = self.terms[n].q.val();
         }
         if self.enable.val() {
             self.total.d.next = self.joined.val();

@@ -58,7 +58,9 @@ impl<const BITS: usize> Pipelined<BITS> {
         } else {
             (Staging::Once, Staging::Never)
         };
-        let from_data = Network::new(&plan.from_data, width, staging);
+        // Beats that come padded have saved a stage, which the widest network can use.
+        let from_data =
+            Network::new(&plan.from_data, width, if is_padded { Staging::Twice } else { staging });
         let to_remainder = Network::new(&plan.to_remainder, width, staging);
         let finishes = duty != Duty::Syndrome;
         let rewinds = plan.unpad.iter().filter(|_| finishes && has_keep);
