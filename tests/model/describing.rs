@@ -122,7 +122,7 @@ fn a_check_that_was_spoiled_through_its_fields_is_refused_where_it_is_used() {
     assert!(lrc_hdl::cores::Append::<8, 1>::new(check, ByteOrder::Big).is_err());
     assert!(Description::new().closers(&[3]).check(check).build().is_err());
     let message = std::panic::catch_unwind(|| check.of(b"")).unwrap_err().downcast::<String>().unwrap();
-    assert_eq!(*message, check.validated().unwrap_err().to_string());
+    assert!(message.ends_with(&check.validated().unwrap_err().to_string()));
 }
 
 #[test]

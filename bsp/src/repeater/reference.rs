@@ -91,7 +91,7 @@ impl Reference for AtPins {
                 .for_each(|character| self.monitor.queue(character & mask));
         }
         self.monitor.clock(pins, expect);
-        if self.clock >= self.leds_settle {
+        if wiring.leds > 0 && self.clock >= self.leds_settle {
             let (lit, blinking) = self.lit();
             let level = if wiring.leds_active_low { !lit } else { lit };
             expect.now(

@@ -39,6 +39,9 @@ fn svg(
     drawn.map(|()| text).map_err(|error| Failure::tool(format!("the chart could not be drawn: {error}")))
 }
 
+/// Which series it is in, then its cells and its MHz.
+type Point = (usize, (f64, f64));
+
 /// A job's name: its command line without the options that only choose between versions of it.
 fn job(label: &str) -> String {
     [" --optimize area", " --tkeep no"]
@@ -49,7 +52,7 @@ fn job(label: &str) -> String {
 /// Logic cells against clock rate. The versions of one job, and its peers, share a number and a line.
 pub fn size_and_speed(cores: &[(&str, Optimize, &Figures)]) -> Result<String, Failure> {
     const SERIES: [&str; 3] = ["--optimize speed", "--optimize area", "open peers"];
-    let mut jobs: Vec<(String, Vec<(usize, (f64, f64))>)> = vec![];
+    let mut jobs: Vec<(String, Vec<Point>)> = vec![];
     for (label, optimize, figures) in cores {
         let point =
             (usize::from(*optimize == Optimize::Area), (figures.cells.logic_cells as f64, figures.megahertz));
@@ -102,7 +105,7 @@ pub fn size_and_speed(cores: &[(&str, Optimize, &Figures)]) -> Result<String, Fa
         }
         for (series, name) in SERIES.into_iter().enumerate() {
             let (points, style) = (all().filter(|(_, (of, _))| *of == series), colour(series).filled());
-            let dot = |(number, (_, at)): (i32, (usize, (f64, f64)))| {
+            let dot = |(number, (_, at)): (i32, Point)| {
                 EmptyElement::at(at)
                     + Circle::new((0, 0), 5, style)
                     + Text::new(number.to_string(), (6, -13), ("sans-serif", 13))

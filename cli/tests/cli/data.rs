@@ -63,7 +63,7 @@ fn bad_input_is_status_2_with_the_cause_and_the_remedy() {
         ("calc --check fletcher --hex 01", "Did you mean fletcher"),
         ("calc --hex 01 --text a", "cannot be used with"),
         ("check --hex 01", "--protocol"),
-        ("check --protocol modbus --hex 01", "Did you mean modbus-ascii?"),
+        ("check --protocol modbus-asci --hex 01", "Did you mean modbus-ascii?"),
         ("sim append --hex ''", "empty"),
         ("sim append --hex '01 02 0'", "odd number"),
         ("sim append dump.txt --vcd ./dump.txt", "is the input"),

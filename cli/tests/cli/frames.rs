@@ -16,7 +16,7 @@ fn a_printed_protocol_is_a_file_to_start_from() {
     here.lrc("check --protocol-file mine.toml --hex '00 b5 63 0a 04 00 00 0e 34'")
         .says(0, "offset 1, 8 bytes: good");
     here.lrc("check --protocol-file mine.toml --hex 'b5 63 0a 04 00 00 34 0e'")
-        .says(1, "carried 340e, expected 0e34");
+        .says(1, "carried 34 0e, expected 0e 34; this fits: the check's bytes swapped");
 
     // The header draws the frame, and its command needs no file.
     let verilog = here.lrc("verilog transmitter --protocol-file mine.toml").ok();

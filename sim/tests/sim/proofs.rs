@@ -38,7 +38,12 @@ fn each_property_fails_on_verilog_that_breaks_it() {
         ),
         (small, "link", "store_joined_row_data ^ flips", "store_joined_row_data"),
         (small, "link", "syndrome_rows_two_failed || syndrome_failed", "syndrome_failed"),
-        ("orc-corrector", "link", "flagged_stage_0_data ^ failure_flips", "flagged_stage_0_data"),
+        (
+            "orc-corrector",
+            "link",
+            "flagged_stage_0_data ^ flagged_stage_0_failure_flips",
+            "flagged_stage_0_data",
+        ),
     ];
     for (text, name, from, to) in cases {
         let outcome =
@@ -65,7 +70,7 @@ fn induction_proves_nothing_of_verilog_with_a_deep_fault() {
         (small, "link", "has_room = !store_pointers_level[4]", "has_room = 1"),
         (small, "progress", "syndrome_rows_just_ended || syndrome_rows_too_many", "syndrome_rows_just_ended"),
         ("orc-corrector", "progress", "store_pointers_took && !waiting_valid_4", "store_pointers_took"),
-        ("verify", "link", "next_differs = |difference", "next_differs = |difference[6:0]"),
+        ("verify", "link", "differs = |difference_differing", "differs = |difference_differing[6:0]"),
     ];
     for (text, name, from, to) in cases {
         let mut property = property(text, name);
@@ -85,7 +90,7 @@ fn a_core_that_never_moves_proves_nothing() {
 #[test]
 fn a_bounded_result_says_why_it_is_not_more() {
     let (outcome, reason) =
-        property("verify --check fletcher16 --optimize area", "link").prove_with_reason(AMPLE).unwrap();
+        property("verify --check sum-mod-256 --optimize area", "link").prove_with_reason(AMPLE).unwrap();
     assert!(matches!(outcome, Outcome::ToDepth(_)));
     assert_eq!(reason.as_deref(), Some("no induction was tried"));
 

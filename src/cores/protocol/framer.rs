@@ -313,7 +313,7 @@ impl Logic for Framer {
                 || (self.finishes.val() && !self.will_chain.q.val())
                 || (self.is_idle.q.val()
                     && !self.head_at.val().any()
-                    && !(self.acts.val() && !self.is_rejected.val()));
+                    && (!self.acts.val() || self.is_rejected.val()));
             self.head_sent.d.next = self.head_at.val();
             self.in_text.d.next = self.head_at.val().get_bit(self.last_of_head.val().index())
                 || (self.finishes.val() && self.will_chain.q.val())
