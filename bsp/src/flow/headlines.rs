@@ -30,6 +30,7 @@ const fn headline(core: &'static str, floor_mhz: f64, logic_cells: usize, block_
 pub const HEADLINES: &[Headline] = &[
     headline("accumulator", 425.0, 13, 0),
     headline("accumulator --check sum", 305.0, 34, 0),
+    headline("accumulator --check sum --optimize area", 230.0, 26, 0),
     headline("accumulator --lanes 64", 360.0, 380, 0),
     headline("accumulator --check crc-32/iso-hdlc", 275.0, 325, 0),
     headline("accumulator --check crc-32/iso-hdlc --optimize area", 210.0, 60, 0),

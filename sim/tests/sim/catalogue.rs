@@ -118,6 +118,7 @@ fn each_family_replays_on_its_ice40_netlist() {
         "transmitter --protocol nmea0183",
         "transmitter --protocol ddc-ci",
         "receiver --protocol ubx",
+        "accumulator --check sum",
         "transmitter --protocol df1-crc",
     ];
     cores.extend(others.into_iter().chain(protocols).map(core));

@@ -124,8 +124,7 @@ impl Rules {
     }
 
     fn validate_length(&self) -> Checked {
-        let first =
-            if self.opener_in_payload && self.coding == Coding::Raw { 0 } else { self.sync.len().max(1) };
+        let first = if self.openers.is_empty() { 0 } else { self.sync.len().max(1) };
         let reason = format!("must lie past the frame's start; the first byte that it can name is {first}");
         require(self.length_offset >= first, &["length-offset", "end"], &reason)?;
         let highest = usize::from(self.length_mask.checked_shr(self.length_shift()).unwrap_or(0));

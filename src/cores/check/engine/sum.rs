@@ -14,11 +14,13 @@ part! {
         masked: Register<Bits<8>>,
         closing: Delay<Bit>,
         addend: Signal<Local, Bits<8>>,
+        above_lowest_one: Signal<Local, Bits<8>>,
         restart: Register<Bit>,
         total: Register<Bits<8>>,
         ended: Register<Bit>,
         result: Delay<Bits<8>>,
         masks_idle_clocks: Constant<Bit>,
+        lower_bits: Vec<Constant<Bits<8>>>,
         negates: Constant<Bit>,
         inversion: Constant<Bits<8>>,
         kept: Constant<Bits<8>>,
@@ -40,6 +42,7 @@ impl<const BITS: usize> Sum<BITS> {
             // A syndrome is only compared with zero, which needs no register before it.
             result: Delay::new(optimize.choose(usize::from(duty != Duty::Syndrome), 0)),
             masks_idle_clocks: Constant::new(optimize == Optimize::Speed),
+            lower_bits: (0..8).map(|bit| constant((1 << bit) - 1)).collect(),
             negates: Constant::new(finish == SumFinish::Negated),
             inversion: constant(if finish == SumFinish::Inverted { 0xff } else { 0 }),
             kept: constant(modulus - 1),
@@ -59,7 +62,7 @@ impl<const BITS: usize> Logic for Sum<BITS> {
         Control::link(&mut self.ports.control, &mut self.result.control);
         Beats::<BITS>::link(&mut self.ports.sink, &mut self.tree.sink);
 
-        comment!("Mask: a gated enable is slow, so an idle clock adds zero.");
+        comment!("Take. A gated enable is slow, so for speed an idle clock adds zero.");
         self.closing.sink.valid.next = self.tree.source.valid.val() && self.tree.source.beat.val().last;
         self.closing.sink.beat.next = false;
         if self.control.enable.val() {
@@ -70,7 +73,7 @@ impl<const BITS: usize> Logic for Sum<BITS> {
             }
         }
 
-        comment!("Add: nothing stands between a register and the carry chain.");
+        comment!("Add. A frame's first byte replaces the total.");
         if self.masks_idle_clocks.val() {
             self.addend.next = self.masked.q.val();
         } else {
@@ -88,10 +91,20 @@ impl<const BITS: usize> Logic for Sum<BITS> {
             }
         }
 
-        comment!("Finish. To negate, invert after the adder, where it is free.");
+        comment!("Finish. Negating inverts every bit above the lowest one: with");
+        comment!("a carry chain for speed, and with plain logic for area.");
         self.result.sink.valid.next = self.ended.q.val();
-        if self.negates.val() {
+        self.above_lowest_one.next = 0.into();
+        for n in 1..8 {
+            self.above_lowest_one.next = self
+                .above_lowest_one
+                .val()
+                .replace_bit(n, (self.total.q.val() & self.lower_bits[n].val()).any());
+        }
+        if self.negates.val() && self.masks_idle_clocks.val() {
             self.result.sink.beat.next = !(self.total.q.val() + 0xff);
+        } else if self.negates.val() {
+            self.result.sink.beat.next = self.total.q.val() ^ self.above_lowest_one.val();
         } else {
             self.result.sink.beat.next = self.total.q.val() ^ self.inversion.val();
         }
