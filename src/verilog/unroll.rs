@@ -97,9 +97,7 @@ pub(super) fn unroll(
                             return Err("bidirectional links are not supported".into());
                         }
                     };
-                    // A link must name a block's `ports` bundle to borrow it, but that is no scope.
-                    let signal =
-                        |side: &str| Ast::Signal(format!("{}{member}", side.trim_start_matches("ports$")));
+                    let signal = |side: &str| Ast::Signal(format!("{side}{member}"));
                     steps.push(assign(&signal(to), None, &signal(from))?);
                 }
             }

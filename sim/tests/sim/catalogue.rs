@@ -74,11 +74,9 @@ fn every_core_passes_verilators_lint_with_no_waiver() {
         scratch.write(&file, module.text())?;
         // Verilator overlooks a signal called `unused`. Only a sum modulo 128 has cause for one:
         // by its definition it ignores each byte's top bit.
-        assert_eq!(
-            module.text().contains("wire unused"),
-            file.starts_with("lrc_accumulator_sum_mod_128"),
-            "{core}"
-        );
+        if module.text().contains("wire unused") != file.starts_with("lrc_accumulator_sum_mod_128") {
+            return Err(Error::Request("it has bits that nothing reads".into()));
+        }
         scratch.run(VERILATOR, &["--lint-only", "-Wall", "--default-language", "1364-2005", &file]).map(drop)
     });
 }

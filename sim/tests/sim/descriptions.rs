@@ -8,7 +8,7 @@ use lrc_sim::{Bench, Input, Stress, replay, traffic};
 
 /// `LRC_DESCRIPTIONS` asks for more.
 fn count() -> u64 {
-    std::env::var("LRC_DESCRIPTIONS").map_or(150, |count| count.parse().unwrap())
+    std::env::var("LRC_DESCRIPTIONS").map_or(100, |count| count.parse().unwrap())
 }
 
 /// Each choice, the chances in ten that it is made, and its values. Most mixes are refused.

@@ -149,7 +149,8 @@ impl<const BITS: usize, const LANES: usize> Logic for Append<BITS, LANES> {
         Pace::join(&mut self.skid.pace, &mut self.input_stage.control);
         Pace::join(&mut self.skid.pace, &mut self.packer.control);
 
-        comment!("One lane of a last beat decides how long a gap the check needs.");
+        comment!("One lane of a last beat decides how long a gap the check");
+        comment!("needs.");
         self.keep.next = bit_cast::<8, LANES>(self.s_axis_tkeep.val()) | self.implied_keep.val();
         if self.keep.val().get_bit(self.spill_lane.val().index()) {
             self.input_stage.gap.next = self.long_gap.val();

@@ -50,6 +50,7 @@ part! {
         has_keep: Constant<Bit>,
         holds_check: Constant<Bit>,
         lanes: Constant<Bits<8>>,
+        oldest_lanes: Constant<Bits<32>>,
         beat_bits: Constant<Bits<8>>,
         held_bytes: Constant<Bits<8>>,
         held_bits: Constant<Bits<8>>,
@@ -70,6 +71,8 @@ impl Holdback {
             has_keep: Constant::new(has_keep),
             holds_check: Constant::new(optimize == Optimize::Area),
             lanes: constant(lanes),
+            // In whole beats one lane speaks for all, unless the others would be left unread in the window.
+            oldest_lanes: constant(if held_bytes > lanes { (1 << lanes) - 1 } else { 1 }),
             beat_bits: constant(8 * lanes),
             held_bytes: constant(held_bytes),
             held_bits: constant(8 * held_bytes),
@@ -142,7 +145,7 @@ impl Logic for Holdback {
             self.out.d.next.last = self.spills.q.val()
                 || (self.sink.beat.val().last && !self.before_check.val().get_bit(self.lanes.val().index()));
             if !self.has_keep.val() {
-                self.out_is_runt.d.next = !self.present.val().get_bit(0);
+                self.out_is_runt.d.next = !(self.present.val() | !self.oldest_lanes.val()).all();
             } else if self.spills.q.val() {
                 self.out_is_runt.d.next = !self.spill_keep.q.val().get_bit(0);
             } else {

@@ -2,7 +2,7 @@
 
 use super::lanes::{ByteShift, LaneCount};
 use super::{Beat, Bus};
-use crate::cores::parts::{Control, Delay, Flat, Plug, Register, Sink, Source, constant, plugs_into};
+use crate::cores::parts::{Control, Delay, Flat, Own, Plug, Register, Sink, Source, constant, plugs_into};
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -11,6 +11,7 @@ struct Sealed {
     keep: Bits<8>,
     count: Bits<16>,
     last: Bit,
+    /// The check; and once it is placed, the data with the check after it.
     trailer: Bits<128>,
 }
 
@@ -88,13 +89,13 @@ impl Logic for ParallelPacker {
     fn update(&mut self) {
         clock!(self, clock, waiting, sealed, placed);
         dff_setup!(self, clock, window, filled, closing);
-        Control::link(&mut self.ports.control, &mut self.waiting.control);
-        Sink::<Beat>::link(&mut self.ports.sink, &mut self.waiting.sink);
+        Own::<Control>::link(&mut self.ports.control, &mut self.waiting.control);
+        Own::<Sink<Beat>>::link(&mut self.ports.sink, &mut self.waiting.sink);
         self.holds_engine.next = false;
         self.extends_gap.next = false;
 
         comment!("Seal: a frame that is marked bad gets its check inverted.");
-        Control::link(&mut self.ports.control, &mut self.sealed.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.sealed.control);
         self.sealed.sink.valid.next = self.waiting.source.valid.val();
         self.sealed.sink.beat.next.data = self.waiting.source.beat.val().data;
         self.sealed.sink.beat.next.keep = self.waiting.source.beat.val().keep | self.implied_keep.val();
@@ -108,21 +109,22 @@ impl Logic for ParallelPacker {
             self.sealed.sink.beat.next.trailer = bit_cast::<128, 64>(self.check.beat.val());
         }
 
-        comment!("Place: move the check up past the kept bytes. The rest are zero.");
+        comment!("Place: move the check up past the kept bytes. The rest are");
+        comment!("zero.");
         self.shift.bytes.next = self.sealed.source.beat.val().trailer;
         self.shift.count.next = self.sealed.source.beat.val().count;
-        Control::link(&mut self.ports.control, &mut self.placed.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.placed.control);
         self.placed.sink.valid.next = self.sealed.source.valid.val();
         self.placed.sink.beat.next = self.sealed.source.beat.val();
-        self.placed.sink.beat.next.trailer = self.shift.shifted.val();
+        self.placed.sink.beat.next.trailer =
+            self.shift.shifted.val() | bit_cast::<128, 64>(self.sealed.source.beat.val().data);
 
         comment!("Send: the window's lowest lanes are the beat. In a gap");
         comment!("it moves down, and so sends the rest of the check.");
         self.lanes_kept.next = bit_cast::<16, 8>(self.placed.source.beat.val().keep);
         if self.control.enable.val() {
             if self.placed.source.valid.val() {
-                self.window.d.next = self.placed.source.beat.val().trailer
-                    | bit_cast::<128, 64>(self.placed.source.beat.val().data);
+                self.window.d.next = self.placed.source.beat.val().trailer;
                 self.closing.d.next = self.placed.source.beat.val().last;
                 if self.placed.source.beat.val().last {
                     self.filled.d.next =

@@ -15,6 +15,7 @@ part! {
         piece: Signal<Local, Bits<64>>,
         inverted: Signal<Local, Bits<64>>,
         filled: Signal<Local, Bits<8>>,
+        data: Signal<Local, Bits<64>>,
         octet: Signal<Local, Bits<8>>,
         bytes: Signal<Local, Bits<64>>,
         pieces_sent: Register<Bits<8>>,
@@ -66,7 +67,8 @@ impl Logic for SerialPacker {
     fn update(&mut self) {
         dff_setup!(self, clock, pieces_sent, is_marked, valid, keep, last);
 
-        comment!("Choose the check's next piece; inverted, for a frame marked bad.");
+        comment!("Choose the check's next piece; inverted, for a frame marked");
+        comment!("bad.");
         self.is_final_piece.next = (self.pieces_sent.q.val() | !self.final_piece.val()).all();
         self.holds_engine.next = self.check.valid.val() && !self.is_final_piece.val();
         self.extends_gap.next = !(self.check.valid.val() && self.is_final_piece.val());
@@ -97,7 +99,7 @@ impl Logic for SerialPacker {
                 self.keep.d.next = ((self.filled.val() << 1) | 1) & self.all_lanes.val();
                 self.valid.d.next = !self.has_keep.val()
                     || self.is_final_piece.val()
-                    || (self.filled.val() << 1).get_bit(self.top_lane.val().index());
+                    || (((self.filled.val() << 1) >> self.top_lane.val()) & 1).any();
                 if self.is_final_piece.val() {
                     self.pieces_sent.d.next = 0.into();
                 } else {
@@ -105,7 +107,7 @@ impl Logic for SerialPacker {
                 }
             } else if self.sink.valid.val() {
                 self.keep.d.next = self.sink.beat.val().keep;
-                self.valid.d.next = self.sink.beat.val().keep.get_bit(self.top_lane.val().index());
+                self.valid.d.next = ((self.sink.beat.val().keep >> self.top_lane.val()) & 1).any();
             } else {
                 self.keep.d.next = self.filled.val();
                 self.valid.d.next = false;
@@ -113,6 +115,7 @@ impl Logic for SerialPacker {
         }
 
         comment!("Each lane that is still free takes data, or else the check.");
+        self.data.next = self.sink.beat.val().data;
         self.bytes.next = 0.into();
         for n in 0..self.lane.len() {
             self.lane[n].clock.next = self.clock.val();
@@ -121,8 +124,7 @@ impl Logic for SerialPacker {
             } else if self.check.valid.val() {
                 self.lane[n].d.next = self.piece.val().get_bits::<8>(self.lane_in_piece[n].val().index());
             } else {
-                self.lane[n].d.next =
-                    self.sink.beat.val().data.get_bits::<8>(self.lane_offset[n].val().index());
+                self.lane[n].d.next = self.data.val().get_bits::<8>(self.lane_offset[n].val().index());
             }
             self.octet.next = self.lane[n].q.val();
             self.bytes.next =

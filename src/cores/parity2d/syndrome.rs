@@ -169,7 +169,8 @@ impl Logic for SyndromeChecker {
             self.verdict.d.next.column = self.failed_columns.found.val().position;
         }
 
-        comment!("An overlong block would jam a FIFO, so it is released row by row.");
+        comment!("An overlong block would jam a FIFO, so it is released row by");
+        comment!("row.");
         self.committing.d.next =
             self.rows.followed.val() && (self.rows.ended.val() || self.rows.overflowed.val());
 

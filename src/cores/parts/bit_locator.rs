@@ -74,7 +74,7 @@ impl Logic for BitLocator {
         comment!("Count: two set bits must disagree on some digit.");
         self.counted.sink.valid.next = false;
         self.counted.sink.beat.next.any =
-            (self.voted.source.beat.val().ones | self.voted.source.beat.val().zeros).get_bit(0);
+            ((self.voted.source.beat.val().ones | self.voted.source.beat.val().zeros) & 1).any();
         self.counted.sink.beat.next.several =
             (self.voted.source.beat.val().ones & self.voted.source.beat.val().zeros).any();
         self.counted.sink.beat.next.position = self.voted.source.beat.val().ones;

@@ -29,7 +29,7 @@ pub(crate) use register::{REGISTER_VERILOG, Register};
 pub(crate) use skid_buffer::SkidBuffer;
 pub(crate) use store::{Blocks, Store, StoredRow};
 pub(crate) use timer::Timer;
-pub(crate) use wiring::{Control, FreeRunning, Pace, Sink, Source, Stream};
+pub(crate) use wiring::{Control, FreeRunning, Own, Pace, Sink, Source, Stream};
 pub(crate) use xor_fold::{Word, XorFold};
 
 use rust_hdl::prelude::{Bits, Constant};

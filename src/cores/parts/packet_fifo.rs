@@ -8,7 +8,7 @@
 use super::fifo_control::FifoControl;
 use super::ram::Ram;
 use super::store::{StorePorts, StoredRow};
-use super::{Control, Flat, Register, bits_for, plugs_into};
+use super::{Control, Flat, Own, Register, bits_for, plugs_into};
 use rust_hdl::prelude::*;
 
 /// The reserve that the FIFO needs itself: two clocks to stop, an address that its pointers
@@ -63,7 +63,7 @@ impl<V: Synth> Logic for PacketFifo<V> {
         clock!(self, clock, pointers, rows, verdicts);
         dff_setup!(self, clock, ready, read_valid, fetched_valid, fetched_row, fetched_verdict);
         dff_setup!(self, clock, between_blocks, joined_valid, joined_row, joined_verdict);
-        Control::link(&mut self.ports.control, &mut self.pointers.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.pointers.control);
         self.pointers.push.next = self.sink.valid.val();
         self.pointers.commit.next = self.verdict.valid.val();
         self.source.valid.next = self.joined_valid.q.val();

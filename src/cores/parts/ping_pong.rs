@@ -39,6 +39,7 @@ part! {
         write_half: Register<Bit>,
         write_row: Register<Bits<16>>,
         rows: Ram<Word>,
+        read_half: Signal<Local, Bit>,
         is_final_row: Signal<Local, Bit>,
         reading: Register<Bit>,
         read_row: Register<Bits<16>>,
@@ -122,10 +123,12 @@ impl<V: Synth> Logic for PingPong<V> {
         self.rows.write_data.next.data = self.sink.beat.val().data;
         self.rows.write_data.next.failed = self.sink.beat.val().failed;
         self.rows.read_enable.next = self.control.enable.val();
+        self.read_half.next = !self.write_half.q.val();
         self.rows.read_address.next =
-            self.read_row.q.val().replace_bit(self.half_bit.val().index(), !self.write_half.q.val());
+            self.read_row.q.val().replace_bit(self.half_bit.val().index(), self.read_half.val());
 
-        comment!("Swap: the reader takes over the half, its length and its verdict.");
+        comment!("Swap: the reader takes over the half, its length and its");
+        comment!("verdict.");
         if self.swaps.val() {
             self.length.d.next = self.write_row.q.val() & self.row_mask.val();
             self.runs_on.d.next = self.has_surplus.q.val();

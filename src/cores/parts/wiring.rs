@@ -4,6 +4,7 @@
 
 use rust_hdl::prelude::ast::VerilogLink;
 use rust_hdl::prelude::*;
+use std::marker::PhantomData;
 
 /// What every stage of a pipeline obeys.
 #[derive(LogicInterface, Default)]
@@ -49,6 +50,20 @@ impl Stream {
 
     pub fn join_hdl(member: &str, source: &str, sink: &str) -> Vec<VerilogLink> {
         Source::<Bit>::join_hdl(member, source, sink)
+    }
+}
+
+/// Links a bundle among a plugged circuit's own ports. Rust needs `self.ports` spelt out to borrow it beside
+/// a child, but that field is no scope in Verilog, so this takes it out of the name again.
+pub(crate) struct Own<L>(PhantomData<L>);
+
+impl<L: LogicLink> Own<L> {
+    pub fn link(own: &mut L, child: &mut L) {
+        own.link(child);
+    }
+
+    pub fn link_hdl(member: &str, own: &str, child: &str) -> Vec<VerilogLink> {
+        L::link_hdl(member, own.trim_start_matches("ports$"), child)
     }
 }
 

@@ -46,6 +46,7 @@ part! {
         inversion: WireOrder,
         check_byte: Signal<Local, Bits<8>>,
         inverted: Signal<Local, Bits<8>>,
+        due: Signal<Local, Bits<8>>,
         is_check: Signal<Local, Bit>,
         filled: Delay<Coded>,
         is_running: Constant<Bit>,
@@ -107,9 +108,11 @@ impl Logic for CheckInserter {
         Source::<Coded>::link(&mut self.source, &mut self.filled.source);
 
         comment!("A running engine is cleared after each frame. Any other is");
-        comment!("told of the end at the check, or where a frame stops without one.");
+        comment!("told of the end at the check, or where a frame stops without");
+        comment!("one.");
         self.seals.next = !self.is_running.val()
-            && (self.ordered.source.beat.val().check_byte.get_bit(0) || self.ordered.source.beat.val().stops);
+            && ((self.ordered.source.beat.val().check_byte & 1).any()
+                || self.ordered.source.beat.val().stops);
         self.engine.control.rst.next = self.control.rst.val()
             || (self.is_running.val() && self.control.enable.val() && self.ordered.source.beat.val().last);
         self.engine.control.enable.next = self.control.enable.val();
@@ -128,7 +131,7 @@ impl Logic for CheckInserter {
         comment!("Fill in the check. Such an engine gives it for only a clock.");
         if self.is_running.val()
             || self.has_one_byte.val()
-            || self.waiting.source.beat.val().check_byte.get_bit(0)
+            || (self.waiting.source.beat.val().check_byte & 1).any()
         {
             self.computed.next = self.engine.check.val();
         } else {
@@ -142,8 +145,9 @@ impl Logic for CheckInserter {
         self.inversion.check.next = self.spoiler.inversion.val();
         self.check_byte.next = self.check.bytes.val().get_bits::<8>(0);
         self.inverted.next = self.inversion.bytes.val().get_bits::<8>(0);
+        self.due.next = self.waiting.source.beat.val().check_byte;
         for n in 1..self._bytes {
-            if self.waiting.source.beat.val().check_byte.get_bit(n) {
+            if self.due.val().get_bit(n) {
                 self.check_byte.next = self.check.bytes.val().get_bits::<8>(8 * n);
                 self.inverted.next = self.inversion.bytes.val().get_bits::<8>(8 * n);
             }

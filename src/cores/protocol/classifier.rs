@@ -27,7 +27,7 @@ part! {
     pub(super) struct OneOf {
         pub octet: Signal<In, Bits<8>>,
         pub found: Signal<Out, Bit>,
-        matches: Signal<Local, Bit>,
+        is_member: Signal<Local, Bit>,
         members: Vec<Constant<Bits<8>>>,
         has_members: Constant<Bit>,
         hint: Constant<Hint>,
@@ -49,11 +49,11 @@ impl OneOf {
 impl Logic for OneOf {
     #[hdl_gen]
     fn update(&mut self) {
-        self.matches.next = false;
+        self.is_member.next = false;
         for n in 0..self.members.len() {
-            self.matches.next = self.matches.val() || (self.octet.val() == self.members[n].val());
+            self.is_member.next = self.is_member.val() || (self.octet.val() == self.members[n].val());
         }
-        self.found.next = self.matches.val() && self.has_members.val();
+        self.found.next = self.is_member.val() && self.has_members.val();
     }
 }
 
@@ -61,7 +61,7 @@ part! {
     pub(super) struct Classifier {
         pub octet: Signal<In, Bits<8>>,
         pub character: Signal<Out, Character>,
-        class: Signal<Local, Character>,
+        classes: Signal<Local, Character>,
         places: Signal<Local, Bits<4>>,
         low: Signal<Local, Bits<4>>,
         opener: OneOf,
@@ -106,44 +106,44 @@ impl Logic for Classifier {
         self.filler.octet.next = self.octet.val();
         self.escape.octet.next = self.octet.val();
         self.chainer.octet.next = self.octet.val();
-        self.class.next.byte = self.octet.val();
-        self.class.next.is_opener = self.opener.found.val() || self.anything_opens.val();
-        self.class.next.is_closer = self.closer.found.val();
+        self.classes.next.byte = self.octet.val();
+        self.classes.next.is_opener = self.opener.found.val() || self.anything_opens.val();
+        self.classes.next.is_closer = self.closer.found.val();
         if self.has_only_closers.val() {
-            self.class.next.is_special = self.closer.found.val();
+            self.classes.next.is_special = self.closer.found.val();
         } else {
-            self.class.next.is_special = self.special.found.val();
+            self.classes.next.is_special = self.special.found.val();
         }
-        self.class.next.is_filler = self.filler.found.val();
-        self.class.next.is_escape = self.escape.found.val();
-        self.class.next.chains = self.chainer.found.val();
+        self.classes.next.is_filler = self.filler.found.val();
+        self.classes.next.is_escape = self.escape.found.val();
+        self.classes.next.chains = self.chainer.found.val();
         self.places.next = 0.into();
         for n in 0..self.sync.len() {
             self.sync[n].octet.next = self.octet.val();
             self.places.next = self.places.val().replace_bit(n, self.sync[n].found.val());
         }
-        self.class.next.in_sync = self.places.val();
+        self.classes.next.in_sync = self.places.val();
         self.places.next = 0.into();
         for n in 0..self.terminator.len() {
             self.terminator[n].octet.next = self.octet.val();
             self.places.next = self.places.val().replace_bit(n, self.terminator[n].found.val());
         }
-        self.class.next.in_terminator = self.places.val();
+        self.classes.next.in_terminator = self.places.val();
 
         comment!("Hex digits of either case. A comparison or a sum would take");
         comment!("a carry chain, so ranges are masks, and 9 is added by XORs.");
         self.low.next = bit_cast::<4, 8>(self.octet.val());
-        self.class.next.is_hex = ((self.octet.val() & 0xf8) == 0x30)
+        self.classes.next.is_hex = ((self.octet.val() & 0xf8) == 0x30)
             || ((self.octet.val() & 0xfe) == 0x38)
             || (((self.octet.val() & 0xd8) == 0x40)
                 && ((self.low.val() & 7) != 0)
                 && ((self.low.val() & 7) != 7));
         if self.octet.val().get_bit(6) {
-            self.class.next.nibble =
+            self.classes.next.nibble =
                 (self.low.val() ^ (((self.low.val() << 1) | 1) & ((self.low.val() << 2) | 3))) | 8;
         } else {
-            self.class.next.nibble = self.low.val();
+            self.classes.next.nibble = self.low.val();
         }
-        self.character.next = self.class.val();
+        self.character.next = self.classes.val();
     }
 }

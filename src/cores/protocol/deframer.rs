@@ -53,6 +53,7 @@ part! {
         takes_check: Signal<Local, Bit>,
         takes_check_byte: Signal<Local, Bit>,
         ends_check: Signal<Local, Bit>,
+        terminator_due: Signal<Local, Bits<4>>,
         may_terminate: Signal<Local, Bit>,
         terminator_hits: Signal<Local, Bits<4>>,
         terminates: Signal<Local, Bit>,
@@ -141,6 +142,11 @@ impl Logic for Deframer {
         Source::<Bits<8>>::link(&mut self.stray, &mut self.hunter.stray);
 
         comment!("Where in its frame this character falls.");
+        self.terminator_due.next = self.at_terminator.q.val();
+        if self.shape.val().ends_at_terminator {
+            // Its first character is never due: it may come anywhere in the text.
+            self.terminator_due.next = self.at_terminator.q.val() & 0b1110;
+        }
         self.in_text.next =
             self.in_fields.q.val() && !self.is_past_closer.q.val() && !self.cursor.complete.val();
         self.at_closer.next = self.in_fields.q.val()
@@ -155,7 +161,7 @@ impl Logic for Deframer {
                     && self.cursor.complete.val()
                     && self.cursor.has_check.val()));
         self.in_frame.next =
-            (self.in_fields.q.val() && !self.ends_unchecked.val()) || self.at_terminator.q.val().any();
+            (self.in_fields.q.val() && !self.ends_unchecked.val()) || self.terminator_due.val().any();
         self.is_outside.next = self.timeout.val() || !(self.in_frame.val() || self.is_chained.q.val());
         self.hunter.timeout.next = self.timeout.val();
         self.hunter.valid.next = self.sink.valid.val() && self.is_outside.val();
@@ -175,7 +181,8 @@ impl Logic for Deframer {
             && !self.sink.beat.val().is_filler
             && !(self.shape.val().shares_flag && self.sink.beat.val().is_opener);
 
-        comment!("What it may be there: text, the closer, the check or the terminator.");
+        comment!("What it may be there: text, the closer, the check or the");
+        comment!("terminator.");
         self.reads_text.next = self.arrives.val() && (self.in_text.val() || self.leaves_chain.val());
         self.ends_unit.next = !self.shape.val().has_hex_text || self.at_low_digit.q.val();
         self.takes_text.next = self.reads_text.val()
@@ -212,10 +219,9 @@ impl Logic for Deframer {
         self.may_terminate.next = (self.in_text.val() && self.shape.val().ends_at_terminator)
             || (self.in_check.val() && self.shape.val().has_hex_check);
         self.terminator_hits.next = self
-            .at_terminator
-            .q
+            .terminator_due
             .val()
-            .replace_bit(0, self.at_terminator.q.val().get_bit(0) || self.may_terminate.val());
+            .replace_bit(0, self.terminator_due.val().get_bit(0) || self.may_terminate.val());
         if self.shape.val().cr_optional {
             self.terminator_hits.next =
                 self.terminator_hits.val().replace_bit(1, self.terminator_hits.val().any());
@@ -223,13 +229,14 @@ impl Logic for Deframer {
         self.terminator_hits.next = self.terminator_hits.val() & self.sink.beat.val().in_terminator;
         self.terminates.next = self.terminator_hits.val().get_bit(self.last_of_terminator.val().index());
 
-        comment!("An opener starts a frame outside one, and wherever it cannot be anything else.");
+        comment!("An opener starts a frame outside one, and wherever it cannot");
+        comment!("be anything else.");
         self.opens.next = self.sink.valid.val()
             && self.unescaper.token.val().is_opener
             && (self.opens_anywhere.val()
                 || (self.is_outside.val() && self.hunter.is_armed.val())
                 || (self.opens_in_terminator.val()
-                    && self.at_terminator.q.val().any()
+                    && self.terminator_due.val().any()
                     && !self.terminator_hits.val().any())
                 || (self.shape.val().opener_restarts && self.unescaper.is_active.val()));
 

@@ -48,7 +48,7 @@ part! {
         taken: StepDelay,
         lagging: Delay<Bits<8>>,
         preloading: Register<Bits<4>>,
-        byte: Signal<Local, Bits<8>>,
+        octet: Signal<Local, Bits<8>>,
         has_byte: Signal<Local, Bit>,
         engine: Engine<8>,
         order: WireOrder,
@@ -56,7 +56,7 @@ part! {
         difference: Difference,
         waiting: StepDelay,
         is_holding: Register<Bit>,
-        release: Delay<Bit>,
+        released: Delay<Bit>,
         compared: StepDelay,
         held: Register<Bits<8>>,
         differs: Signal<Local, Bit>,
@@ -93,7 +93,7 @@ impl FrameChecker {
             kept: Delay::new((stage + wait).saturating_sub(check_lingers(rules))),
             difference: Difference::new(check),
             waiting: StepDelay::new(wait),
-            release: Delay::new(stage),
+            released: Delay::new(stage),
             compared: StepDelay::new(stage),
             is_running: Constant::new(is_running),
             by_residue: Constant::new(by_residue),
@@ -110,13 +110,13 @@ impl FrameChecker {
 impl Logic for FrameChecker {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, taken, lagging, engine, kept, waiting, release, compared);
+        clock!(self, clock, taken, lagging, engine, kept, waiting, released, compared);
         dff_setup!(self, clock, preloading, is_holding, held);
         Control::link(&mut self.control, &mut self.taken.control);
         Control::link(&mut self.control, &mut self.lagging.control);
         Control::link(&mut self.control, &mut self.kept.control);
         Control::link(&mut self.control, &mut self.waiting.control);
-        Control::link(&mut self.control, &mut self.release.control);
+        Control::link(&mut self.control, &mut self.released.control);
         Control::link(&mut self.control, &mut self.compared.control);
         StepSink::link(&mut self.steps, &mut self.taken.sink);
         StepSource::join(&mut self.taken.source, &mut self.waiting.sink);
@@ -126,10 +126,10 @@ impl Logic for FrameChecker {
         comment!("A sync is known for one only at its last byte. If the check");
         comment!("covers it, the rest goes in beforehand, after each frame.");
         self.has_byte.next = self.lagging.source.valid.val() || self.preloading.q.val().any();
-        self.byte.next = self.lagging.source.beat.val();
+        self.octet.next = self.lagging.source.beat.val();
         for n in 0..self.sync.len() {
             if self.preloading.q.val().get_bit(n) {
-                self.byte.next = self.sync[n].val();
+                self.octet.next = self.sync[n].val();
             }
         }
         if self.control.enable.val() {
@@ -148,7 +148,7 @@ impl Logic for FrameChecker {
             self.has_byte.val() || (!self.is_running.val() && self.taken.source.close.valid.val());
         self.engine.sink.keep.next =
             bits::<64>(0).replace_bit(0, self.has_byte.val() || self.is_running.val());
-        self.engine.sink.data.next = self.byte.val();
+        self.engine.sink.data.next = self.octet.val();
 
         comment!("Compare: the syndrome is zero for an intact frame.");
         self.order.check.next = self.engine.check.val();
@@ -157,13 +157,13 @@ impl Logic for FrameChecker {
         self.difference.computed.next = self.order.bytes.val();
         self.difference.carried.next = self.kept.source.beat.val();
         if self.by_residue.val() {
-            self.release.sink.beat.next = self.engine.check.val().any();
+            self.released.sink.beat.next = self.engine.check.val().any();
         } else {
-            self.release.sink.beat.next = self.difference.syndrome.val().any();
+            self.released.sink.beat.next = self.difference.syndrome.val().any();
         }
 
         comment!("Hold each byte until the next step says if it is the last.");
-        self.release.sink.valid.next = self.is_holding.q.val()
+        self.released.sink.valid.next = self.is_holding.q.val()
             && (self.waiting.source.payload.valid.val() || self.waiting.source.close.valid.val());
         if self.control.enable.val() {
             self.is_holding.d.next = self.waiting.source.payload.valid.val()
@@ -175,12 +175,12 @@ impl Logic for FrameChecker {
 
         comment!("Judge the frame as its last byte leaves.");
         self.differs.next =
-            self.release.source.beat.val() && !self.compared.source.close.beat.val().has_no_check;
+            self.released.source.beat.val() && !self.compared.source.close.beat.val().has_no_check;
         self.is_wrong_check.next = self.differs.val() && !self.compared.source.close.beat.val().is_bad;
         self.verdict.valid.next = self.compared.source.close.valid.val();
         self.verdict.beat.next = self.compared.source.close.beat.val();
         self.verdict.beat.next.is_bad = self.compared.source.close.beat.val().is_bad || self.differs.val();
-        self.source.valid.next = self.release.source.valid.val();
+        self.source.valid.next = self.released.source.valid.val();
         self.source.beat.next.byte = self.held.q.val();
         self.source.beat.next.last = self.compared.source.close.valid.val();
         self.source.beat.next.bad = self.compared.source.close.valid.val()

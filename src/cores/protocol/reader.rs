@@ -26,7 +26,7 @@ part! {
         is_damaged: Register<Bit>,
         times_out: Register<Bit>,
         deframer: Deframer,
-        checker: FrameChecker,
+        checking: FrameChecker,
         _closes_late: bool,
     }
 }
@@ -37,7 +37,7 @@ impl FrameReader {
             classifier: Classifier::new(rules),
             classified: Delay::new(1),
             deframer: Deframer::new(rules, optimize),
-            checker: FrameChecker::new(rules, optimize)?,
+            checking: FrameChecker::new(rules, optimize)?,
             _closes_late: Deframer::closes_late(rules),
         }))
     }
@@ -46,18 +46,18 @@ impl FrameReader {
     /// character to its verdict.
     pub fn latencies(&self) -> [usize; 2] {
         [0, usize::from(self._closes_late)]
-            .map(|closing| self.classified.latency() + closing + self.checker.latency())
+            .map(|closing| self.classified.latency() + closing + self.checking.latency())
     }
 }
 
 impl Logic for FrameReader {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, classified, deframer, checker);
+        clock!(self, clock, classified, deframer, checking);
         dff_setup!(self, clock, is_damaged, times_out);
         Control::link(&mut self.control, &mut self.classified.control);
         Control::link(&mut self.control, &mut self.deframer.control);
-        Control::link(&mut self.control, &mut self.checker.control);
+        Control::link(&mut self.control, &mut self.checking.control);
 
         comment!("Classify: keeps the comparisons out of the framing logic.");
         self.classifier.octet.next = self.octet.val();
@@ -71,12 +71,12 @@ impl Logic for FrameReader {
         self.deframer.has_error.next = self.is_damaged.q.val();
         self.deframer.timeout.next = self.times_out.q.val();
 
-        StepSource::join(&mut self.deframer.steps, &mut self.checker.steps);
-        Stream::join(&mut self.deframer.covered, &mut self.checker.covered);
-        self.checker.carried.next = self.deframer.carried.val();
-        self.is_wrong_check.next = self.checker.is_wrong_check.val();
+        StepSource::join(&mut self.deframer.steps, &mut self.checking.steps);
+        Stream::join(&mut self.deframer.covered, &mut self.checking.covered);
+        self.checking.carried.next = self.deframer.carried.val();
+        self.is_wrong_check.next = self.checking.is_wrong_check.val();
         Source::<Bits<8>>::link(&mut self.stray, &mut self.deframer.stray);
-        Source::<PayloadByte>::link(&mut self.source, &mut self.checker.source);
-        Source::<Closing>::link(&mut self.verdict, &mut self.checker.verdict);
+        Source::<PayloadByte>::link(&mut self.source, &mut self.checking.source);
+        Source::<Closing>::link(&mut self.verdict, &mut self.checking.verdict);
     }
 }

@@ -55,7 +55,7 @@ impl Logic for SyncHunter {
             self.so_far.next = 0.into();
         }
         self.is_matching.next = self.so_far.val().any();
-        self.is_armed.next = ((self.so_far.val() << 1) | 1).get_bit(self.length.val().index());
+        self.is_armed.next = ((((self.so_far.val() << 1) | 1) >> self.length.val()) & 1).any();
         self.opens.next = self.valid.val() && self.is_armed.val() && self.character.val().is_opener;
         if self.control.rst.val() || (self.control.enable.val() && self.opens.val()) {
             self.matched.d.next = 0.into();

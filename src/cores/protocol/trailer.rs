@@ -1,7 +1,7 @@
 //! Keeps the bytes that are, or may turn out to be, a frame's check, and holds its text to its limits.
 
 use crate::Optimize;
-use crate::cores::parts::{Control, Delay, Register, Timer, constant};
+use crate::cores::parts::{Control, Delay, FreeRunning, Pace, Register, Timer, constant};
 use crate::model::protocol::{Coding, Rules};
 use rust_hdl::prelude::*;
 
@@ -35,6 +35,7 @@ part! {
         /// A bit for each of the latest units that is a hex digit, and for each unit so far.
         hex_run: Register<Bits<64>>,
         seen: Register<Bits<64>>,
+        free: FreeRunning,
         cleared: Delay<Bit>,
         stepped: Delay<Bit>,
         units: Timer,
@@ -84,8 +85,9 @@ impl Logic for Trailer {
     fn update(&mut self) {
         clock!(self, clock, cleared, stepped, units);
         dff_setup!(self, clock, held, digits, hex_run, seen);
-        Control::link(&mut self.control, &mut self.cleared.control);
-        Control::link(&mut self.control, &mut self.stepped.control);
+        self.free.rst.next = self.control.rst.val();
+        Pace::join(&mut self.free.pace, &mut self.cleared.control);
+        Pace::join(&mut self.free.pace, &mut self.stepped.control);
 
         comment!("Where only the end shows which bytes were the check, a byte");
         comment!("is payload once a whole check's worth has followed it.");
@@ -115,7 +117,7 @@ impl Logic for Trailer {
         self.releases.next = self.counted.val().get_bit(self.held_back.val().index());
         self.can_end.next = self.counted.val().get_bit(self.least.val().index())
             && (!self.holds_digits.val()
-                || (self.hex_run.q.val() << 1).get_bit(self.held_back.val().index()));
+                || (((self.hex_run.q.val() << 1) >> self.held_back.val()) & 1).any());
         if self.holds_back.val() {
             self.oldest.next = self.held.q.val().get_bits::<8>(self.oldest_at.val().index());
         } else {
@@ -128,12 +130,12 @@ impl Logic for Trailer {
         }
 
         comment!("Count the text against its limit.");
-        self.cleared.sink.valid.next = self.clear.val();
+        self.cleared.sink.valid.next = self.control.enable.val() && self.clear.val();
         self.cleared.sink.beat.next = false;
-        self.stepped.sink.valid.next = self.is_text.val();
+        self.stepped.sink.valid.next = self.control.enable.val() && self.is_text.val();
         self.stepped.sink.beat.next = false;
-        self.units.clear.next = self.control.enable.val() && self.cleared.source.valid.val();
-        self.units.step.next = self.control.enable.val() && self.stepped.source.valid.val();
+        self.units.clear.next = self.cleared.source.valid.val();
+        self.units.step.next = self.stepped.source.valid.val();
         self.units.limit.next = self.limit.val();
         self.is_full.next = self.has_limit.val() && self.units.expired.val();
     }

@@ -3,7 +3,9 @@
 use super::modular_sum::ModularSum;
 use super::{Engine, EnginePorts};
 use crate::Optimize;
-use crate::cores::parts::{Control, Delay, Flat, Register, Stream, Word, bits_for, constant, plugs_into};
+use crate::cores::parts::{
+    Control, Delay, Flat, Own, Register, Stream, Word, bits_for, constant, plugs_into,
+};
 use rust_hdl::prelude::*;
 
 part! {
@@ -47,11 +49,11 @@ impl<const BITS: usize> Logic for Fletcher<BITS> {
     fn update(&mut self) {
         clock!(self, clock, word, first, is_empty, second, waiting);
         dff_setup!(self, clock, at_high_byte, low_byte);
-        Control::link(&mut self.ports.control, &mut self.word.control);
-        Control::link(&mut self.ports.control, &mut self.first.control);
-        Control::link(&mut self.ports.control, &mut self.is_empty.control);
-        Control::link(&mut self.ports.control, &mut self.second.control);
-        Control::link(&mut self.ports.control, &mut self.waiting.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.word.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.first.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.is_empty.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.second.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.waiting.control);
 
         comment!("Gather a byte, or a little-endian word padded with zero.");
         self.lane.next = 0.into();

@@ -3,7 +3,7 @@
 use super::lane_tree::{LaneTree, Reduce};
 use super::{Beats, Engine, EnginePorts};
 use crate::Optimize;
-use crate::cores::parts::{Control, Delay, Flat, Register, Sink, Source, Stream, Word, plugs_into};
+use crate::cores::parts::{Control, Delay, Flat, Own, Register, Sink, Source, Stream, Word, plugs_into};
 use rust_hdl::prelude::*;
 
 part! {
@@ -48,12 +48,12 @@ impl<const BITS: usize> Logic for Internet<BITS> {
     fn update(&mut self) {
         clock!(self, clock, tree, placed, first_fold, second_fold, result);
         dff_setup!(self, clock, at_low_byte, restart, total, ended);
-        Control::link(&mut self.ports.control, &mut self.tree.control);
-        Control::link(&mut self.ports.control, &mut self.placed.control);
-        Control::link(&mut self.ports.control, &mut self.first_fold.control);
-        Control::link(&mut self.ports.control, &mut self.second_fold.control);
-        Control::link(&mut self.ports.control, &mut self.result.control);
-        Beats::<BITS>::link(&mut self.ports.sink, &mut self.tree.sink);
+        Own::<Control>::link(&mut self.ports.control, &mut self.tree.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.placed.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.first_fold.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.second_fold.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.result.control);
+        Own::<Beats<BITS>>::link(&mut self.ports.sink, &mut self.tree.sink);
 
         comment!("Place: on one lane, bytes take turns as high and low.");
         self.placed.sink.valid.next = self.tree.source.valid.val();

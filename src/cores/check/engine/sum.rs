@@ -3,7 +3,7 @@
 use super::lane_tree::{LaneTree, Reduce};
 use super::{Beats, Duty, Engine, EnginePorts, Needs};
 use crate::Optimize;
-use crate::cores::parts::{Control, Delay, Flat, Register, constant, plugs_into};
+use crate::cores::parts::{Control, Delay, Flat, Own, Register, constant, plugs_into};
 use crate::model::SumFinish;
 use rust_hdl::prelude::*;
 
@@ -57,12 +57,13 @@ impl<const BITS: usize> Logic for Sum<BITS> {
     fn update(&mut self) {
         clock!(self, clock, tree, closing, result);
         dff_setup!(self, clock, masked, restart, total, ended);
-        Control::link(&mut self.ports.control, &mut self.tree.control);
-        Control::link(&mut self.ports.control, &mut self.closing.control);
-        Control::link(&mut self.ports.control, &mut self.result.control);
-        Beats::<BITS>::link(&mut self.ports.sink, &mut self.tree.sink);
+        Own::<Control>::link(&mut self.ports.control, &mut self.tree.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.closing.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.result.control);
+        Own::<Beats<BITS>>::link(&mut self.ports.sink, &mut self.tree.sink);
 
-        comment!("Take. A gated enable is slow, so for speed an idle clock adds zero.");
+        comment!("Take. A gated enable is slow, so for speed an idle clock");
+        comment!("adds zero.");
         self.closing.sink.valid.next = self.tree.source.valid.val() && self.tree.source.beat.val().last;
         self.closing.sink.beat.next = false;
         if self.control.enable.val() {

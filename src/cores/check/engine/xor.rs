@@ -3,7 +3,7 @@
 use super::lane_tree::{LaneTree, Reduce};
 use super::{Beats, Engine, EnginePorts};
 use crate::Optimize;
-use crate::cores::parts::{Control, Flat, Stream, XorFold, constant, plugs_into};
+use crate::cores::parts::{Control, Flat, Own, Stream, XorFold, constant, plugs_into};
 use rust_hdl::prelude::*;
 
 part! {
@@ -36,9 +36,9 @@ impl<const BITS: usize> Logic for Xor<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, tree, fold);
-        Control::link(&mut self.ports.control, &mut self.tree.control);
-        Control::link(&mut self.ports.control, &mut self.fold.control);
-        Beats::<BITS>::link(&mut self.ports.sink, &mut self.tree.sink);
+        Own::<Control>::link(&mut self.ports.control, &mut self.tree.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.fold.control);
+        Own::<Beats<BITS>>::link(&mut self.ports.sink, &mut self.tree.sink);
         Stream::join(&mut self.tree.source, &mut self.fold.sink);
         self.check.next = bit_cast::<64, 32>(self.fold.total.val() ^ self.inversion.val());
         self.done.next = self.fold.done.val();

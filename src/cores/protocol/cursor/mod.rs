@@ -81,7 +81,7 @@ impl Logic for Cursor {
 
         comment!("One bit is set for each byte that the check has left out.");
         self.covers.next = self.counter.covers.val()
-            && ((self.skipped.q.val() << 1) | 1).get_bit(self.to_skip.val().index());
+            && ((((self.skipped.q.val() << 1) | 1) >> self.to_skip.val()) & 1).any();
         if self.sink.rewind.val() {
             self.skipped.d.next = 0.into();
         } else if self.sink.step.val() && self.is_payload.val() {

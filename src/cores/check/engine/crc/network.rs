@@ -4,6 +4,7 @@ use super::algebra::Map;
 use super::sharing::{Shared, share};
 use crate::cores::parts::{Hint, Register, constant};
 use rust_hdl::prelude::*;
+use std::collections::BTreeSet;
 
 /// Each output bit is the XOR of some input bits.
 #[derive(LogicBlock, Default)]
@@ -92,11 +93,24 @@ impl SharedXors {
     /// The arguments are those of [`share`].
     pub fn new(rows: &[u64], other_terms: &[usize], layers: usize) -> Self {
         let Shared { first, second, outputs } = share(rows, other_terms, layers);
+        Self::of_layers(&first, &second, &outputs)
+    }
+
+    fn of_layers(first: &[Vec<usize>], second: &[Vec<usize>], outputs: &[Vec<usize>]) -> Self {
         assemble!(SharedXors {
-            first: Layer::new(&first, Hint::KeepWires),
-            second: Layer::new(&second, Hint::KeepWires),
-            outputs: Layer::new(&outputs, Hint::Nothing),
+            first: Layer::new(first, Hint::KeepWires),
+            second: Layer::new(second, Hint::KeepWires),
+            outputs: Layer::new(outputs, Hint::Nothing),
         })
+    }
+
+    /// One layer of sharing, for a register that holds only what the outputs read. Those terms come back side
+    /// by side; this also gives their places in `shared`.
+    fn staged(rows: &[u64]) -> (Self, Vec<usize>) {
+        let Shared { first, second, mut outputs } = share(rows, &vec![0; rows.len()], 1);
+        let places = Vec::from_iter(outputs.iter().flatten().copied().collect::<BTreeSet<_>>());
+        outputs.iter_mut().flatten().for_each(|term| *term = places.partition_point(|place| place < term));
+        (Self::of_layers(&first, &second, &outputs), places)
     }
 }
 
@@ -143,7 +157,11 @@ part! {
         joined: Signal<Local, Bits<64>>,
         total: Register<Bits<64>>,
         shared: Vec<SharedXors>,
-        terms: Vec<Register<Bits<448>>>,
+        /// With two stages: where each term is that the second one needs, and the register that holds them.
+        place: Vec<Constant<Bits<16>>>,
+        gathered: Signal<Local, Bits<256>>,
+        terms: Register<Bits<256>>,
+        is_twice: Constant<Bit>,
         stages: Constant<Bits<8>>,
         ends_in_register: Constant<Bit>,
         is_identity: Constant<Bit>,
@@ -163,12 +181,21 @@ impl Network {
         };
         let rows = map.rows(outputs);
         let nibble = |n: usize| Xors::new(rows.iter().map(|row| row & (0xf << (n * FAN_IN))));
+        let (shared, places) = match staging {
+            _ if !is_shared => (None, vec![]),
+            Staging::Twice => {
+                let (shared, places) = SharedXors::staged(&rows);
+                (Some(shared), places)
+            }
+            _ => (Some(SharedXors::new(&rows, &vec![0; outputs], 1)), vec![]),
+        };
         assemble!(Network {
             nibble: (0..words * FAN_IN).map(nibble).collect(),
             of_nibble: (0..words * FAN_IN).map(|_| Register::default()).collect(),
             of_word: (0..words).map(|_| Register::default()).collect(),
-            shared: is_shared.then(|| SharedXors::new(&rows, &vec![0; outputs], 1)).into_iter().collect(),
-            terms: (is_shared && stages == 2).then(Register::default).into_iter().collect(),
+            shared: shared.into_iter().collect(),
+            place: places.into_iter().map(constant).collect(),
+            is_twice: Constant::new(staging == Staging::Twice),
             stages: constant(stages),
             ends_in_register: Constant::new(if is_shared { stages > 0 } else { stages == 3 }),
             is_identity: Constant::new(map.is_identity()),
@@ -183,7 +210,7 @@ impl Network {
 impl Logic for Network {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, total);
+        dff_setup!(self, clock, terms, total);
         comment!("XOR each input nibble's share of the product.");
         for n in 0..self.nibble.len() {
             self.nibble[n].operand.next = self.operand.val();
@@ -209,21 +236,24 @@ impl Logic for Network {
             }
             self.joined.next = self.joined.val() ^ self.of_word[n].q.val();
         }
+        self.gathered.next = 0.into();
+        for n in 0..self.place.len() {
+            self.gathered.next = self
+                .gathered
+                .val()
+                .replace_bit(n, self.shared[0].shared.val().get_bit(self.place[n].val().index()));
+        }
         for n in 0..self.shared.len() {
             self.shared[n].operand.next = self.operand.val();
-            self.shared[n].terms.next = self.shared[n].shared.val();
+            if self.is_twice.val() {
+                self.shared[n].terms.next = bit_cast::<448, 256>(self.terms.q.val());
+            } else {
+                self.shared[n].terms.next = self.shared[n].shared.val();
+            }
             self.joined.next = self.shared[n].sums.val();
         }
-        for n in 0..self.terms.len() {
-            self.terms[n].clock.next = self.clock.val();
-            if self.enable.val() {
-                self.terms[n].d.next = self.shared[n].shared.val();
-            } else {
-                self.terms[n].d.next = self.terms[n].q.val();
-            }
-            self.shared[n].terms.next = self.terms[n].q.val();
-        }
         if self.enable.val() {
+            self.terms.d.next = self.gathered.val();
             self.total.d.next = self.joined.val();
         }
         if self.is_identity.val() {

@@ -14,7 +14,7 @@ use super::unpad::{Padded, Unpad};
 use super::{Syndrome, padding_counter, reflector};
 use crate::cores::check::engine::{Duty, Engine, EnginePorts, Needs};
 use crate::cores::check::lanes::KeptBytes;
-use crate::cores::parts::{Control, Delay, Flat, Register, constant, plugs_into};
+use crate::cores::parts::{Control, Delay, Flat, Own, Register, constant, plugs_into};
 use crate::model::Crc;
 use rust_hdl::prelude::*;
 
@@ -58,9 +58,9 @@ impl<const BITS: usize> Pipelined<BITS> {
         } else {
             (Staging::Once, Staging::Never)
         };
-        // Beats that come padded have saved a stage, which the widest network can use.
-        let from_data =
-            Network::new(&plan.from_data, width, if is_padded { Staging::Twice } else { staging });
+        // Beats that come padded have saved a stage, which pays for one more in each dense network.
+        let staging = if is_padded { Staging::Twice } else { staging };
+        let from_data = Network::new(&plan.from_data, width, staging);
         let to_remainder = Network::new(&plan.to_remainder, width, staging);
         let finishes = duty != Duty::Syndrome;
         let rewinds = plan.unpad.iter().filter(|_| finishes && has_keep);
@@ -105,15 +105,15 @@ impl<const BITS: usize> Logic for Pipelined<BITS> {
         self.kept.data.next = bit_cast::<64, BITS>(self.sink.data.val());
         self.kept.keep.next = bit_cast::<8, 64>(self.sink.keep.val()) | self.padded_lanes.val();
         self.lanes_left.operand.next = self.sink.keep.val();
-        Control::link(&mut self.ports.control, &mut self.padded.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.padded.control);
         self.padded.sink.valid.next = false;
         self.padded.sink.beat.next = self.kept.bytes.val();
         self.from_data.enable.next = self.control.enable.val();
         self.from_data.operand.next = self.padded.source.beat.val();
-        Control::link(&mut self.ports.control, &mut self.closing.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.closing.control);
         self.closing.sink.valid.next = self.sink.valid.val() && self.sink.last.val();
         self.closing.sink.beat.next = bit_cast::<8, 64>(self.lanes_left.sums.val());
-        Control::link(&mut self.ports.control, &mut self.moves.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.moves.control);
         self.moves.sink.valid.next = self.sink.valid.val() && self.sink.keep.val().get_bit(0);
         self.moves.sink.beat.next = false;
 
@@ -136,7 +136,7 @@ impl<const BITS: usize> Logic for Pipelined<BITS> {
         comment!("Finish: back to the usual basis, unpad, reflect, invert.");
         self.to_remainder.enable.next = self.control.enable.val();
         self.to_remainder.operand.next = self.state.q.val();
-        Control::link(&mut self.ports.control, &mut self.ending.control);
+        Own::<Control>::link(&mut self.ports.control, &mut self.ending.control);
         self.ending.sink.valid.next = self.closing.source.valid.val();
         self.ending.sink.beat.next.remainder = 0.into();
         self.ending.sink.beat.next.padding = self.closing.source.beat.val();
@@ -147,7 +147,7 @@ impl<const BITS: usize> Logic for Pipelined<BITS> {
         self.result.next.remainder = self.to_remainder.product.val();
         for n in 0..self.unpad.len() {
             self.unpad[n].clock.next = self.clock.val();
-            Control::link(&mut self.ports.control, &mut self.unpad[n].control);
+            Own::<Control>::link(&mut self.ports.control, &mut self.unpad[n].control);
             self.unpad[n].sink.valid.next = self.result_valid.val();
             self.unpad[n].sink.beat.next = self.result.val();
             self.result_valid.next = self.unpad[n].source.valid.val();

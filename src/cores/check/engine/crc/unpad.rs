@@ -52,7 +52,7 @@ impl Logic for Unpad {
         self.chosen.sink.valid.next = self.unchanged.source.valid.val();
         self.chosen.sink.beat.next.is_empty = self.unchanged.source.beat.val().is_empty;
         self.chosen.sink.beat.next.padding = self.unchanged.source.beat.val().padding >> 1;
-        if self.unchanged.source.beat.val().padding.get_bit(0) {
+        if (self.unchanged.source.beat.val().padding & 1).any() {
             self.chosen.sink.beat.next.remainder = self.rewind.product.val();
         } else {
             self.chosen.sink.beat.next.remainder = self.unchanged.source.beat.val().remainder;
