@@ -28,6 +28,8 @@ fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
         (many_resets, 8000),
         (Stress { stall: 0.8, ..Stress::HEAVY }, 3000),
         (Stress::HEAVY, 30_000),
+        // A frame that is too long is rare, and a reset would cut it short.
+        (Stress::NONE, 60_000),
     ];
     let record = |((stress, inputs), seed)| {
         Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
