@@ -20,12 +20,13 @@ mod optimize;
 pub mod verilog;
 
 pub use catalogue::{Core, Kind, Latency, OptionInfo};
+pub use circuit::axis::{Axis, Rst, Tlast, Tuser};
 pub use circuit::{Circuit, Port, Role, Side, StreamSignal, Value};
 pub use error::Error;
 pub use optimize::Optimize;
 
 #[doc(hidden)]
 pub use {
-    circuit::{Pin, SETTLE_LIMIT},
+    circuit::{Pin, SETTLE_LIMIT, axis},
     rust_hdl,
 };

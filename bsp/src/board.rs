@@ -1,12 +1,13 @@
 //! The boards, as a table of parts and pins.
 
+use crate::loader::{ALCHITRY, ICEPROG, Loader, OPENFPGALOADER};
 use lrc_sim::Error;
-use lrc_sim::tool::{ICEPROG, on_path};
+
 use rust_hdl::prelude::{Atom, Constraint};
 use rust_hdl_bsp_alchitry_cu::pins;
 use std::ffi::OsString;
 use std::path::Path;
-use std::process::Command;
+
 use std::str::FromStr;
 
 /// The parts that nextpnr-ice40 knows.
@@ -30,8 +31,8 @@ pub struct Board {
     pub(crate) has_button: bool,
     pub(crate) leds: usize,
     pub(crate) leds_active_low: bool,
-    /// The loader's command, with `{}` for the bitstream.
-    loader: &'static str,
+    /// The loaders that can write its flash, the usual one first.
+    loaders: Vec<Loader>,
 }
 
 struct Pins<'a> {
@@ -41,8 +42,6 @@ struct Pins<'a> {
     tx: &'a str,
     leds: &'a str,
 }
-
-const ICEPROG_COMMAND: &str = "iceprog {}";
 
 fn locations(signal: &dyn Atom) -> String {
     let location = |constraint| if let Constraint::Location(pin) = constraint { Some(pin) } else { None };
@@ -60,7 +59,8 @@ impl Board {
         vec![
             Self::known("alchitry-cu", "hx8k", "cb132", cu_hz, &cu(&leds)),
             Self {
-                loader: "alchitry load --bin {} -b CuV2 --flash",
+                // Its flash is locked at power-up, and iceprog does not unlock it.
+                loaders: vec![ALCHITRY, OPENFPGALOADER],
                 ..Self::known(
                     "alchitry-cu-v2",
                     "hx8k",
@@ -131,22 +131,39 @@ impl Board {
             has_button,
             leds,
             leds_active_low,
-            loader: ICEPROG_COMMAND,
+            loaders: vec![ICEPROG, OPENFPGALOADER],
         })
     }
 
     /// The program and arguments that flash `bitstream` to this board.
     pub fn flash_command(&self, bitstream: &Path) -> Vec<OsString> {
-        // A loader would take a name that starts with a dash for an option.
-        let is_dashed = bitstream.to_string_lossy().starts_with('-');
-        let file = if is_dashed { Path::new(".").join(bitstream) } else { bitstream.to_owned() };
-        self.loader
-            .split(' ')
-            .map(|word| if word == "{}" { file.clone().into() } else { word.into() })
-            .collect()
+        self.loaders[0].command(bitstream)
     }
 
-    /// Runs the board's loader.
+    /// The known board that a build made `bitstream` for, as the PCF beside it tells.
+    pub fn of_bitstream(bitstream: &Path) -> Option<Self> {
+        let pcf = std::fs::read_to_string(bitstream.with_extension("pcf")).ok()?;
+        pcf.strip_prefix("# ")?.split_once(": iCE40 ")?.0.parse().ok()
+    }
+
+    /// The same board, to be flashed only by the loader called `name`.
+    ///
+    /// # Errors
+    /// If that loader cannot write this board's flash.
+    pub fn with_loader(mut self, name: &str) -> Result<Self, Error> {
+        let names: Vec<&str> = self.loaders.iter().map(|loader| loader.name).collect();
+        self.loaders.retain(|loader| loader.name.eq_ignore_ascii_case(name));
+        if self.loaders.is_empty() {
+            return Err(Error::Request(format!(
+                "{name:?} cannot flash the {} board; choose {}",
+                self.name,
+                names.join(" or ")
+            )));
+        }
+        Ok(self)
+    }
+
+    /// Runs the first of the board's loaders that is installed.
     ///
     /// # Errors
     /// If the bitstream or the loader is missing, or the loader fails.
@@ -157,22 +174,12 @@ impl Board {
                 bitstream.display()
             )));
         }
-        let command = self.flash_command(bitstream);
-        let name = command[0].to_string_lossy();
-        let program = match on_path(&name) {
-            Some(program) => program,
-            None if self.loader == ICEPROG_COMMAND => ICEPROG.find()?,
-            None => {
-                return Err(Error::Tool(format!("{name} is not on the PATH; it comes with Alchitry Labs")));
-            }
-        };
-        match Command::new(program).args(&command[1..]).status() {
-            Ok(status) if status.success() => Ok(()),
-            Ok(status) => Err(Error::Tool(format!(
-                "{name} failed ({status}); check the cable, and that you may use USB device 0403:6010"
-            ))),
-            Err(error) => Err(Error::Tool(format!("{name} did not start: {error}; try reinstalling it"))),
-        }
+        Loader::run_any(&self.loaders, bitstream)
+    }
+
+    /// The ports, and bits of ports, that its PCF places.
+    pub(crate) fn placed(&self) -> Vec<&str> {
+        self.pcf.lines().filter_map(placed_port).collect()
     }
 }
 

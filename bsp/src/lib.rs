@@ -1,6 +1,7 @@
 //! Boards, the serial repeater that runs on them, and the flow that builds and measures designs.
 //!
-//! This crate serves the `lrc` command, which is the supported way to use it.
+//! For a design of your own, [`Board`], [`BoardIo`], [`Design`], [`Built`] and [`emulated_line`] are the stable
+//! interface. The rest serves the `lrc` command.
 //!
 //! ```
 //! use lrc_bsp::{Board, Job, Repeater};
@@ -12,16 +13,22 @@
 //! ```
 
 mod board;
+mod design;
 mod flow;
 mod host;
+mod io;
+mod loader;
 mod repeater;
 
 pub use board::Board;
+pub use design::Design;
 pub use flow::{
     BITSTREAM, Built, CLOCK_LIMIT_MHZ, Cells, Figures, HEADLINES, Headline, PEERS, PathStep, Peer, build,
     measure, tool_versions,
 };
-#[cfg(unix)]
-pub use host::emulate;
 pub use host::{Outcome, test_board};
+#[cfg(unix)]
+pub use host::{emulate, emulated_line};
+pub use io::BoardIo;
+pub use lrc_sim::Error;
 pub use repeater::{Job, Repeater};

@@ -58,8 +58,8 @@ impl<const PROTOCOL: bool> FromArgMatches for Options<PROTOCOL> {
 impl<const PROTOCOL: bool> Args for Options<PROTOCOL> {
     fn augment_args(command: Command) -> Command {
         let flag = |option: &OptionInfo| {
-            let describes_frame = Core::protocol_options().any(|each| each == option)
-                && !["check", "byte-order"].contains(&option.name);
+            let describes_frame = BASES.contains(&option.name)
+                || (option.is_frame_choice() && !["check", "byte-order"].contains(&option.name));
             let heading = if PROTOCOL || describes_frame {
                 "Protocol options"
             } else {

@@ -68,7 +68,21 @@ fn run(command: Command) -> Outcome {
     }
 }
 
+/// Ctrl-C must not leave a tool's temporary folder behind.
+#[cfg(unix)]
+fn clean_up_on_a_signal() {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) else { return };
+    std::thread::spawn(move || {
+        for signal in signals.forever() {
+            lrc_sim::tool::clean_up_and(|| drop(signal_hook::low_level::emulate_default_handler(signal)));
+        }
+    });
+}
+
 fn main() -> ExitCode {
+    #[cfg(unix)]
+    clean_up_on_a_signal();
     match run(Command::parse()) {
         Ok(verdict) => ExitCode::from(verdict as u8),
         Err(failure) => {

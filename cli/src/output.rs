@@ -7,12 +7,17 @@ use std::path::Path;
 
 /// A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: &str) -> Result<(), Failure> {
+    print_while_read(text).map(drop)
+}
+
+/// The same, and says whether anything is still reading.
+pub fn print_while_read(text: &str) -> Result<bool, Failure> {
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::usage(format!("cannot write the result: {error}")))
         }
-        _ => Ok(()),
+        written => Ok(written.is_ok()),
     }
 }
 
@@ -26,13 +31,19 @@ pub fn write_file(path: &Path, contents: &str) -> Result<(), Failure> {
 
 /// Writes a file whose name we chose, unless something that we did not write is there.
 pub fn write_own_file(path: &Path, contents: &str, signature: &str) -> Result<(), Failure> {
-    if std::fs::read(path).is_ok_and(|old| !String::from_utf8_lossy(&old).contains(signature)) {
+    refuse_if_taken(path, signature).and_then(|()| write_file(path, contents))
+}
+
+pub fn refuse_if_taken(path: &Path, signature: &str) -> Result<(), Failure> {
+    if path.is_dir()
+        || std::fs::read(path).is_ok_and(|old| !String::from_utf8_lossy(&old).contains(signature))
+    {
         return Err(Failure::usage(format!(
             "{} is in the way, and lrc did not write it; move it, or write elsewhere",
             path.display()
         )));
     }
-    write_file(path, contents)
+    Ok(())
 }
 
 pub fn hex(bytes: &[u8]) -> String {

@@ -2,8 +2,8 @@
 
 use crate::rig::Rig;
 use crate::{Beat, Error, Input};
-use lrc_hdl::model::{Row, orc};
-use lrc_hdl::{Core, Kind, Role, Side, StreamSignal};
+use lrc_hdl::model::{Row, orc, uart::Line};
+use lrc_hdl::{Core, Kind};
 use std::collections::VecDeque;
 use std::iter::Peekable;
 use std::str::FromStr;
@@ -86,15 +86,20 @@ impl<Failure: From<Error>> Feed<Failure> {
         rows: Option<usize>,
         damage: Damage,
     ) -> Result<Self, Failure> {
-        let (kind, Rig { data_bits: bits, lanes, .. }) = (core.kind().clone(), Rig::of(core));
+        let (kind, Rig { data_bits: bits, lanes, has_keep, .. }) = (core.kind().clone(), Rig::of(core));
         let (usual_rows, tracks) = match kind {
             Kind::Parity2dCorrector { max_rows, .. } => (max_rows, bits + 1),
             Kind::OrcCorrector => (7, 9),
+            Kind::FecLink { max_bytes, .. } => (max_bytes, 9),
             _ => (usize::MAX, bits),
         };
         let has_own_frames = matches!(
             kind,
-            Kind::OrcCorrector | Kind::Receiver { .. } | Kind::UartRx { .. } | Kind::UartTx { .. }
+            Kind::OrcCorrector
+                | Kind::Receiver { .. }
+                | Kind::Transceiver { .. }
+                | Kind::UartRx { .. }
+                | Kind::UartTx { .. }
         );
         let mut bytes = bytes.peekable();
         let refuse = |problem: &str| Err(refusal(problem));
@@ -123,12 +128,7 @@ impl<Failure: From<Error>> Feed<Failure> {
             kind,
             bits,
             lanes,
-            needs_whole_beats: lanes > 1
-                && core
-                    .circuit()
-                    .ports()
-                    .iter()
-                    .all(|port| port.role != Role::Stream(Side::Input, StreamSignal::Keep)),
+            needs_whole_beats: lanes > 1 && !has_keep,
             bytes,
             goes_quiet: false,
             offset: 0,
@@ -221,7 +221,8 @@ impl<Failure: From<Error>> Feed<Failure> {
     }
 
     fn refill(&mut self) -> Result<(), Failure> {
-        let takes_blocks = matches!(self.kind, Kind::Parity2dCorrector { .. } | Kind::OrcCorrector);
+        let takes_blocks =
+            matches!(self.kind, Kind::Parity2dCorrector { .. } | Kind::OrcCorrector | Kind::FecLink { .. });
         let (clean, last) = self.rows(if takes_blocks { usize::MAX } else { self.lanes })?;
         if self.needs_whole_beats && clean.len() < self.lanes {
             return Err(refusal(format!(
@@ -242,9 +243,23 @@ impl<Failure: From<Error>> Feed<Failure> {
                     |(at, row)| Input::Beat(Beat::of_row(row, at == 7).with_side("erased", erased.into()));
                 self.ready.extend(received.into_iter().enumerate().map(beat));
             }
+            Kind::FecLink { code, line, .. } => {
+                let characters = code.encode(&clean.iter().map(|byte| *byte as u8).collect::<Vec<_>>());
+                for character in characters {
+                    let (flips, mut levels) =
+                        (self.flipped(Row::default()), line.format.levels(character.into()));
+                    (0..8).for_each(|bit| levels[1 + bit] ^= flips.data >> bit & 1 == 1);
+                    levels[9] ^= flips.parity;
+                    self.send(line, levels);
+                }
+            }
             _ => self.uncoded(&clean, last),
         }
         Ok(())
+    }
+
+    fn send(&mut self, line: Line, levels: Vec<bool>) {
+        self.ready.extend([Input::Pause(2)].into_iter().chain(Input::serial(line, 1.0, levels)));
     }
 
     fn uncoded(&mut self, clean: &[u32], last: bool) {
@@ -252,10 +267,14 @@ impl<Failure: From<Error>> Feed<Failure> {
             clean.iter().map(|data| self.flipped(Row { data: *data, parity: false }).data).collect();
         let bytes: Vec<u8> = rows.iter().map(|row| *row as u8).collect();
         let beat = if self.bits == 8 { Beat::of_bytes(&bytes, last) } else { Beat::word(rows[0], last) };
-        match self.kind {
-            Kind::UartRx { line, .. } => self.ready.extend(
-                [Input::Pause(2)].into_iter().chain(Input::serial(line, 1.0, line.format.levels(rows[0]))),
-            ),
+        match &self.kind {
+            Kind::UartRx { line, .. } => self.send(*line, line.format.levels(rows[0])),
+            Kind::Transceiver { endpoint, .. } => {
+                let (line, silence) = (endpoint.line(), endpoint.timeout().length(endpoint.line()));
+                self.send(line, line.format.levels(rows[0]));
+                self.ready
+                    .extend(self.goes_quiet.then_some(Input::Pause(silence + line.clocks_per_character())));
+            }
             Kind::Receiver { .. } if last || self.goes_quiet => {
                 self.ready.extend([Input::Beat(beat), Input::Pulse("timeout")])
             }

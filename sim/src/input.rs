@@ -76,6 +76,8 @@ pub enum Input {
     },
     /// Let some clocks go by.
     Pause(u64),
+    /// Put a number on an input, such as `clocks_per_bit`, from this clock on. It takes no time.
+    Set(&'static str, u64),
 }
 
 impl Input {

@@ -1,9 +1,10 @@
 //! All that this crate knows about each core. A new core needs an arm here, and nowhere else.
 
 use crate::Input;
-use crate::reference::{self, LineMonitor, Reference, Timing};
+use crate::reference::{self, Reference, Timing};
 use crate::traffic::{self, bus};
 use fastrand::Rng;
+use lrc_hdl::model::protocol::End;
 use lrc_hdl::{Core, Kind, Optimize};
 
 type Frames = Box<dyn Fn(&mut Rng) -> Vec<Input> + Send + Sync>;
@@ -16,8 +17,10 @@ pub(crate) struct Rig {
     pub data_bits: usize,
     /// The rows in one beat.
     pub lanes: usize,
-    /// With the sink ready, the most clocks in a row on which it takes no input.
-    pub longest_wait: usize,
+    /// A last beat may keep only some of them.
+    pub has_keep: bool,
+    /// With the sink ready, the most clocks in a row on which it takes no input, if that has a fixed bound.
+    pub longest_wait: Option<usize>,
 }
 
 /// More than a corrector or a transmitter needs to work off a stall.
@@ -31,7 +34,8 @@ impl Rig {
             frame,
             data_bits: 8,
             lanes: 1,
-            longest_wait: 1 + latency.pause,
+            has_keep: false,
+            longest_wait: Some(1 + latency.pause),
         };
         // A small corrector's input waits for the whole block ahead.
         let corrector_wait =
@@ -41,6 +45,7 @@ impl Rig {
                 let reference = reference::check::Accumulator { digest: check.digest(), latency };
                 Self {
                     lanes,
+                    has_keep,
                     ..rig(Box::new(reference), marking(move |random| bus::any(lanes, has_keep, random)))
                 }
             }
@@ -50,6 +55,7 @@ impl Rig {
                 ));
                 Self {
                     lanes,
+                    has_keep,
                     ..rig(Box::new(reference), marking(move |random| bus::any(lanes, has_keep, random)))
                 }
             }
@@ -59,6 +65,7 @@ impl Rig {
                 ));
                 Self {
                     lanes,
+                    has_keep,
                     ..rig(
                         Box::new(reference),
                         marking(move |random| bus::checked(check, order, lanes, has_keep, random)),
@@ -69,6 +76,7 @@ impl Rig {
                 let reference = reference::bip::Monitor::new(delay, total_bits, latency);
                 Self {
                     lanes,
+                    has_keep,
                     ..rig(Box::new(reference), marking(move |random| bus::monitored(lanes, has_keep, random)))
                 }
             }
@@ -84,7 +92,7 @@ impl Rig {
                 let frame = Box::new(move |random: &mut Rng| traffic::coded::block(code, max_rows, random));
                 Self {
                     data_bits: code.data_bits,
-                    longest_wait: corrector_wait(max_rows),
+                    longest_wait: Some(corrector_wait(max_rows)),
                     ..rig(Box::new(reference), frame)
                 }
             }
@@ -95,7 +103,7 @@ impl Rig {
             Kind::OrcCorrector => {
                 let reference = reference::orc::Corrector { group: vec![], erased: 0, timing };
                 Self {
-                    longest_wait: corrector_wait(7),
+                    longest_wait: Some(corrector_wait(7)),
                     ..rig(Box::new(reference), Box::new(traffic::coded::group))
                 }
             }
@@ -105,25 +113,62 @@ impl Rig {
             }
             Kind::Transmitter { protocol, .. } => {
                 let reference = reference::protocol::Transmitter::new(protocol.clone(), latency);
+                // One that stores nothing pads a short frame to its stated length, which can take any time.
+                let pads = latency.data.is_some() && matches!(protocol.end(), End::Length | End::Fixed);
                 let frame = marking(move |random| traffic::protocol::any_payload(&protocol, random));
-                Self { longest_wait: BACKLOG, ..rig(Box::new(reference), frame) }
+                Self { longest_wait: (!pads).then_some(BACKLOG), ..rig(Box::new(reference), frame) }
             }
-            Kind::UartRx { line, idle_bits, .. } => {
-                let frame =
-                    Box::new(move |random: &mut Rng| traffic::serial::levels(line, idle_bits, random));
+            Kind::UartRx { line, idle_bits, has_baud_port, .. } => {
+                let levels =
+                    if has_baud_port { traffic::serial::levels_at_any_rate } else { traffic::serial::levels };
+                let reference = reference::uart::Rx::new(line, idle_bits, has_baud_port, latency);
                 Self {
                     data_bits: line.format.data_bits,
-                    ..rig(Box::new(reference::uart::Rx::new(line, idle_bits, latency)), frame)
+                    longest_wait: None,
+                    ..rig(Box::new(reference), Box::new(move |random| levels(line, idle_bits, random)))
                 }
             }
-            Kind::UartTx { line, .. } => {
-                let frame = Box::new(move |random: &mut Rng| traffic::serial::characters(line, random));
-                let (data_bits, longest_wait) =
-                    (line.format.data_bits, line.clocks_per_character() as usize + 2);
+            Kind::UartTx { line, has_baud_port, has_driver_enable, .. } => {
+                let reference = reference::uart::Tx::new(line, has_driver_enable, has_baud_port);
                 Self {
-                    data_bits,
-                    longest_wait,
-                    ..rig(Box::new(reference::uart::Tx(LineMonitor::new(line, 1))), frame)
+                    data_bits: line.format.data_bits,
+                    // The port can ask for a rate that is slower than the slowest.
+                    longest_wait: (!has_baud_port).then_some(reference.longest_wait() as usize),
+                    ..rig(
+                        Box::new(reference),
+                        Box::new(move |random| traffic::serial::characters(line, has_baud_port, random)),
+                    )
+                }
+            }
+            Kind::FrameFilter { max_bytes, .. } => {
+                let reference = reference::frame_filter::Filter::new(max_bytes, latency);
+                Self {
+                    longest_wait: Some(6),
+                    ..rig(
+                        Box::new(reference),
+                        marking(move |random| traffic::line::filtered(max_bytes, random)),
+                    )
+                }
+            }
+            Kind::Transceiver { endpoint, .. } => {
+                let reference = reference::transceiver::Transceiver::new(endpoint.clone(), timing);
+                Self {
+                    data_bits: endpoint.line().format.data_bits,
+                    longest_wait: None,
+                    ..rig(
+                        Box::new(reference),
+                        Box::new(move |random| traffic::line::transceiver(&endpoint, random)),
+                    )
+                }
+            }
+            Kind::FecLink { code, line, max_bytes, .. } => {
+                let reference = reference::fec_link::FecLink::new(code, line, max_bytes, timing);
+                Self {
+                    longest_wait: None,
+                    ..rig(
+                        Box::new(reference),
+                        Box::new(move |random| traffic::line::fec_link(code, line, max_bytes, random)),
+                    )
                 }
             }
             // `Kind` may grow, so the compiler cannot name a missing arm. Every test of the catalogue does.

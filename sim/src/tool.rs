@@ -3,29 +3,35 @@
 //! Each runs in a scratch folder on files with fixed names, so no user's path is ever in a script.
 
 use crate::Error;
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tool {
     pub name: &'static str,
+    /// What some systems call it instead.
+    aliases: &'static [&'static str],
+    /// The oldest version that will do, if that matters.
+    oldest: Option<[u32; 2]>,
     debian: &'static str,
     homebrew: &'static str,
 }
 
 const fn tool(name: &'static str, debian: &'static str, homebrew: &'static str) -> Tool {
-    Tool { name, debian, homebrew }
+    Tool { name, aliases: &[], oldest: None, debian, homebrew }
 }
 
-pub const YOSYS: Tool = tool("yosys", "yosys", "yosys");
-pub const ABC: Tool = tool("yosys-abc", "yosys", "yosys");
-pub const NEXTPNR: Tool = tool("nextpnr-ice40", "nextpnr-ice40", "nextpnr-ice40");
+pub const YOSYS: Tool = Tool { oldest: Some([0, 18]), ..tool("yosys", "yosys", "yosys") };
+pub const ABC: Tool = Tool { aliases: &["abc", "berkeley-abc"], ..tool("yosys-abc", "yosys", "yosys") };
+pub const NEXTPNR: Tool =
+    Tool { oldest: Some([0, 1]), ..tool("nextpnr-ice40", "nextpnr-ice40", "nextpnr-ice40") };
 pub const ICEPACK: Tool = tool("icepack", "fpga-icestorm", "icestorm");
 pub const ICEUNPACK: Tool = tool("iceunpack", "fpga-icestorm", "icestorm");
-pub const ICEPROG: Tool = tool("iceprog", "fpga-icestorm", "icestorm");
 pub const ICEBOX_VLOG: Tool = tool("icebox_vlog", "fpga-icestorm fpga-icestorm-chipdb", "icestorm");
 pub const IVERILOG: Tool = tool("iverilog", "iverilog", "icarus-verilog");
 pub const VVP: Tool = tool("vvp", "iverilog", "icarus-verilog");
@@ -36,26 +42,96 @@ pub fn on_path(name: &str) -> Option<PathBuf> {
     which::which(name).ok()
 }
 
+/// The version that `program` gives, such as `0.23`. A build from git may give none.
+fn version_of(program: &Path) -> Option<String> {
+    static KNOWN: Mutex<BTreeMap<PathBuf, Option<String>>> = Mutex::new(BTreeMap::new());
+    let ask = || {
+        let output = Command::new(program).arg("-V").stdin(Stdio::null()).output().ok()?;
+        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let is_version =
+            |word: &&str| word.contains('.') && word.starts_with(|first: char| first.is_ascii_digit());
+        text.split([' ', '-', '(', ')', '\n']).find(is_version).map(str::to_owned)
+    };
+    KNOWN.lock().unwrap_or_else(PoisonError::into_inner).entry(program.to_owned()).or_insert_with(ask).clone()
+}
+
 impl Tool {
-    /// The program itself, or else its YoWASP build.
+    /// The program itself, or else its YoWASP build: the first that is new enough.
     pub fn find(self) -> Result<PathBuf, Error> {
-        let Self { name, debian, homebrew } = self;
-        on_path(name).or_else(|| on_path(&format!("yowasp-{name}"))).ok_or_else(|| {
-            Error::Tool(format!("{name} is not on the PATH; install it with `apt-get install {debian}` or `brew install {homebrew}`"))
-        })
+        let Self { name, aliases, debian, homebrew, .. } = self;
+        let stand_in = format!("yowasp-{name}");
+        let mut refusal = None;
+        for program in [&[name], aliases, &[&stand_in]].concat().into_iter().filter_map(on_path) {
+            match self.refuse_if_old(&program) {
+                Ok(()) => return Ok(program),
+                Err(too_old) => refusal = refusal.or(Some(too_old)),
+            }
+        }
+        Err(Error::Tool(refusal.unwrap_or_else(|| {
+            format!("{name} is not on the PATH; install it with `apt-get install {debian}` or `brew install {homebrew}`")
+        })))
     }
+
+    fn refuse_if_old(self, program: &Path) -> Result<(), String> {
+        let Some((oldest @ [major, minor], version)) =
+            self.oldest.and_then(|oldest| Some((oldest, version_of(program)?)))
+        else {
+            return Ok(());
+        };
+        let numbers = version
+            .split(|letter: char| !letter.is_ascii_digit())
+            .map_while(|number| number.parse::<u32>().ok());
+        if numbers.ge(oldest) {
+            return Ok(());
+        }
+        Err(format!(
+            "{0} {version} at {1} is too old: {major}.{minor} or newer is needed. Upgrade it, or run `pip install yowasp-{0}`",
+            self.name,
+            program.display()
+        ))
+    }
+
+    /// Its version, or `unknown`.
+    pub fn version(self) -> Result<String, Error> {
+        Ok(version_of(&self.find()?).unwrap_or_else(|| "unknown".to_owned()))
+    }
+}
+
+/// The folders of every [`Scratch`] that is alive.
+static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(vec![]);
+
+fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
+    FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A signal skips every `drop`. This deletes the scratch folders, and lets no more be made before `exit` is over.
+pub fn clean_up_and(exit: impl FnOnce()) {
+    let folders = folders();
+    for folder in folders.iter() {
+        // A tool may still be writing there.
+        let _ = (0..10).find(|_| fs::remove_dir_all(folder).is_ok());
+    }
+    exit();
 }
 
 /// A folder that is deleted when dropped.
 pub struct Scratch(tempfile::TempDir);
 
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let mut folders = folders();
+        let _ = fs::remove_dir_all(self.0.path());
+        folders.retain(|folder| folder != self.0.path());
+    }
+}
+
 impl Scratch {
     pub fn new() -> Result<Self, Error> {
-        tempfile::Builder::new()
-            .prefix("lrc-")
-            .tempdir()
-            .map(Self)
-            .map_err(Error::file(&std::env::temp_dir()))
+        let mut folders = folders();
+        let folder =
+            tempfile::Builder::new().prefix("lrc-").tempdir().map_err(Error::file(&std::env::temp_dir()))?;
+        folders.push(folder.path().to_owned());
+        Ok(Self(folder))
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

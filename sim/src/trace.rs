@@ -39,10 +39,10 @@ impl Pins<'_> {
 #[track_caller]
 pub(crate) fn locate(ports: &[Port], name: &str) -> Option<usize> {
     static OF_ANY_CORE: LazyLock<HashSet<&str>> = LazyLock::new(|| {
-        let wide = Core::new("verify", &[("lanes", "2")]);
+        let optional = ["verify --lanes 2", "uart-tx --baud-port yes"].map(str::parse::<Core>);
         Core::all()
             .into_iter()
-            .chain(wide)
+            .chain(optional.into_iter().flatten())
             .flat_map(|core| core.circuit().ports())
             .map(|port| port.name)
             .collect()

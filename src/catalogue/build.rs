@@ -58,6 +58,8 @@ fn checked_lanes(check: Check, lanes: usize, most: usize) -> Result<usize, Error
 const THROUGH: &str =
     "{data} from input to output, with the sink ready. The input pauses for at most {pause} after a frame.";
 
+const ON_A_LINE: &str = "at most {status} from reading a frame's last stop bit to its status. The payload follows within two clocks.";
+
 fn corrector(
     optimize: Optimize,
     [status, data]: [usize; 2],
@@ -125,20 +127,44 @@ pub(super) fn build(kind: &Kind, optimize: Optimize) -> Result<Built, Error> {
             };
             built(core.latency(), None, 0, timing, core)
         }
-        Kind::UartRx { line, idle_bits } => {
+        Kind::UartRx { line, idle_bits, has_baud_port } => {
+            let core = UartRx::<9>::at(
+                optimize,
+                Rate { line, has_port: has_baud_port },
+                UartRx::<9>::idle_after(idle_bits)?,
+            )?;
             let latency = UartRx::<9>::latency(line);
-            let timing = "{data} from a start bit's edge to its character on offer.";
-            built(
-                Some(latency),
-                Some(latency - 1),
-                0,
-                timing,
-                UartRx::<9>::optimized(optimize, line, idle_bits)?,
-            )
+            let rate = if has_baud_port { ", at the slowest rate" } else { "" };
+            let timing = format!("{{data}} from a start bit's edge to its character on offer{rate}.");
+            built(Some(latency), Some(latency - 1), 0, &timing, core)
         }
-        Kind::UartTx { line } => {
-            let timing = "an idle line starts a character within one bit time and a clock.";
-            built(None, None, 0, timing, UartTx::<9>::optimized(optimize, line)?)
+        Kind::UartTx { line, has_baud_port, has_driver_enable } => {
+            let core = UartTx::<9>::at(optimize, Rate { line, has_port: has_baud_port })?;
+            let (core, wait) = if has_driver_enable {
+                (core.with_driver_enable(), "two bit times")
+            } else {
+                (core, "one bit time")
+            };
+            built(None, None, 0, &format!("an idle line starts a character within {wait} and a clock."), core)
+        }
+        Kind::FrameFilter { max_bytes } => {
+            let timing = "{status} from a frame's last byte to its status, and {data} to its first byte on offer if no other frame is ahead. \
+                The input may pause for up to {pause} when the store is full.";
+            let [data, status] = FrameFilter::latencies(optimize);
+            built(Some(data), Some(status), data - 1, timing, FrameFilter::optimized(optimize, max_bytes)?)
+        }
+        Kind::Transceiver { ref endpoint } => {
+            let core = Transceiver::optimized(optimize, endpoint)?;
+            let timing = format!(
+                "{ON_A_LINE} The time-out is {}, and the gap before a frame that is sent is {}.",
+                endpoint.timeout(),
+                endpoint.gap()
+            );
+            built(None, Some(core.latency()), 0, &timing.replace("bits", " bit times"), core)
+        }
+        Kind::FecLink { code, line, max_bytes } => {
+            let core = FecLink::optimized(optimize, code, line.clock_hz, line.baud, max_bytes)?;
+            built(None, Some(core.latency()), 0, ON_A_LINE, core)
         }
         Kind::OrcEncoder => {
             let core = OrcEncoder::optimized(optimize);

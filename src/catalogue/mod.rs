@@ -1,128 +1,22 @@
 //! Validated descriptions of cores. A description gives a circuit, its name and its Verilog.
 
 mod build;
-mod kinds;
+mod entries;
+mod kind;
 mod options;
 
+pub use kind::Kind;
 pub use options::OptionInfo;
 
-use crate::model::parity2d::Code;
+use crate::model::Check;
 use crate::model::protocol::Protocol;
-use crate::model::uart::Line;
-use crate::model::{ByteOrder, Check};
 use crate::verilog::Module;
 use crate::{Circuit, Error, Optimize};
 use build::build;
-use kinds::{ENTRIES, Entry};
+use entries::{ENTRIES, Entry};
 use options::{OPTIONS, Options};
 use std::fmt;
 use std::str::FromStr;
-
-/// Which core, with its settled options.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// `accumulator`
-    #[non_exhaustive]
-    Accumulator {
-        /// `--check`
-        check: Check,
-        /// `--lanes`
-        lanes: usize,
-        /// `--tkeep`, and more than one lane
-        has_keep: bool,
-    },
-    /// `append`
-    #[non_exhaustive]
-    Append {
-        /// `--check`
-        check: Check,
-        /// `--lanes`
-        lanes: usize,
-        /// `--tkeep`, and more than one lane
-        has_keep: bool,
-        /// `--byte-order`
-        order: ByteOrder,
-    },
-    /// `verify`
-    #[non_exhaustive]
-    Verify {
-        /// `--check`
-        check: Check,
-        /// `--lanes`
-        lanes: usize,
-        /// `--tkeep`, and more than one lane
-        has_keep: bool,
-        /// `--byte-order`
-        order: ByteOrder,
-    },
-    /// `parity2d-encoder`
-    #[non_exhaustive]
-    Parity2dEncoder {
-        /// `--data-bits` and `--parity`
-        code: Code,
-    },
-    /// `parity2d-corrector`
-    #[non_exhaustive]
-    Parity2dCorrector {
-        /// `--data-bits` and `--parity`
-        code: Code,
-        /// `--max-rows`
-        max_rows: usize,
-    },
-    /// `receiver`
-    #[non_exhaustive]
-    Receiver {
-        /// `--protocol`, with any dialect options
-        protocol: Protocol,
-    },
-    /// `transmitter`
-    #[non_exhaustive]
-    Transmitter {
-        /// `--protocol`, with any dialect options
-        protocol: Protocol,
-    },
-    /// `uart-rx`
-    #[non_exhaustive]
-    UartRx {
-        /// `--clock-hz`, `--baud` and `--format`
-        line: Line,
-        /// `--idle-bits`
-        idle_bits: usize,
-    },
-    /// `uart-tx`
-    #[non_exhaustive]
-    UartTx {
-        /// `--clock-hz`, `--baud` and `--format`
-        line: Line,
-    },
-    /// `orc-encoder`
-    OrcEncoder,
-    /// `orc-corrector`
-    OrcCorrector,
-    /// `bip-monitor`
-    #[non_exhaustive]
-    BipMonitor {
-        /// `--lanes`
-        lanes: usize,
-        /// `--tkeep`, and more than one lane
-        has_keep: bool,
-        /// `--delay`
-        delay: usize,
-        /// `--total-bits`
-        total_bits: usize,
-    },
-}
-
-impl Kind {
-    /// The protocol of a core that has one.
-    pub fn protocol(&self) -> Option<&Protocol> {
-        match self {
-            Self::Receiver { protocol } | Self::Transmitter { protocol } => Some(protocol),
-            _ => None,
-        }
-    }
-}
 
 /// A core's fixed latencies in clocks. [`Core::timing`] says from what to what.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,7 +70,7 @@ impl Core {
         let mut options =
             Options::new(given.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect());
         let kind = (entry.read)(&mut options)?;
-        let optimize = options.optimize(Optimize::Speed)?;
+        let optimize = options.optimize(entry.optimize)?;
         if let Some(extra) = options.leftover() {
             let takes: Vec<String> = options.asked.iter().map(|name| format!("--{name}")).collect();
             return Err(Error::new(match &takes[..] {

@@ -1,6 +1,7 @@
 //! Reads a core's options from text, and writes them back as a command and a module name.
 
 use crate::model::protocol::{CHOICES, Description, Protocol};
+use crate::model::uart::{Pause, hertz};
 use crate::model::{ByteOrder, Check, Parity};
 use crate::{Error, Optimize};
 use std::fmt::Display;
@@ -18,13 +19,25 @@ pub struct OptionInfo {
     pub about: &'static str,
 }
 
+impl OptionInfo {
+    /// Whether it is one of the choices that describe a frame.
+    #[doc(hidden)]
+    pub fn is_frame_choice(&self) -> bool {
+        CHOICES.iter().any(|choice| choice.name == self.name)
+    }
+}
+
 const fn option(name: &'static str, value: &'static str, about: &'static str) -> OptionInfo {
     OptionInfo { name, value, about }
 }
 
 /// The options that are not choices of a protocol's description.
 const OWN_OPTIONS: &[OptionInfo] = &[
-    option("optimize", "GOAL", "speed, or area for the fewest logic cells (default: speed)"),
+    option(
+        "optimize",
+        "GOAL",
+        "speed, or area for the fewest logic cells (default: speed, but area for frame-filter, transceiver and fec-link)",
+    ),
     option("lanes", "N", "Bytes in a beat (default: 1)"),
     option("tkeep", "YES|NO", "With no, there is no tkeep port, and every beat is whole (default: yes)"),
     option("data-bits", "N", "Data bits in a row: 4, 6, 7, 8, 16 or 32 (default: 8)"),
@@ -32,9 +45,36 @@ const OWN_OPTIONS: &[OptionInfo] = &[
     option("max-rows", "N", "The most data rows in a block, 1 to 4096 (default: 256)"),
     option("protocol", "NAME", "A protocol from `lrc list protocols`, or custom to start from nothing"),
     option("protocol-file", "FILE", "A protocol file, as `lrc list protocols NAME` prints one"),
-    option("clock-hz", "HZ", "The clock's frequency (default: 100000000)"),
+    option("clock-hz", "HZ", "The clock's frequency, such as 12000000, 12e6 or 12MHz (default: 100MHz)"),
     option("baud", "RATE", "Bits a second (default: 115200)"),
-    option("format", "FORMAT", "Data bits, parity and stop bits, such as 7E1 (default: 8N1)"),
+    option(
+        "format",
+        "FORMAT",
+        "Data bits, parity and stop bits, such as 7E1 (default: 8N1, or the protocol's)",
+    ),
+    option(
+        "baud-port",
+        "YES|NO",
+        "With yes, an input clocks_per_bit sets the rate, and --baud is the slowest (default: no)",
+    ),
+    option("driver-enable", "YES|NO", "With yes, an output de enables an RS-485 driver (default: no)"),
+    option(
+        "half-duplex",
+        "YES|NO",
+        "With yes, it ignores its own echo, and sends only on a quiet line (default: no)",
+    ),
+    option(
+        "timeout",
+        "TIME",
+        "The silence that ends or cuts off a frame, such as 20ms or 35bits (default: the protocol's)",
+    ),
+    option("gap", "TIME", "The silence to leave before each frame that is sent (default: the protocol's)"),
+    option(
+        "max-bytes",
+        "N",
+        "The most bytes in a frame (default: 256; for fec-link 64; for transceiver what the protocol needs)",
+    ),
+    option("code", "NAME", "What repairs a frame: parity2d or orc (default: parity2d)"),
     option("idle-bits", "N", "Quiet bit times before the idle pulse (default: 40)"),
     option("delay", "FRAMES", "How many frames later the BIP-8 is carried: 1 or 2 (default: 1)"),
     option("total-bits", "N", "Width of the error total, 4 to 31 (default: 16)"),
@@ -104,6 +144,18 @@ impl Options {
         let number = self.take(name).map_or(Ok(default), read)?;
         self.settle(name, number, tag.replace('#', &number.to_string()));
         Ok(number)
+    }
+
+    pub fn clock_hz(&mut self, default: u32) -> Result<u32, Error> {
+        let clock_hz = self.take("clock-hz").map_or(Ok(default), |text| hertz(&text))?;
+        self.settle("clock-hz", clock_hz, format!("{clock_hz}hz"));
+        Ok(clock_hz)
+    }
+
+    pub fn pause(&mut self, name: &'static str) -> Result<Option<Pause>, Error> {
+        let pause: Option<Pause> = self.take(name).map(|text| text.parse()).transpose()?;
+        pause.inspect(|pause| self.settle(name, pause, format!("{name}{pause}")));
+        Ok(pause)
     }
 
     pub fn size(&mut self, name: &'static str, default: u32, tag: &str) -> Result<usize, Error> {

@@ -146,6 +146,13 @@ macro_rules! __ports {
         }
 
         $crate::__defaults!(($) $name clock $($port)* $($private)*);
+        $crate::__joinable!(for [$name $($generic)*] $($port [$signal])*);
+
+        impl<$(const $generic: usize),*> $crate::rust_hdl::prelude::LogicJoin for $name<$($generic),*> {
+            fn join_connect(&mut self) {
+                $($crate::Pin::connect_if_joinable(&mut self.$port, stringify!($port));)*
+            }
+        }
 
         impl<$(const $generic: usize),*> $crate::Circuit for $name<$($generic),*> {
             fn ports(&self) -> Vec<$crate::Port> {

@@ -1,5 +1,7 @@
 //! A circuit's ports as data, so that one printer and one bench serve every circuit.
 
+#[doc(hidden)]
+pub mod axis;
 #[macro_use]
 mod declare;
 mod pin;

@@ -1,17 +1,24 @@
 //! Moves values between a port and its rust-hdl signal.
 
 use super::{Port, Role, Value};
-use rust_hdl::prelude::{Bits, In, Out, Signal};
+use rust_hdl::prelude::{Bits, In, Logic, Out, Signal};
 
 /// A signal that can be a port.
 #[doc(hidden)]
-pub trait Pin {
+pub trait Pin: Logic {
     const IS_INPUT: bool;
     const WIDTH: usize;
 
     fn drive(&mut self, _value: &Value) {}
 
     fn sample(&self, _value: &mut Value) {}
+
+    /// rust-hdl does not say which end of a join a circuit is, so the inputs of both count as driven.
+    fn connect_if_joinable(&mut self, name: &str) {
+        if Self::IS_INPUT && matches!(Role::by_convention(name, true), Role::Reset | Role::Stream(..)) {
+            self.connect();
+        }
+    }
 
     fn port(
         &self,

@@ -2,7 +2,7 @@
 //!
 //! Each core has a `clock`, a synchronous `rst`, and the ports of its Verilog module as fields.
 //! Width parameters must match the options given to `new`, which says so if they do not.
-//! `new` builds a core for speed, and `optimized` for either [profile](crate::Optimize).
+//! `new` builds a core in its default [profile](crate::Optimize), and `optimized` in either.
 
 /// A comment that also reaches the emitted Verilog, above the logic that follows it.
 ///
@@ -14,19 +14,27 @@ macro_rules! comment {
 mod bip_monitor;
 mod byte_queue;
 mod check;
+mod fec_link;
+mod frame_filter;
 mod orc;
 mod parity2d;
 pub(crate) mod parts;
 mod protocol;
+mod transceiver;
 mod uart;
 
 pub use bip_monitor::BipMonitor;
 #[doc(hidden)]
 pub use byte_queue::ByteQueue;
 pub use check::{Accumulator, Append, Verify};
+pub use fec_link::FecLink;
+pub use frame_filter::FrameFilter;
 pub use orc::{OrcCorrector, OrcEncoder};
 pub use parity2d::{Parity2dCorrector, Parity2dEncoder};
 pub use protocol::{Receiver, Transmitter};
+pub use transceiver::Transceiver;
 pub use uart::{UartRx, UartTx};
+
+pub(crate) use uart::Rate;
 
 pub(crate) use check::{Bus, supported_lanes};

@@ -7,6 +7,7 @@ pub mod bit_string;
 mod check;
 mod crc;
 mod crc_names;
+pub mod fec;
 pub mod orc;
 pub mod parity2d;
 pub mod protocol;

@@ -5,10 +5,10 @@ use super::expr::{Expr, Kind, NetId, spans};
 use super::netlist::{Driver, Memory, Netlist};
 use super::survey::{Signal, Survey, join};
 use crate::circuit::{Circuit, Port};
-use crate::cores::parts::{RAM_VERILOG, REGISTER_VERILOG};
+use crate::cores::parts::{Hint, RAM_VERILOG, REGISTER_VERILOG};
 use rust_hdl::prelude::Verilog;
 
-pub(super) fn flatten(circuit: &dyn Circuit) -> Result<Netlist, String> {
+pub(super) fn flatten(circuit: &dyn Circuit, ports: &[Port]) -> Result<Netlist, String> {
     let mut survey = Survey::of(circuit);
     if let Some(path) = &survey.unsupported {
         return Err(format!("`{path}` is signed or bidirectional, which is not supported"));
@@ -32,7 +32,7 @@ pub(super) fn flatten(circuit: &dyn Circuit) -> Result<Netlist, String> {
         }
         clocked.push(path);
     }
-    circuit.ports().iter().try_for_each(|port| connect(&mut survey, port))?;
+    ports.iter().try_for_each(|port| connect(&mut survey, port))?;
     let netlist = &survey.netlist;
     netlist
         .wires_in_order()
@@ -61,6 +61,8 @@ fn source(netlist: &Netlist, id: NetId) -> NetId {
 
 fn register(survey: &mut Survey, block: usize, path: &str) {
     let is_small = survey.is_small(block);
+    let is_kept =
+        survey.blocks[block].parent.is_some_and(|parent| survey.blocks[parent].hint == Hint::Synchroniser);
     let (d, q) = (pin(survey, path, "d").nets.clone(), pin(survey, path, "q").nets.clone());
     let fields: Vec<Expr> = q.iter().map(|id| survey.netlist.whole(*id)).collect();
     let constant = |name| survey.signals.get(&join(path, name)).map(|signal| signal.value.clone());
@@ -75,6 +77,7 @@ fn register(survey: &mut Survey, block: usize, path: &str) {
         netlist.nets[d].anonymous = true;
         let paragraph = netlist.nets[d].paragraph;
         let net = &mut netlist.nets[q];
+        net.is_kept = is_kept;
         net.path = format!("{path}{}", &net.path[join(path, "q").len()..]);
         (net.driver, net.paragraph, net.is_small) = (Driver::Register { init, next }, paragraph, is_small);
     }

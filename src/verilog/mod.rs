@@ -24,7 +24,7 @@ mod tidy;
 mod translate;
 mod unroll;
 
-use crate::{Circuit, Error};
+use crate::{Circuit, Error, Port};
 use std::collections::BTreeMap;
 
 /// The source of one self-contained Verilog module.
@@ -50,7 +50,7 @@ pub struct Storage {
 /// Gives nothing if the circuit cannot be translated, or does arithmetic on more than 64 bits.
 #[doc(hidden)]
 pub fn compiled(circuit: &dyn Circuit) -> Option<Box<dyn Circuit + Send>> {
-    let mut netlist = flatten::flatten(circuit).ok()?;
+    let mut netlist = flatten::flatten(circuit, &circuit.ports()).ok()?;
     tidy::tidy(&mut netlist).ok()?;
     Some(Box::new(evaluate::Evaluator::new(&netlist, circuit.ports())?))
 }
@@ -62,11 +62,17 @@ impl Module {
     /// If `name` is not a usable identifier, or the circuit holds a latch, a loop, a second
     /// clock, signed or bidirectional signals, or hand-written Verilog.
     pub fn new(circuit: &dyn Circuit, name: &str, about: &str) -> Result<Self, Error> {
+        Self::with_ports(circuit, &circuit.ports(), name, about)
+    }
+
+    /// The same with only `ports`, some of which may be narrower than the circuit's own.
+    #[doc(hidden)]
+    pub fn with_ports(circuit: &dyn Circuit, ports: &[Port], name: &str, about: &str) -> Result<Self, Error> {
         let untranslatable = |cause| Error::new(format!("cannot translate the circuit: {cause}"));
-        let mut netlist = flatten::flatten(circuit).map_err(untranslatable)?;
+        let mut netlist = flatten::flatten(circuit, ports).map_err(untranslatable)?;
         tidy::tidy(&mut netlist).map_err(untranslatable)?;
         holds::move_holds_into_logic(&mut netlist);
-        print::print(&netlist, name, &circuit.ports(), about)
+        print::print(&netlist, name, ports, about)
     }
 
     /// The module's name. Lint tools expect its file to be called `NAME.v`.

@@ -11,6 +11,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 const COLUMNS: usize = 100;
 
+/// Gowin's synthesis gives up on a loop at 2,000 turns, and Quartus at 5,000.
+const LONGEST_LOOP: usize = 1024;
+
+/// Verilator wants every module to have a timescale if any has. A timescale here would leak into the next file.
+const TIMESCALE_WAIVER: &str =
+    "// It has no delay, so it needs no timescale.\n/* verilator lint_off TIMESCALEMOD */\n";
+
 struct Printer<'a> {
     netlist: &'a Netlist,
     names: Names,
@@ -35,7 +42,7 @@ pub(super) fn print(netlist: &Netlist, name: &str, ports: &[Port], about: &str) 
     printer.pick_functions();
     printer.logic();
     printer.outputs();
-    printer.text += "endmodule\n\n`default_nettype wire\n";
+    printer.text += "endmodule\n/* verilator lint_on TIMESCALEMOD */\n\n`default_nettype wire\n";
     let paths = netlist.nets.iter().map(|net| net.path.clone());
     let fields = printer.speller.names.into_iter().zip(paths).filter(|(name, _)| !name.is_empty()).collect();
     Ok(Module { name: name.to_owned(), text: printer.text, fields, storage: printer.storage })
@@ -84,7 +91,7 @@ impl<'a> Printer<'a> {
             let lead = format!("//   {:longest$}  {direction:3} {:3}  ", port.name, port.width);
             self.wrapped(&lead, &format!("{:1$}", "//", lead.len()), port.about);
         }
-        self.text += &format!("\n`default_nettype none\n\nmodule {name} (\n");
+        self.text += &format!("\n`default_nettype none\n\n{TIMESCALE_WAIVER}module {name} (\n");
         let widest = ports.iter().map(|port| range(port.width).len()).max().unwrap_or(0);
         let declare = |port: &&Port| {
             let direction = if port.is_input { "input " } else { "output" };
@@ -143,7 +150,8 @@ impl<'a> Printer<'a> {
                 Driver::Memory(_) => lines.push(format!("reg  {declared};")),
                 Driver::Register { init, .. } => {
                     let init = self.speller.spell(&Expr::constant(net.width, init.clone()));
-                    lines.push(format!("reg  {declared} = {init};"));
+                    let attribute = if net.is_kept { "(* ASYNC_REG = \"TRUE\" *) " } else { "" };
+                    lines.push(format!("{attribute}reg {declared} = {init};"));
                 }
             }
         }
@@ -275,15 +283,25 @@ impl<'a> Printer<'a> {
         let zero = spell(&zero);
         let write = format!("{cells}[{}] <= {};", spell(&memory.write_address), spell(&memory.write_data));
         let read = format!("{word} <= {cells}[{}];", spell(&memory.read_address));
-        let lines = [
+        let zeroes = (0..depth).step_by(LONGEST_LOOP).flat_map(|start| {
+            let end = depth.min(start + LONGEST_LOOP);
+            [
+                (2, format!("for ({index} = {start}; {index} < {end}; {step})")),
+                (3, format!("{cells}[{index}] = {zero};")),
+            ]
+        });
+        let opening = [
             (1, "// A word read while it is written is never used, so no bypass is needed.".to_owned()),
             (1, format!("(* no_rw_check *) reg {} {cells} [0:{}];", range(net.width), depth - 1)),
             (1, format!("integer {index};")),
-            (1, format!("initial for ({index} = 0; {index} < {depth}; {step})")),
-            (2, format!("{cells}[{index}] = {zero};")),
+            (1, "initial begin".to_owned()),
+        ];
+        let closing = [
             (0, "`ifndef SYNTHESIS".to_owned()),
-            (1, format!("initial {word} = {zero}; // never used, but keeps X out of simulations")),
+            (2, "// Never used, but it keeps X out of simulations.".to_owned()),
+            (2, format!("{word} = {zero};")),
             (0, "`endif".to_owned()),
+            (1, "end".to_owned()),
             (1, "always @(posedge clk) begin".to_owned()),
             (2, format!("if ({})", spell(&memory.write_enable))),
             (3, write),
@@ -291,6 +309,7 @@ impl<'a> Printer<'a> {
             (3, read),
             (1, "end".to_owned()),
         ];
+        let lines: Vec<_> = opening.into_iter().chain(zeroes).chain(closing).collect();
         lines.iter().for_each(|(depth, line)| self.line(*depth, line));
     }
 

@@ -133,7 +133,7 @@ impl Probe for Survey {
             && format!("{:?}", atom.descriptor()) == format!("{:?}", Hint::descriptor())
         {
             let is_held = |hint: &Hint| literal(&hint.verilog()) == literal(&atom.verilog());
-            self.blocks[block].hint = [Hint::Small, Hint::KeepWires, Hint::Characters]
+            self.blocks[block].hint = [Hint::Small, Hint::KeepWires, Hint::Characters, Hint::Synchroniser]
                 .into_iter()
                 .find(is_held)
                 .unwrap_or(Hint::Nothing);

@@ -93,6 +93,10 @@ pub(super) fn unroll(
                     let (to, from, member) = match link {
                         VerilogLink::Forward(link) => (&link.other_name, &link.owner_name, &link.my_name),
                         VerilogLink::Backward(link) => (&link.owner_name, &link.other_name, &link.my_name),
+                        // This is how `Axis` joins two ports whose names differ.
+                        VerilogLink::Bidirectional(link) if link.my_name.is_empty() => {
+                            (&link.owner_name, &link.other_name, &link.my_name)
+                        }
                         VerilogLink::Bidirectional(_) => {
                             return Err("bidirectional links are not supported".into());
                         }

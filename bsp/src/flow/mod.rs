@@ -6,6 +6,7 @@ mod headlines;
 mod yardstick;
 
 pub use bitstream::{BITSTREAM, Built, build};
+pub(crate) use bitstream::{implement, prepare};
 pub use critical_path::PathStep;
 pub use headlines::{CLOCK_LIMIT_MHZ, HEADLINES, Headline};
 #[doc(hidden)]
@@ -91,11 +92,5 @@ fn megahertz(report: &Json) -> Result<f64, Error> {
 /// # Errors
 /// If one is missing.
 pub fn tool_versions() -> Result<[String; 2], Error> {
-    let scratch = Scratch::new()?;
-    let version = |output: String| {
-        let is_version =
-            |word: &&str| word.contains('.') && word.starts_with(|first: char| first.is_ascii_digit());
-        output.split([' ', '-', '(', ')', '\n']).find(is_version).unwrap_or("unknown").to_owned()
-    };
-    Ok([version(scratch.run(YOSYS, &["-V"])?), version(scratch.run(NEXTPNR, &["--version"])?)])
+    Ok([YOSYS.version()?, NEXTPNR.version()?])
 }

@@ -5,5 +5,7 @@ mod emulator;
 mod tester;
 
 #[cfg(unix)]
-pub use emulator::emulate;
+pub(crate) use emulator::serve;
+#[cfg(unix)]
+pub use emulator::{emulate, emulated_line};
 pub use tester::{Outcome, test_board};

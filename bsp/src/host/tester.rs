@@ -35,7 +35,8 @@ fn open(path: &str, job: &Job, baud: u32) -> serialport::Result<Box<dyn SerialPo
         .is_ok_and(|path| path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/ttys"));
     if is_emulated {
         // A pseudo-terminal refuses parity everywhere, and a baud rate on macOS.
-        return plain.baud_rate(if cfg!(target_os = "macos") { 0 } else { baud }).open();
+        // The emulator holds it open, so a lock on it would outlive a test that is killed.
+        return plain.baud_rate(if cfg!(target_os = "macos") { 0 } else { baud }).exclusive(false).open();
     }
     let parity = match format.parity {
         None => serialport::Parity::None,

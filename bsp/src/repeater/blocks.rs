@@ -3,10 +3,11 @@
 use super::Repeater;
 use super::cutter::Cutter;
 use super::panel::Panel;
-use lrc_hdl::Error;
+use crate::BoardIo;
 use lrc_hdl::Optimize::Area;
 use lrc_hdl::cores::{ByteQueue, Parity2dCorrector, Parity2dEncoder, UartRx, UartTx};
 use lrc_hdl::model::Parity;
+use lrc_hdl::{Axis, Error, Rst, Tlast, Tuser};
 use rust_hdl::prelude::*;
 
 lrc_hdl::ports! {
@@ -21,6 +22,7 @@ lrc_hdl::ports! {
         /// Life, then the latest verdict: good, corrected, bad. With two LEDs, red and green.
         pub led: Signal<Out, Bits<8>> => _led_bits,
         ..
+        io: BoardIo,
         panel: Panel,
         rx: UartRx<9>,
         cutter: Cutter<BITS>,
@@ -39,15 +41,16 @@ lrc_hdl::ports! {
 impl<const BITS: usize> BlockRepeater<BITS> {
     pub fn new(design: &Repeater, rows: usize) -> Result<Self, Error> {
         Ok(lrc_hdl::assemble!(BlockRepeater {
-            panel: Panel::new(design.wiring, design.line.clock_hz),
+            io: BoardIo::new(&design.board),
+            panel: Panel::new(&design.board, design.line.clock_hz),
             rx: UartRx::optimized(Area, design.line, design.quiet_bits)?,
             cutter: Cutter::new(rows),
             corrector: Parity2dCorrector::optimized(Area, Parity::Even, rows)?,
             encoder: Parity2dEncoder::optimized(Area, Parity::Even),
             tx: UartTx::optimized(Area, design.line)?,
             parity_track: Constant::new(BITS.to_bits()),
-            _button_bits: design.wiring.has_button.into(),
-            _led_bits: design.wiring.leds,
+            _button_bits: design.board.has_button.into(),
+            _led_bits: design.board.leds,
         }))
     }
 }
@@ -55,40 +58,25 @@ impl<const BITS: usize> BlockRepeater<BITS> {
 impl<const BITS: usize> Logic for BlockRepeater<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, panel, rx, cutter, corrector, encoder, queue, tx);
-        self.panel.rst_n.next = self.rst_n.val();
+        clock!(self, clock, io, panel, rx, cutter, corrector, encoder, queue, tx);
+        self.io.rst_n.next = self.rst_n.val();
+        self.panel.rst.next = self.io.rst.val();
         self.panel.good.next = self.corrector.status_good.val();
         self.panel.corrected.next = self.corrector.status_corrected.val();
         self.panel.bad.next = self.corrector.status_bad.val();
-        self.led.next = self.panel.led.val();
+        self.io.lit.next = self.panel.lit.val();
+        self.led.next = self.io.led.val();
 
-        self.rx.rst.next = self.panel.rst.val();
+        self.rx.rst.next = self.io.rst.val();
         self.rx.rxd.next = self.rxd.val();
-        self.rx.m_axis_tready.next = self.cutter.takes.val();
-
-        self.cutter.rst.next = self.panel.rst.val();
-        self.cutter.offered.next = self.rx.m_axis_tvalid.val();
-        self.cutter.character.next = bit_cast::<BITS, 9>(self.rx.m_axis_tdata.val());
+        Axis::<Rst>::join(&mut self.rx, &mut self.cutter);
         self.cutter.quiet.next = self.rx.idle.val();
-        self.cutter.ready.next = self.corrector.s_axis_tready.val();
-
-        self.corrector.rst.next = self.panel.rst.val();
-        self.corrector.s_axis_tvalid.next = self.cutter.valid.val();
-        self.corrector.s_axis_tdata.next = self.cutter.row.val();
-        self.corrector.s_axis_tlast.next = self.cutter.last.val();
-        self.corrector.s_axis_tuser.next =
-            self.rx.m_axis_tdata.val().get_bit(self.parity_track.val().index());
-        self.corrector.m_axis_tready.next = self.encoder.s_axis_tready.val();
-
-        self.encoder.rst.next = self.panel.rst.val();
-        self.encoder.s_axis_tvalid.next = self.corrector.m_axis_tvalid.val();
-        self.encoder.s_axis_tdata.next = self.corrector.m_axis_tdata.val();
-        self.encoder.s_axis_tlast.next = self.corrector.m_axis_tlast.val();
-        self.encoder.s_axis_tuser.next = self.corrector.m_axis_tuser.val();
+        Axis::<(Tlast, Tuser, Rst)>::join(&mut self.cutter, &mut self.corrector);
+        Axis::<(Tlast, Tuser, Rst)>::join(&mut self.corrector, &mut self.encoder);
         self.encoder.m_axis_tready.next = self.queue.s_axis_tready.val();
 
         // Seven bits and their parity make one byte, so that the queue takes one RAM.
-        self.queue.rst.next = self.panel.rst.val();
+        self.queue.rst.next = self.io.rst.val();
         self.queue.s_axis_tvalid.next = self.encoder.m_axis_tvalid.val();
         self.character.next = bit_cast::<9, BITS>(self.encoder.m_axis_tdata.val())
             .replace_bit(self.parity_track.val().index(), self.encoder.m_axis_tuser.val());
@@ -97,7 +85,7 @@ impl<const BITS: usize> Logic for BlockRepeater<BITS> {
         self.queue.s_axis_tlast.next = false;
         self.queue.m_axis_tready.next = self.tx.s_axis_tready.val();
 
-        self.tx.rst.next = self.panel.rst.val();
+        self.tx.rst.next = self.io.rst.val();
         self.tx.s_axis_tvalid.next = self.queue.m_axis_tvalid.val();
         self.tx.s_axis_tdata.next =
             bit_cast::<9, 8>(self.queue.m_axis_tdata.val()).replace_bit(8, self.queue.m_axis_tuser.val());

@@ -2,10 +2,11 @@
 
 use super::Repeater;
 use super::panel::Panel;
-use lrc_hdl::Error;
+use crate::BoardIo;
 use lrc_hdl::Optimize::Area;
 use lrc_hdl::cores::{ByteQueue, Receiver, Transmitter, UartRx, UartTx};
 use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::{Axis, Error, Rst, Tlast, Tuser};
 use rust_hdl::prelude::*;
 
 lrc_hdl::ports! {
@@ -20,6 +21,7 @@ lrc_hdl::ports! {
         /// Life, then the latest verdict: good, corrected, bad. With two LEDs, red and green.
         pub led: Signal<Out, Bits<8>> => _led_bits,
         ..
+        io: BoardIo,
         panel: Panel,
         rx: UartRx,
         receiver: Receiver,
@@ -41,7 +43,8 @@ impl FrameRepeater {
         let sending = design.line.clocks_per_character() + 2 * u64::from(design.line.clocks_per_bit);
         let gap_clocks = if design.silence_clocks() > 0 { sending + design.silence_clocks() } else { 0 };
         Ok(lrc_hdl::assemble!(FrameRepeater {
-            panel: Panel::new(design.wiring, design.line.clock_hz),
+            io: BoardIo::new(&design.board),
+            panel: Panel::new(&design.board, design.line.clock_hz),
             rx: UartRx::optimized(Area, design.line, design.quiet_bits)?,
             receiver: Receiver::optimized(Area, protocol)?,
             // A pause inside a frame would end it, so where silence counts only whole frames are sent.
@@ -50,8 +53,8 @@ impl FrameRepeater {
             gap_mask: Constant::new(((gap_clocks + 1).next_power_of_two() - 1).into()),
             transmitter: Transmitter::optimized(Area, protocol)?,
             tx: UartTx::optimized(Area, design.line)?,
-            _button_bits: design.wiring.has_button.into(),
-            _led_bits: design.wiring.leds,
+            _button_bits: design.board.has_button.into(),
+            _led_bits: design.board.leds,
         }))
     }
 }
@@ -59,35 +62,26 @@ impl FrameRepeater {
 impl Logic for FrameRepeater {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, panel, rx, receiver, queue, transmitter, tx);
+        clock!(self, clock, io, panel, rx, receiver, queue, transmitter, tx);
         dff_setup!(self, clock, gap);
-        self.panel.rst_n.next = self.rst_n.val();
+        self.io.rst_n.next = self.rst_n.val();
+        self.panel.rst.next = self.io.rst.val();
         self.panel.good.next = self.receiver.status_good.val();
         self.panel.corrected.next = false;
         self.panel.bad.next = self.receiver.status_bad.val();
-        self.led.next = self.panel.led.val();
+        self.io.lit.next = self.panel.lit.val();
+        self.led.next = self.io.led.val();
 
-        self.rx.rst.next = self.panel.rst.val();
+        self.rx.rst.next = self.io.rst.val();
         self.rx.rxd.next = self.rxd.val();
-        self.rx.m_axis_tready.next = self.receiver.s_axis_tready.val();
-
-        self.receiver.rst.next = self.panel.rst.val();
-        self.receiver.s_axis_tvalid.next = self.rx.m_axis_tvalid.val();
-        self.receiver.s_axis_tdata.next = self.rx.m_axis_tdata.val();
-        self.receiver.s_axis_tuser.next = self.rx.m_axis_tuser.val();
+        Axis::<(Tuser, Rst)>::join(&mut self.rx, &mut self.receiver);
         self.receiver.timeout.next = self.rx.idle.val();
-        self.receiver.m_axis_tready.next = self.queue.s_axis_tready.val();
-
-        self.queue.rst.next = self.panel.rst.val();
-        self.queue.s_axis_tvalid.next = self.receiver.m_axis_tvalid.val();
-        self.queue.s_axis_tdata.next = self.receiver.m_axis_tdata.val();
-        self.queue.s_axis_tlast.next = self.receiver.m_axis_tlast.val();
-        self.queue.s_axis_tuser.next = self.receiver.m_axis_tuser.val();
-        self.queue.m_axis_tready.next = self.transmitter.s_axis_tready.val();
+        Axis::<(Tlast, Tuser, Rst)>::join(&mut self.receiver, &mut self.queue);
+        Axis::<(Tlast, Tuser, Rst)>::join(&mut self.queue, &mut self.transmitter);
 
         // Where silence ends a frame, the line must rest after each.
         self.is_in_gap.next = (self.gap.q.val() & self.gap_mask.val()).any();
-        if self.panel.rst.val() {
+        if self.io.rst.val() {
             self.gap.d.next = 0.into();
         } else if self.is_in_gap.val() {
             self.gap.d.next = (self.gap.q.val() - 1) & self.gap_mask.val();
@@ -98,14 +92,9 @@ impl Logic for FrameRepeater {
             self.gap.d.next = self.gap_clocks.val();
         }
 
-        self.transmitter.rst.next = self.panel.rst.val();
-        self.transmitter.s_axis_tvalid.next = self.queue.m_axis_tvalid.val();
-        self.transmitter.s_axis_tdata.next = self.queue.m_axis_tdata.val();
-        self.transmitter.s_axis_tlast.next = self.queue.m_axis_tlast.val();
-        self.transmitter.s_axis_tuser.next = self.queue.m_axis_tuser.val();
         self.transmitter.m_axis_tready.next = self.tx.s_axis_tready.val() && !self.is_in_gap.val();
 
-        self.tx.rst.next = self.panel.rst.val();
+        self.tx.rst.next = self.io.rst.val();
         self.tx.s_axis_tvalid.next = self.transmitter.m_axis_tvalid.val() && !self.is_in_gap.val();
         self.tx.s_axis_tdata.next = self.transmitter.m_axis_tdata.val();
         self.txd.next = self.tx.txd.val();

@@ -16,11 +16,11 @@ use blocks::BlockRepeater;
 use frames::FrameRepeater;
 use lrc_hdl::Circuit;
 use lrc_hdl::model::parity2d::Code;
-use lrc_hdl::model::protocol::{End, Protocol};
+use lrc_hdl::model::protocol::{End, Endpoint, Protocol};
 use lrc_hdl::model::{Parity, uart::Format, uart::Line};
 use lrc_hdl::verilog::Module;
 use lrc_sim::{Bench, Error, Input, Run};
-use panel::Wiring;
+
 use std::fmt;
 
 /// The top module, and the stem of every file that a build writes.
@@ -103,26 +103,17 @@ impl Job {
         matches!(&self.work, Work::Frames { protocol } if protocol.end() == End::Silence)
     }
 
-    /// Bit times in so many half characters. Above 19200 Bd, Modbus counts a character as 500 µs.
-    fn half_characters(&self, count: usize, baud: u32) -> usize {
-        (count * self.format.bit_times()).div_ceil(2).max(if baud > 19_200 {
-            (count * baud as usize).div_ceil(4000)
-        } else {
-            0
-        })
-    }
-
-    /// Quiet bit times that end an unfinished block or frame. No protocol allows a pause of 1.5 s.
-    pub(crate) fn quiet_bits(&self, baud: u32) -> usize {
-        // Modbus RTU allows 1.5 characters within a frame, and leaves 3.5 between frames.
-        if self.ends_in_silence() {
-            return self.half_characters(5, baud);
-        }
+    /// The quiet bit times that end an unfinished block or frame, and those that must follow a frame.
+    fn pauses(&self, line: Line) -> (usize, u32) {
         let for_blocks = QUIET_CHARACTERS * self.format.bit_times();
-        if matches!(self.work, Work::Blocks { .. }) {
-            for_blocks
-        } else {
-            for_blocks.max(baud as usize * 3 / 2)
+        match &self.work {
+            Work::Frames { protocol } if self.ends_in_silence() => {
+                let endpoint = Endpoint::new(protocol.clone(), line);
+                (endpoint.timeout().bits as usize, endpoint.gap().bits)
+            }
+            // No protocol allows a pause of 1.5 s.
+            Work::Frames { .. } => (for_blocks.max(line.baud as usize * 3 / 2), 0),
+            Work::Blocks { .. } => (for_blocks, 0),
         }
     }
 }
@@ -144,7 +135,9 @@ pub struct Repeater {
     pub(crate) job: Job,
     pub(crate) line: Line,
     pub(crate) quiet_bits: usize,
-    wiring: Wiring,
+    /// Bit times for which the line must rest between frames; 0 unless silence ends them.
+    gap_bits: u32,
+    board: Board,
 }
 
 impl Repeater {
@@ -152,9 +145,8 @@ impl Repeater {
     /// If the board's clock cannot make the baud rate.
     pub fn new(board: &Board, job: Job, baud: u32) -> Result<Self, Error> {
         let line = Line::new(board.clock_hz, baud, job.format)?;
-        let wiring =
-            Wiring { has_button: board.has_button, leds: board.leds, leds_active_low: board.leds_active_low };
-        Ok(Self { quiet_bits: job.quiet_bits(baud), job, line, wiring })
+        let (quiet_bits, gap_bits) = job.pauses(line);
+        Ok(Self { job, line, quiet_bits, gap_bits, board: board.clone() })
     }
 
     /// The same design with 16 clocks a bit, which is all that a simulation can afford at length.
@@ -164,8 +156,7 @@ impl Repeater {
 
     /// The clocks for which the line must rest between frames; 0 unless silence ends them.
     pub(crate) fn silence_clocks(&self) -> u64 {
-        let bits = if self.job.ends_in_silence() { self.job.half_characters(7, self.line.baud) } else { 0 };
-        bits as u64 * u64::from(self.line.clocks_per_bit)
+        u64::from(self.gap_bits) * u64::from(self.line.clocks_per_bit)
     }
 
     fn circuit(&self) -> Result<Box<dyn Circuit>, Error> {

@@ -2,6 +2,8 @@
 
 use super::Repeater;
 use super::echo::{Echo, Judgement};
+use super::panel::is_cramped;
+use crate::Board;
 use lrc_hdl::model::uart::Listener;
 use lrc_sim::{Expect, LineMonitor, Pins, Reference};
 use std::collections::VecDeque;
@@ -43,7 +45,7 @@ impl AtPins {
 
     /// The LEDs that must be lit, and the one that blinks.
     fn lit(&self) -> (u64, u64) {
-        match (self.design.wiring.is_cramped(), self.echo.judgement) {
+        match (is_cramped(&self.design.board), self.echo.judgement) {
             (false, None) => (0, 0b0001),
             (false, Some(Judgement::Good)) => (0b0010, 0b0001),
             (false, Some(Judgement::Corrected)) => (0b0100, 0b0001),
@@ -63,8 +65,8 @@ impl Reference for AtPins {
 
     fn clock(&mut self, pins: Pins, expect: &mut Expect) {
         self.clock = expect.clock();
-        let wiring = self.design.wiring;
-        if wiring.has_button && !pins.is_high("rst_n") {
+        let Board { has_button, leds, leds_active_low, .. } = self.design.board;
+        if has_button && !pins.is_high("rst_n") {
             return self.reset();
         }
         let heard = self.listener.clock(pins.is_high("rxd"));
@@ -91,13 +93,10 @@ impl Reference for AtPins {
                 .for_each(|character| self.monitor.queue(character & mask));
         }
         self.monitor.clock(pins, expect);
-        if wiring.leds > 0 && self.clock >= self.leds_settle {
+        if leds > 0 && self.clock >= self.leds_settle {
             let (lit, blinking) = self.lit();
-            let level = if wiring.leds_active_low { !lit } else { lit };
-            expect.now(
-                "led",
-                ((level & !blinking) | (pins.value("led").low() & blinking)) % (1 << wiring.leds),
-            );
+            let level = if leds_active_low { !lit } else { lit };
+            expect.now("led", ((level & !blinking) | (pins.value("led").low() & blinking)) % (1 << leds));
         }
     }
 

@@ -3,9 +3,10 @@
 use super::target::JobArgs;
 use crate::failure::{Outcome, Verdict};
 use crate::output::{hex, print, print_json, row, table};
+use crate::progress::note;
 use lrc_bsp::Board;
 use serde_json::json;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -22,9 +23,12 @@ enum Action {
     Flash {
         /// The bitstream (default: the one in --out)
         bitstream: Option<PathBuf>,
-        /// A board from `lrc list boards`
-        #[arg(long, value_name = "NAME", default_value = "alchitry-cu")]
-        board: String,
+        /// A board from `lrc list boards` (default: the one that the bitstream was built for)
+        #[arg(long, value_name = "NAME")]
+        board: Option<String>,
+        /// iceprog, alchitry or openFPGALoader (default: the first of the board's that is installed)
+        #[arg(long, value_name = "PROGRAM")]
+        loader: Option<String>,
         /// The folder that `lrc build` wrote to
         #[arg(long, value_name = "DIR", default_value = "build", conflicts_with = "bitstream")]
         out: PathBuf,
@@ -60,11 +64,11 @@ enum Action {
 
 pub fn run(args: &Args) -> Outcome {
     match &args.action {
-        Action::Flash { bitstream, board, out } => {
-            let built = out.join(lrc_bsp::BITSTREAM);
-            board.parse::<Board>()?.flash(bitstream.as_ref().unwrap_or(&built))?;
-            Ok(Verdict::Fine)
-        }
+        Action::Flash { bitstream, board, loader, out } => flash(
+            bitstream.as_ref().unwrap_or(&out.join(lrc_bsp::BITSTREAM)),
+            board.as_deref(),
+            loader.as_deref(),
+        ),
         Action::Test { port, baud, timeout, json, job } => report(
             &lrc_bsp::test_board(port, &job.job()?, *baud, Duration::from_secs((*timeout).into()))?,
             *json,
@@ -73,9 +77,25 @@ pub fn run(args: &Args) -> Outcome {
     }
 }
 
+fn flash(bitstream: &Path, named: Option<&str>, loader: Option<&str>) -> Outcome {
+    let built_for = Board::of_bitstream(bitstream);
+    let mut board = match named {
+        Some(name) => name.parse()?,
+        None => built_for.clone().unwrap_or_else(|| Board::all().remove(0)),
+    };
+    if let Some(other) = built_for.filter(|other| other.name != board.name) {
+        note(&format!("warning: {} was built for {}, not {}", bitstream.display(), other.name, board.name));
+    }
+    if let Some(loader) = loader {
+        board = board.with_loader(loader)?;
+    }
+    board.flash(bitstream)?;
+    Ok(Verdict::Fine)
+}
+
 #[cfg(unix)]
 fn emulate(board: &Board, job: lrc_bsp::Job) -> Outcome {
-    crate::progress::note(&format!("emulating a repeater for {job} on this port; stop it with Ctrl-C"));
+    note(&format!("emulating a repeater for {job} on this port; stop it with Ctrl-C"));
     lrc_bsp::emulate(board, job, |port| drop(print(&format!("{port}\n"))))?;
     Ok(Verdict::Fine)
 }

@@ -58,11 +58,7 @@ fn cores() -> Listing {
     for core in Core::all() {
         rows.push(row![core.name(), core.purpose()]);
         // The choices that describe a frame would drown the rest.
-        let is_choice = |option: &&OptionInfo| {
-            core.kind().protocol().is_some()
-                && !option.name.starts_with("protocol")
-                && Core::protocol_options().any(|each| each == *option)
-        };
+        let is_choice = |option: &&OptionInfo| core.kind().protocol().is_some() && option.is_frame_choice();
         rows.extend(core.options().filter(|option| !is_choice(option)).map(|option| {
             row!["", format!("  {:24} {}", format!("--{} {}", option.name, option.value), option.about)]
         }));

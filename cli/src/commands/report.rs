@@ -6,7 +6,7 @@ use crate::failure::{Failure, Outcome, Verdict};
 use crate::output::{print, print_json, row, table, write_file};
 use crate::progress::note;
 use lrc_bsp::{CLOCK_LIMIT_MHZ, Figures, HEADLINES};
-use lrc_hdl::{Core, Kind, Role, Side, StreamSignal};
+use lrc_hdl::{Core, Role, Side, StreamSignal};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -45,15 +45,13 @@ impl Entry {
             .iter()
             .find(|port| port.role == Role::Stream(Side::Input, StreamSignal::Data))
             .map_or(0, |port| port.width) as f64;
-        let bits_per_clock = match self.core.kind() {
-            Kind::UartRx { line, .. } | Kind::UartTx { line, .. } => {
-                return f64::from(line.baud) * line.format.data_bits as f64
-                    / line.format.bit_times() as f64
-                    / 1e9;
-            }
-            Kind::Transmitter { .. } if self.core.latency().data.is_none() => width / 2.0,
-            _ => width,
-        };
+        if let Some(line) = self.core.kind().line() {
+            return f64::from(line.baud) * line.format.data_bits as f64
+                / line.format.bit_times() as f64
+                / 1e9;
+        }
+        // A transmitter that stores its frames takes two clocks a byte.
+        let bits_per_clock = if self.core.latency().data.is_some() { width } else { width / 2.0 };
         bits_per_clock * self.figures.megahertz.min(CLOCK_LIMIT_MHZ) / 1e3
     }
 

@@ -19,8 +19,8 @@ pub struct BoardArgs {
     /// Its pins: clk, rxd and txd, and optionally rst_n and `led[0]` to `led[7]`
     #[arg(long, value_name = "FILE", requires = "device")]
     pcf: Option<PathBuf>,
-    /// The frequency on clk
-    #[arg(long, value_name = "HZ")]
+    /// The frequency on clk, such as 12000000, 12e6 or 12MHz
+    #[arg(long, value_name = "HZ", value_parser = lrc_hdl::model::uart::hertz)]
     clock_hz: Option<u32>,
     /// Its LEDs light when their pins are low
     #[arg(long, requires = "device")]

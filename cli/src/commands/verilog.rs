@@ -2,7 +2,7 @@
 
 use crate::core_args::Options;
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::output::{print, write_file, write_own_file};
+use crate::output::{print, refuse_if_taken, write_file};
 use crate::progress::note;
 use lrc_hdl::Core;
 use std::path::{Path, PathBuf};
@@ -39,22 +39,23 @@ pub fn run(args: &Args) -> Outcome {
         None if args.fusesoc => (own_name.into(), false),
         None => return print(module.text()).map(|()| Verdict::Fine),
     };
-    if args.fusesoc {
-        let core_file = path.with_extension("core");
-        if core_file == path {
-            return Err(Failure::usage(
-                "-o names the Verilog, and the .core file goes beside it; end its name in .v",
-            ));
-        }
-        write_own_file(&core_file, &capi2(&core, module.name(), &path), SIGNATURE)?;
+    let core_file = args.fusesoc.then(|| path.with_extension("core"));
+    if core_file.as_ref() == Some(&path) {
+        return Err(Failure::usage(
+            "-o names the Verilog, and the .core file goes beside it; end its name in .v",
+        ));
+    }
+    // If either file is refused, neither is written.
+    core_file
+        .iter()
+        .chain((!is_named).then_some(&path))
+        .try_for_each(|ours| refuse_if_taken(ours, SIGNATURE))?;
+    write_file(&path, module.text())?;
+    note(&format!("wrote {}, module {}", path.display(), module.name()));
+    if let Some(core_file) = core_file {
+        write_file(&core_file, &capi2(&core, module.name(), &path))?;
         note(&format!("wrote {}", core_file.display()));
     }
-    if is_named {
-        write_file(&path, module.text())
-    } else {
-        write_own_file(&path, module.text(), SIGNATURE)
-    }?;
-    note(&format!("wrote {}, module {}", path.display(), module.name()));
     Ok(Verdict::Fine)
 }
 

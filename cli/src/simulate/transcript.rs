@@ -5,7 +5,7 @@ use crate::failure::Failure;
 use crate::output::spell;
 use crate::output::{counted, hex};
 use lrc_hdl::model::uart::Listener;
-use lrc_hdl::{Core, Kind};
+use lrc_hdl::{Core, Kind, Role};
 use lrc_sim::feed::{Damaged, data_bits};
 use lrc_sim::{Pins, Run, Seen};
 use serde_json::{Value, json};
@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 const MOST_FRAMES: usize = 12;
 const MOST_BYTES: usize = 64;
 
+/// The JSON has these counts for every core.
 const STATUSES: [&str; 4] = ["good", "corrected", "bad", "overflow"];
 
 #[derive(Default)]
@@ -145,11 +146,11 @@ impl Transcript {
                     .collect();
                 (format!("corrected track {}", tracks.join(" and ")), true)
             }
-            ("status_corrected", _) => {
+            ("status_corrected", Kind::Parity2dCorrector { .. }) => {
                 (format!("corrected row {}, bit {}", value("repaired_row"), value("repaired_bit")), true)
             }
             _ => match port.strip_prefix("status_") {
-                Some(status) => (status.to_owned(), status != "good"),
+                Some(status) => (status.replace('_', " "), status != "good"),
                 None => return,
             },
         };
@@ -172,21 +173,34 @@ impl Transcript {
                 .and_then(|()| file.flush())
                 .map_err(Failure::file(path))?;
         }
-        let counts = STATUSES.map(|status| (status, run.pulses(&format!("status_{status}"))));
-        let found_nothing = matches!(self.core.kind(), Kind::Receiver { .. }) && self.frames_reported == 0;
-        let passed =
-            run.pulses("status_bad") + run.pulses("status_overflow") + self.errors == 0 && !found_nothing;
+        let ports = self.core.circuit().ports();
+        let own = ports
+            .iter()
+            .filter_map(|port| port.name.strip_prefix("status_"))
+            .filter(|own| !STATUSES.contains(own));
+        let counts: Vec<(&str, u64)> = STATUSES
+            .into_iter()
+            .chain(own)
+            .map(|status| (status, run.pulses(&format!("status_{status}"))))
+            .collect();
+        let failures: u64 = counts
+            .iter()
+            .filter(|(status, _)| !["good", "corrected"].contains(status))
+            .map(|(_, count)| count)
+            .sum();
+        let found_nothing = ports.iter().any(|port| port.role == Role::Status) && self.frames_reported == 0;
+        let passed = failures + self.errors == 0 && !found_nothing;
         let output = |frame: &Frame| json!({"bytes": frame.bytes, "start": hex(&frame.start)});
         let json = json!({
             "core": self.core.to_string(), "clocks": run.clocks, "beats_in": run.beats_in, "beats_out": run.beats_out,
-            "frames_out": self.frames_out, "status": counts.into_iter().collect::<Value>(), "stray_bytes": run.pulses("stray_valid"),
+            "frames_out": self.frames_out, "status": counts.iter().copied().collect::<Value>(), "stray_bytes": run.pulses("stray_valid"),
             "output": self.frames.iter().map(output).collect::<Vec<_>>(),
             "reports": self.reports.iter().map(|(frame, reports)| json!({"frame": frame, "report": reports.join(", ")})).collect::<Vec<_>>(),
         });
         let mut totals: Vec<String> = counts
             .iter()
             .filter(|(_, count)| *count > 0)
-            .map(|(status, count)| format!("{count} {status}"))
+            .map(|(status, count)| format!("{count} {}", status.replace('_', " ")))
             .collect();
         totals.extend(found_nothing.then(|| "no frame found".to_owned()));
         totals.extend(

@@ -42,19 +42,14 @@ fn option_table<'a>(options: impl Iterator<Item = &'a OptionInfo>) -> String {
     table("option | meaning", options.map(row))
 }
 
-/// One of the choices that describe a frame. They have a page of their own.
-fn is_choice(option: &OptionInfo) -> bool {
-    Core::protocol_options().any(|each| each == option) && !option.name.starts_with("protocol")
-}
-
 fn reference_sections(name: &str) -> String {
     if name == "frames" {
-        return option_table(Core::protocol_options().filter(|option| is_choice(option)));
+        return option_table(Core::protocol_options().filter(|option| option.is_frame_choice()));
     }
     let (core, small) = (Core::new(name, &[]).unwrap(), Core::new(name, &[("optimize", "area")]).unwrap());
     let options = match core.kind().protocol() {
         Some(_) => {
-            option_table(core.options().filter(|option| !is_choice(option)))
+            option_table(core.options().filter(|option| !option.is_frame_choice()))
                 + "\nIt also takes every [choice that describes a frame](../frames.md#every-choice).\n"
         }
         None => option_table(core.options()),

@@ -1,108 +1,64 @@
-//! A design of your own around lrc-hdl's cores: eight lamps that a Modbus ASCII master sets.
+//! A design of your own on lrc-hdl: a Modbus server whose first holding register sets the LEDs.
+//!
+//! ```text
+//!  rxd ─► Transceiver ─► requests ─► Registers ─► led
+//!  txd ◄─             ◄─ replies  ◄─
+//! ```
 
-use lrc_hdl::cores::{Receiver, UartRx};
+mod registers;
+
+use lrc_bsp::{Board, BoardIo};
+use lrc_hdl::cores::Transceiver;
+use lrc_hdl::model::protocol::{Endpoint, Protocol};
 use lrc_hdl::model::uart::Line;
+use lrc_hdl::{Axis, Error, Rst, Tlast};
+use registers::Registers;
 use rust_hdl::prelude::*;
 
 lrc_hdl::ports! {
-    /// Shows the last byte of each good frame. For function 06, that is the value's low byte.
+    /// Serves four holding registers, in Modbus ASCII or RTU.
     #[derive(LogicBlock)]
-    pub struct Lamps {
-        standard rst,
-        /// The serial line.
+    pub struct Server {
+        /// The reset button, low while pressed.
+        pub rst_n: Signal<In, Bit>,
+        /// The serial line from the client.
         pub rxd: Signal<In, Bit>,
-        /// The lamps.
-        pub lamps: Signal<Out, Bits<8>>,
+        /// The serial line to the client.
+        pub txd: Signal<Out, Bit>,
+        /// The low byte of register 0.
+        pub led: Signal<Out, Bits<8>>,
         ..
-        uart: UartRx,
-        modbus: Receiver,
-        shown: DFF<Bits<8>>,
+        io: BoardIo,
+        modbus: Transceiver,
+        registers: Registers,
     }
 }
 
-impl Lamps {
-    /// Modbus allows a second between characters, which is `baud` bit times.
-    pub fn new(line: Line) -> Result<Self, lrc_hdl::Error> {
-        Ok(lrc_hdl::assemble!(Lamps {
-            uart: UartRx::new(line, line.baud as usize)?,
-            modbus: Receiver::new(&"modbus-ascii".parse()?)?,
+impl Server {
+    /// A server that answers to the address `unit`.
+    pub fn new(board: &Board, protocol: Protocol, line: Line, unit: u8) -> Result<Self, Error> {
+        Ok(lrc_hdl::assemble!(Server {
+            io: BoardIo::new(board),
+            modbus: Transceiver::new(&Endpoint::new(protocol, line))?,
+            registers: Registers::new(unit)?,
         }))
     }
 }
 
-impl Logic for Lamps {
+impl Logic for Server {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, uart, modbus);
-        dff_setup!(self, clock, shown);
-        self.uart.rst.next = self.rst.val();
-        self.uart.rxd.next = self.rxd.val();
-        self.uart.m_axis_tready.next = self.modbus.s_axis_tready.val();
+        clock!(self, clock, io, modbus, registers);
+        self.io.rst_n.next = self.rst_n.val();
+        self.io.lit.next = self.registers.lowest_byte.val();
+        self.led.next = self.io.led.val();
 
-        self.modbus.rst.next = self.rst.val();
-        self.modbus.s_axis_tdata.next = self.uart.m_axis_tdata.val();
-        self.modbus.s_axis_tvalid.next = self.uart.m_axis_tvalid.val();
-        self.modbus.s_axis_tuser.next = self.uart.m_axis_tuser.val();
-        self.modbus.timeout.next = self.uart.idle.val();
-        self.modbus.m_axis_tready.next = true;
-
-        if self.modbus.m_axis_tvalid.val()
-            && self.modbus.m_axis_tlast.val()
-            && !self.modbus.m_axis_tuser.val()
-        {
-            self.shown.d.next = self.modbus.m_axis_tdata.val();
-        }
-        self.lamps.next = self.shown.q.val();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use lrc_hdl::verilog::Module;
-    use lrc_sim::{Bench, Input, replay};
-
-    /// A good frame that writes 5a, then one that writes ff and has a wrong LRC.
-    const FRAMES: &[u8] = b":01060000005A9F\r\n:0106000000FF00\r\n";
-
-    fn line() -> Line {
-        Line::new(16 * 9600, 9600, "7E1".parse().unwrap()).unwrap()
-    }
-
-    fn levels() -> impl Iterator<Item = bool> {
-        FRAMES.iter().flat_map(|character| line().format.levels((*character).into()))
-    }
-
-    #[test]
-    fn only_a_good_frame_sets_the_lamps() -> Result<(), lrc_sim::Error> {
-        let run = Bench::alone(Lamps::new(line())?).record().run(Input::serial(line(), 1.02, levels()))?;
-        let mut shown: Vec<u64> = run.trace.clocks().map(|pins| pins.value("lamps").low()).collect();
-        shown.dedup();
-        assert_eq!(shown, [0, 0x5a]);
-
-        // The Verilog must do the same on every clock.
-        replay::module(
-            &run.trace,
-            &Module::new(&Lamps::new(line())?, "modbus_lamps", "Lamps set over Modbus.")?,
-        )
-    }
-
-    #[test]
-    fn rust_hdls_own_simulation_agrees() {
-        let mut lamps = Lamps::new(line()).unwrap();
-        lamps.connect_all();
-        let mut simulation = Simulation::new();
-        simulation.add_clock(5, |lamps: &mut Box<Lamps>| lamps.clock.next = !lamps.clock.val());
-        simulation.add_testbench(|mut sim: Sim<Lamps>| {
-            let mut lamps = sim.init()?;
-            for level in levels() {
-                lamps.rxd.next = level;
-                lamps = sim.wait(16 * 10, lamps)?;
-            }
-            lamps = sim.wait(1000, lamps)?;
-            sim_assert_eq!(sim, lamps.lamps.val(), 0x5a, lamps);
-            sim.done(lamps)
-        });
-        simulation.run(Box::new(lamps), 100_000).unwrap();
+        self.modbus.rst.next = self.io.rst.val();
+        self.modbus.rxd.next = self.rxd.val();
+        self.txd.next = self.modbus.txd.val();
+        self.modbus.s_axis_tuser.next = false;
+        self.modbus.unframed.next = false;
+        Axis::<(Tlast, Rst)>::join(&mut self.modbus, &mut self.registers);
+        Axis::<Tlast>::join(&mut self.registers, &mut self.modbus);
     }
 }

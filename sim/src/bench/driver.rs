@@ -2,7 +2,7 @@
 
 use super::Stress;
 use super::stream::{Pin, Stream, pin, set};
-use crate::{Beat, Error, Input};
+use crate::{Beat, Error, Input, Reference};
 use fastrand::Rng;
 use lrc_hdl::{Port, Role, Side, Value};
 
@@ -49,8 +49,10 @@ impl<'a> Driver<'a> {
         }
     }
 
-    pub fn resting_values(&self) -> Vec<Value> {
-        self.ports.iter().map(|port| (port.role == Role::IdleHigh).into()).collect()
+    pub fn resting_values(&self, reference: &dyn Reference) -> Vec<Value> {
+        let rest =
+            |port: &Port| reference.resting_value(port.name).unwrap_or((port.role == Role::IdleHigh).into());
+        self.ports.iter().map(|port| rest(port).into()).collect()
     }
 
     pub fn is_finished(&self) -> bool {
@@ -103,6 +105,10 @@ impl<'a> Driver<'a> {
                     if self.pulsed != self.rst {
                         continue;
                     }
+                }
+                Input::Set(port, value) => {
+                    values[self.input(port)?] = value.into();
+                    continue;
                 }
                 Input::Beat(beat) if !self.chance(self.stress.idle) => self.offer(beat, values)?,
                 Input::Beat(_) | Input::Pulse(_) => self.next = Some(input),

@@ -57,6 +57,13 @@ impl Expect {
         self.ready_from = self.clock.saturating_add(clocks).saturating_add(1);
     }
 
+    /// The next beats on `m_axis`: a whole frame, a byte at a time.
+    pub(crate) fn frame(&mut self, bytes: &[u8], latency: Option<usize>) {
+        for (at, byte) in bytes.iter().enumerate() {
+            self.beat(Beat::word((*byte).into(), at + 1 == bytes.len()), latency);
+        }
+    }
+
     /// No beat is still owed.
     pub(crate) fn is_drained(&self) -> bool {
         self.beats.is_empty()

@@ -188,7 +188,7 @@ impl Bench {
             trace: Trace::new(ports.clone(), self.seed),
             pulses: BTreeMap::new(),
         };
-        let mut values = driver.resting_values();
+        let mut values = driver.resting_values(&*self.reference);
         let mut spare_clocks = AFTERMATH;
         while spare_clocks > 0 {
             let offered = driver.drive(inputs, &mut values)?;

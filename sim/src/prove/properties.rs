@@ -5,7 +5,7 @@ use super::lemmas::Induction;
 use super::link::link;
 use crate::Error;
 use crate::rig::Rig;
-use lrc_hdl::model::protocol::End;
+
 use lrc_hdl::model::{Arithmetic, Check, SumFinish};
 use lrc_hdl::{Core, Kind, Optimize, Role, Side, StreamSignal};
 
@@ -63,13 +63,7 @@ fn stream(core: &Core, has_ram: bool) -> Property {
 }
 
 fn progress(core: &Core, has_ram: bool) -> Option<Property> {
-    // A transmitter that stores nothing pads a short frame to its stated length, which can take any time.
-    if !has_ram
-        && matches!(core.kind(), Kind::Transmitter { protocol, .. } if matches!(protocol.end(), End::Length | End::Fixed))
-    {
-        return None;
-    }
-    let wait = Rig::of(core).longest_wait;
+    let wait = Rig::of(core).longest_wait?;
     let claim =
         format!("with the sink ready, the clocks in a row on which no input is taken are at most {wait}");
     let is_corrector = matches!(core.kind(), Kind::Parity2dCorrector { .. } | Kind::OrcCorrector);

@@ -1,13 +1,18 @@
 //! Turns the models' answers into expectations of a circuit's ports.
 
+mod arrivals;
 pub(crate) mod bip;
 pub(crate) mod check;
+pub(crate) mod fec_link;
+pub(crate) mod frame_filter;
+mod line_monitor;
 pub(crate) mod orc;
 pub(crate) mod parity2d;
 pub(crate) mod protocol;
+pub(crate) mod transceiver;
 pub(crate) mod uart;
 
-pub use uart::LineMonitor;
+pub use line_monitor::LineMonitor;
 
 use crate::{Beat, Expect, Pins};
 use lrc_hdl::{Core, Latency, Optimize};
@@ -22,6 +27,11 @@ pub trait Reference {
 
     /// A beat has moved in.
     fn beat(&mut self, _beat: &Beat, _expect: &mut Expect) {}
+
+    /// What the input `port` holds until an [`Input`](crate::Input) sets it, if not its usual level.
+    fn resting_value(&self, _port: &str) -> Option<u64> {
+        None
+    }
 
     /// The run must go on, though no beat or pulse is owed.
     fn is_busy(&self) -> bool {

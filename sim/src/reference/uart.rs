@@ -1,86 +1,57 @@
 //! References for the serial line's two ends.
 
-use super::Reference;
+use super::{LineMonitor, Reference};
 use crate::{Beat, Expect, Pins};
 use lrc_hdl::Latency;
 use lrc_hdl::model::uart::{Character, Line, Listener};
 use std::collections::VecDeque;
 
-/// Checks a `txd` pin clock by clock against the characters that it should carry.
-pub struct LineMonitor {
+/// `clocks_per_bit` rests at the slowest rate.
+pub(super) fn resting_rate(line: Line, port: &str) -> Option<u64> {
+    (port == "clocks_per_bit").then_some(line.clocks_per_bit.into())
+}
+
+pub(crate) struct Tx {
     line: Line,
-    /// Clocks that a character may take to reach the transmitter.
-    lead: u64,
-    /// Each character, and the clock on which it was queued.
-    queued: VecDeque<(u32, u64)>,
-    /// The levels of the character on the line, and the clocks that it has lasted.
-    sending: Option<(Vec<bool>, u64)>,
-    clock: u64,
+    has_de: bool,
+    monitor: LineMonitor,
 }
 
-impl LineMonitor {
-    /// A character may take up to `lead` clocks, and one bit time, from [`queue`](Self::queue) to
-    /// the line. One that has waited that long must follow the one before with no gap.
-    pub fn new(line: Line, lead: u64) -> Self {
-        Self { line, lead, queued: VecDeque::new(), sending: None, clock: 0 }
+impl Tx {
+    pub fn new(line: Line, has_de: bool, has_baud_port: bool) -> Self {
+        Self { line, has_de, monitor: LineMonitor::new(line, 1).with_ports(has_de, has_baud_port) }
     }
 
-    /// `data` must go out next.
-    pub fn queue(&mut self, data: u32) {
-        self.queued.push_back((data, self.clock));
-    }
-
-    /// Call this on every clock.
-    pub fn clock(&mut self, pins: Pins, expect: &mut Expect) {
-        self.clock = expect.clock();
-        let bit = u64::from(self.line.clocks_per_bit);
-        if self.sending.is_none()
-            && let Some(&(data, since)) = self.queued.front()
-            && (!pins.is_high("txd") || self.clock >= since + self.lead + bit)
-        {
-            self.sending = Some((self.line.format.levels(data), 0));
-            self.queued.pop_front();
-        }
-        let Some((levels, elapsed)) = &mut self.sending else { return expect.now("txd", true) };
-        expect.now("txd", levels[(*elapsed / bit) as usize]);
-        *elapsed += 1;
-        self.sending.take_if(|(_, elapsed)| *elapsed == self.line.clocks_per_character());
-    }
-
-    /// Some character has yet to finish.
-    pub fn is_busy(&self) -> bool {
-        self.sending.is_some() || !self.queued.is_empty()
-    }
-
-    /// Forgets every character.
-    pub fn reset(&mut self) {
-        *self = Self::new(self.line, self.lead);
+    /// Ready must be back before a character's last stop bit ends, or a gap would open.
+    pub fn longest_wait(&self) -> u64 {
+        self.line.clocks_per_character() + 2 + u64::from(self.has_de) * u64::from(self.line.clocks_per_bit)
     }
 }
-
-pub(crate) struct Tx(pub LineMonitor);
 
 impl Reference for Tx {
     fn reset(&mut self) {
-        self.0.reset();
+        self.monitor.reset();
     }
 
     fn clock(&mut self, pins: Pins, expect: &mut Expect) {
-        self.0.clock(pins, expect);
+        self.monitor.clock(pins, expect);
     }
 
     fn beat(&mut self, beat: &Beat, expect: &mut Expect) {
-        self.0.queue(beat.row().data);
-        // Ready must be back before this character's last stop bit ends, or a gap would open.
-        expect.gap(self.0.line.clocks_per_character() + 2);
+        self.monitor.queue(beat.row().data);
+        expect.gap(self.longest_wait());
+    }
+
+    fn resting_value(&self, port: &str) -> Option<u64> {
+        resting_rate(self.line, port)
     }
 
     fn is_busy(&self) -> bool {
-        self.0.is_busy()
+        self.monitor.is_busy()
     }
 
     fn patience(&self) -> u64 {
-        2 * self.0.line.clocks_per_character()
+        2 * self.line.clocks_per_character()
     }
 }
 
@@ -89,23 +60,29 @@ impl Reference for Tx {
 struct Heard {
     character: Option<Character>,
     is_quiet: bool,
+    /// The rate has changed in this silence, so the length of one of its bit times is not known.
+    is_uncertain: bool,
 }
 
 pub(crate) struct Rx {
     line: Line,
     idle_bits: usize,
     latency: Latency,
+    /// What `clocks_per_bit` last was, if there is such a port.
+    rate: Option<u64>,
+    is_uncertain: bool,
     listener: Listener,
     /// The model is ahead of the circuit by the length of this.
     heard: VecDeque<Heard>,
     lost_one: bool,
     owes_idle: bool,
     overrun: bool,
-    idle: bool,
+    /// What `idle` must be on the next clock, if that is known.
+    idle: Option<bool>,
 }
 
 impl Rx {
-    pub fn new(line: Line, idle_bits: usize, latency: Latency) -> Self {
+    pub fn new(line: Line, idle_bits: usize, has_baud_port: bool, latency: Latency) -> Self {
         let bit = line.clocks_per_bit as usize;
         let model_latency =
             line.shortest_pulse() as usize - 1 + (bit - 1) / 2 + line.format.first_stop_bit() * bit;
@@ -114,31 +91,43 @@ impl Rx {
             line,
             idle_bits,
             latency,
+            rate: has_baud_port.then_some(0),
+            is_uncertain: false,
             listener: Listener::new(line),
             heard,
             lost_one: false,
             owes_idle: false,
             overrun: false,
-            idle: false,
+            idle: Some(false),
         }
     }
 }
 
 impl Reference for Rx {
     fn reset(&mut self) {
-        *self = Self::new(self.line, self.idle_bits, self.latency);
+        *self = Self::new(self.line, self.idle_bits, self.rate.is_some(), self.latency);
     }
 
     fn clock(&mut self, pins: Pins, expect: &mut Expect) {
+        if let Some(rate) = &mut self.rate {
+            let now = pins.value("clocks_per_bit").low();
+            self.is_uncertain = (self.is_uncertain || *rate != now) && !self.listener.is_receiving();
+            *rate = now;
+            self.listener.follow_rate(now as u32);
+        }
         let character = self.listener.clock(pins.is_high("rxd"));
-        self.heard.push_back(Heard { character, is_quiet: self.listener.quiet_bits() >= self.idle_bits });
-        let Heard { character, is_quiet } = self.heard.pop_front().unwrap_or_default();
+        let is_quiet = self.listener.quiet_bits() >= self.idle_bits;
+        self.heard.push_back(Heard { character, is_quiet, is_uncertain: self.is_uncertain });
+        let Heard { character, is_quiet, is_uncertain } = self.heard.pop_front().unwrap_or_default();
         expect.now("parity_error", character.is_some_and(|character| character.parity_error));
         expect.now("framing_error", character.is_some_and(|character| character.framing_error));
         expect.now("overrun_error", std::mem::take(&mut self.overrun));
-        expect.now("idle", self.idle);
-        self.idle = self.owes_idle && is_quiet && !pins.is_high("m_axis_tvalid");
-        self.owes_idle = character.is_some() || (self.owes_idle && !self.idle);
+        let is_idle = self.idle.unwrap_or(self.owes_idle && pins.is_high("idle"));
+        expect.now("idle", is_idle);
+        self.owes_idle &= !is_idle;
+        self.idle = (!is_uncertain && !self.is_uncertain)
+            .then_some(self.owes_idle && is_quiet && !pins.is_high("m_axis_tvalid"));
+        self.owes_idle |= character.is_some();
         if let Some(character) = character {
             self.overrun = pins.is_high("m_axis_tvalid") && !pins.is_high("m_axis_tready");
             if !self.overrun {
@@ -147,6 +136,10 @@ impl Reference for Rx {
             }
             self.lost_one = self.overrun;
         }
+    }
+
+    fn resting_value(&self, port: &str) -> Option<u64> {
+        resting_rate(self.line, port)
     }
 
     fn is_busy(&self) -> bool {

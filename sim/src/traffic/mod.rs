@@ -2,6 +2,7 @@
 
 pub(crate) mod bus;
 pub(crate) mod coded;
+pub(crate) mod line;
 pub(crate) mod protocol;
 pub(crate) mod serial;
 

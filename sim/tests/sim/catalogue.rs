@@ -1,10 +1,10 @@
 //! What must hold for every configuration.
 
 use crate::support::{both_profiles, configurations, core};
-use lrc_hdl::{Core, Kind};
+use lrc_hdl::Core;
 use lrc_sim::replay::{self, Replay};
 use lrc_sim::tool::{Scratch, VERILATOR, YOSYS, ice40_cell_models};
-use lrc_sim::{Bench, Error, Run, Stress, traffic};
+use lrc_sim::{Bench, Error, Input, Run, Stress, traffic};
 use rust_hdl::prelude::{ModuleDefines, check_all};
 
 fn for_each(cores: Vec<Core>, test: impl Fn(&Core) -> Result<(), Error>) {
@@ -13,16 +13,20 @@ fn for_each(cores: Vec<Core>, test: impl Fn(&Core) -> Result<(), Error>) {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// The default UARTs take 868 clocks a bit, so they get far fewer inputs.
+/// A character on a line takes many clocks, so a core with one gets as many inputs as fit a like time.
 fn run_on(bench: Bench, core: &Core, seed: u64, stress: Stress, inputs: usize) -> Result<Run, Error> {
-    let (stress, inputs) = match core.kind() {
-        Kind::UartRx { line, .. } | Kind::UartTx { line, .. } => {
-            let slowdown = line.clocks_per_bit as usize / 4;
-            (Stress { reset: stress.reset / slowdown as f64, ..stress }, (inputs / slowdown).max(12))
-        }
-        _ => (stress, inputs),
+    let (bench, traffic) = (bench.seed(seed).record(), traffic::mixed(core, seed));
+    let Some(line) = core.kind().line() else { return bench.stress(stress).run(traffic.take(inputs)) };
+    let mut clocks = 0;
+    let is_in_time = |input: &Input| {
+        clocks += match *input {
+            Input::Level { clocks, .. } | Input::Pause(clocks) => clocks,
+            _ => 2 * line.clocks_per_character(),
+        };
+        clocks < 20 * inputs as u64
     };
-    bench.seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
+    let reset = stress.reset * 8.0 / line.clocks_per_character() as f64;
+    bench.stress(Stress { reset, ..stress }).run(traffic.take_while(is_in_time))
 }
 
 fn run(core: &Core, seed: u64, stress: Stress, inputs: usize) -> Result<Run, Error> {
@@ -66,11 +70,14 @@ fn every_core_replays_on_rust_hdls_own_verilog() {
 }
 
 #[test]
-fn every_core_passes_verilators_lint_with_no_waiver() {
+fn every_core_passes_verilators_lint_with_no_waiver_but_for_timescales() {
     for_each(configurations(), |core| {
         let (scratch, module) = (Scratch::new()?, core.verilog()?);
         let file = format!("{}.v", module.name());
-        assert!(!module.text().contains("lint_off"));
+        assert_eq!(
+            module.text().matches("lint_off").count(),
+            module.text().matches("lint_off TIMESCALEMOD").count()
+        );
         scratch.write(&file, module.text())?;
         // Verilator overlooks a signal called `unused`. Only a sum modulo 128 has cause for one:
         // by its definition it ignores each byte's top bit.
@@ -103,12 +110,14 @@ fn no_core_has_a_latch_a_loop_or_a_path_from_an_input_to_an_output() {
 #[test]
 fn each_family_replays_on_its_ice40_netlist() {
     let mut cores = Core::all();
-    cores.retain(|core| !core.name().starts_with("uart"));
+    cores.retain(|core| core.kind().line().is_none());
     let others = [
         "uart-rx --baud 6250000",
         "uart-tx --baud 6250000",
         "verify --check crc-16/modbus --lanes 2",
         "append --check adler32",
+        "transceiver --protocol modbus-rtu --baud 12500000 --timeout 25bits --gap 35bits",
+        "fec-link --baud 12500000",
     ];
     let protocols = [
         "receiver --protocol modbus-ascii",

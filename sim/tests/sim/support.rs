@@ -18,6 +18,20 @@ pub fn both_profiles(text: &str) -> [Core; 2] {
     ["speed", "area"].map(|goal| core(&format!("{text} --optimize {goal}")))
 }
 
+/// At 100 Bd, so that a bit has few clocks and a time-out is short.
+pub const LINE_CORES: [&str; 10] = [
+    "uart-rx --clock-hz 4000 --idle-bits 12 --baud-port yes",
+    "uart-tx --clock-hz 3200 --baud-port yes --format 7E2",
+    "uart-tx --clock-hz 2000 --baud-port yes --driver-enable yes",
+    "uart-tx --clock-hz 800 --driver-enable yes",
+    "transceiver --clock-hz 800 --protocol modbus-ascii --max-bytes 8",
+    "transceiver --clock-hz 900 --protocol modbus-rtu --half-duplex yes --max-bytes 12",
+    "transceiver --clock-hz 2000 --protocol iec62056-21 --baud-port yes --half-duplex yes --timeout 400ms",
+    "transceiver --clock-hz 800 --protocol mbus",
+    "fec-link --clock-hz 800 --max-bytes 12",
+    "fec-link --clock-hz 800 --max-bytes 19 --code orc",
+];
+
 /// In both profiles: every core with its defaults, and configurations that reach each of its branches.
 pub fn configurations() -> Vec<Core> {
     let mut texts: Vec<String> = vec![];
@@ -79,6 +93,8 @@ pub fn configurations() -> Vec<Core> {
             .chain(["bip-monitor --lanes 64", "bip-monitor --lanes 4 --delay 2 --total-bits 5"])
             .map(str::to_owned),
     );
+    texts.extend(LINE_CORES.map(|text| format!("{text} --baud 100")));
+    texts.extend([1, 5, 16].map(|bytes| format!("frame-filter --max-bytes {bytes}")));
     texts.extend(Core::all().iter().map(Core::to_string));
     texts.iter().flat_map(|text| both_profiles(text)).collect()
 }

@@ -6,6 +6,7 @@
 
 use super::ram::Ram;
 use super::{Register, Sink, constant};
+use crate::Optimize;
 use rust_hdl::prelude::*;
 
 part! {
@@ -16,6 +17,8 @@ part! {
         /// No beat may come while `is_full`.
         pub sink: Sink<T>,
         pub is_full: Signal<Out, Bit>,
+        /// No released beat is in the RAM.
+        pub is_empty: Signal<Out, Bit>,
         /// With a beat: releases it, and all before it.
         pub commit: Signal<In, Bit>,
         /// Forgets every beat that is not released, this clock's included.
@@ -31,7 +34,13 @@ part! {
         committed: Register<Bits<16>>,
         read: Register<Bits<16>>,
         offering: Register<Bit>,
+        /// For speed: the addresses before `read` and `committed`, and the flags that they give.
+        last_read: Register<Bits<16>>,
+        last_committed: Register<Bits<16>>,
+        was_full: Register<Bit>,
+        has_released: Register<Bit>,
         beats: Ram<T>,
+        looks_ahead: Constant<Bit>,
         holds_frames: Constant<Bit>,
         one_lap: Constant<Bits<16>>,
     }
@@ -45,10 +54,17 @@ impl<T: Synth> FrameFifo<T> {
             write: pointer(),
             committed: pointer(),
             read: pointer(),
+            last_read: Register::narrow(address_bits + 1, (2 << address_bits) - 1),
             beats: Ram::new(address_bits),
+            looks_ahead: Constant::new(false),
             holds_frames: Constant::new(holds_frames),
             one_lap: constant(1 << address_bits),
         })
+    }
+
+    /// One that holds frames. For speed its flags are registers, so it hears of a read or a commit a clock late.
+    pub fn of_frames(optimize: Optimize, address_bits: usize) -> Self {
+        Self { looks_ahead: Constant::new(optimize == Optimize::Speed), ..Self::new(address_bits, true) }
     }
 }
 
@@ -57,12 +73,17 @@ impl<T: Synth> Logic for FrameFifo<T> {
     fn update(&mut self) {
         clock!(self, clock, beats);
         dff_setup!(self, clock, write, committed, read, offering);
+        dff_setup!(self, clock, last_read, last_committed, was_full, has_released);
         self.tvalid.next = self.offering.q.val();
         self.offer.next = self.beats.read_data.val();
 
         comment!("Full and empty would look alike, so each pointer has one");
         comment!("more bit than an address, which counts laps.");
-        self.is_full.next = self.write.q.val() == (self.read.q.val() ^ self.one_lap.val());
+        if self.looks_ahead.val() {
+            self.is_full.next = self.was_full.q.val();
+        } else {
+            self.is_full.next = self.write.q.val() == (self.read.q.val() ^ self.one_lap.val());
+        }
         self.next_write.next = self.write.q.val() + 1;
         if self.discard.val() {
             self.write.d.next = self.committed.q.val();
@@ -80,16 +101,45 @@ impl<T: Synth> Logic for FrameFifo<T> {
             self.released_to.next = self.write.q.val();
         }
         self.is_stalled.next = self.offering.q.val() && !self.tready.val();
-        self.reads.next = !self.is_stalled.val() && (self.read.q.val() != self.released_to.val());
+        if self.looks_ahead.val() {
+            self.is_empty.next = !self.has_released.q.val();
+        } else {
+            self.is_empty.next = self.read.q.val() == self.released_to.val();
+        }
+        self.reads.next = !self.is_stalled.val() && !self.is_empty.val();
         self.offering.d.next = self.is_stalled.val() || self.reads.val();
-        self.read.d.next = self.read.q.val() + self.reads.val();
+        if !self.looks_ahead.val() {
+            self.read.d.next = self.read.q.val() + self.reads.val();
+        } else if self.reads.val() {
+            self.read.d.next = self.read.q.val() + 1;
+        }
         self.beats.write_enable.next = self.sink.valid.val();
         self.beats.write_address.next = self.write.q.val() & !self.one_lap.val();
         self.beats.write_data.next = self.sink.beat.val();
         self.beats.read_enable.next = self.reads.val();
         self.beats.read_address.next = self.read.q.val() & !self.one_lap.val();
 
+        comment!("Comparing addresses takes a whole clock, so compare both");
+        comment!("that a pointer might be at by then.");
+        if self.sink.valid.val() {
+            self.was_full.d.next = self.write.q.val() == (self.last_read.q.val() ^ self.one_lap.val());
+        } else {
+            self.was_full.d.next = self.write.q.val() == (self.read.q.val() ^ self.one_lap.val());
+        }
+        if self.reads.val() {
+            self.has_released.d.next = self.read.q.val() != self.last_committed.q.val();
+            self.last_read.d.next = self.read.q.val();
+        } else {
+            self.has_released.d.next = self.read.q.val() != self.committed.q.val();
+        }
+        if self.commit.val() {
+            self.last_committed.d.next = self.write.q.val();
+        }
+
         if self.rst.val() {
+            self.last_read.d.next = 0xffff.into();
+            self.was_full.d.next = false;
+            self.has_released.d.next = false;
             self.write.d.next = 0.into();
             self.committed.d.next = 0.into();
             self.read.d.next = 0.into();

@@ -13,6 +13,8 @@ pub(crate) enum Hint {
     KeepWires,
     /// This block's eight-bit constants are ASCII characters.
     Characters,
+    /// This block's registers take in a signal that has no clock, so tools must keep them as they are.
+    Synchroniser,
 }
 
 impl Hint {

@@ -4,6 +4,7 @@ mod bit_locator;
 mod delay;
 mod fifo_control;
 mod frame_fifo;
+mod frame_store;
 mod hint;
 mod input_stage;
 mod packet_fifo;
@@ -21,6 +22,7 @@ mod xor_fold;
 pub(crate) use bit_locator::BitLocator;
 pub(crate) use delay::Delay;
 pub(crate) use frame_fifo::FrameFifo;
+pub(crate) use frame_store::{Fate, FrameStore, StoredByte, Supply};
 pub(crate) use hint::Hint;
 pub(crate) use input_stage::InputStage;
 pub(crate) use plug::{Flat, Plug, plugs_into};
@@ -28,11 +30,18 @@ pub(crate) use ram::RAM_VERILOG;
 pub(crate) use register::{REGISTER_VERILOG, Register};
 pub(crate) use skid_buffer::SkidBuffer;
 pub(crate) use store::{Blocks, Store, StoredRow};
-pub(crate) use timer::Timer;
+pub(crate) use timer::{Span, Timer};
 pub(crate) use wiring::{Control, FreeRunning, Own, Pace, Sink, Source, Stream};
 pub(crate) use xor_fold::{Word, XorFold};
 
-use rust_hdl::prelude::{Bits, Constant};
+use rust_hdl::prelude::{Bits, Constant, In, Logic, Signal, Synth};
+
+/// An input that only some configurations read, so that a parent need not drive it.
+pub(crate) fn optional_input<T: Synth>() -> Signal<In, T> {
+    let mut input = Signal::default();
+    input.connect();
+    input
+}
 
 /// A constant from a number that is known to fit.
 pub(crate) fn constant<const N: usize>(

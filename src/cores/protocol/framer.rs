@@ -119,7 +119,6 @@ part! {
         /// Every byte but the check comes from the payload.
         has_bare_tail: Constant<Bit>,
         has_limit: Constant<Bit>,
-        limit: Constant<Bits<32>>,
         least: Constant<Bits<8>>,
         last_of_head: Constant<Bits<8>>,
         closer_at: Constant<Bits<16>>,
@@ -172,7 +171,7 @@ impl Framer {
                     && (rules.withhold || !rules.end.is_counted())
             ),
             has_limit: Constant::new(most.is_some()),
-            limit: constant(limit),
+
             least: constant(least),
             last_of_head: constant(head.len() - 1),
             closer_at: constant(closer.len() << closer_at),
@@ -264,7 +263,6 @@ impl Logic for Framer {
         self.bytes.clear.next = self.is_idle.q.val();
         self.bytes.step.next = self.control.enable.val()
             && (self.counts.val() || (self.acts.val() && !self.shape.val().is_counted));
-        self.bytes.limit.next = self.limit.val();
 
         comment!("The byte to send, and what the check makes of it.");
         self.head.at.next = self.head_at.val();

@@ -29,6 +29,7 @@ mod trailer;
 mod transmitter;
 mod unescaper;
 
+pub(crate) use reader::FrameReader;
 pub use receiver::Receiver;
 pub use transmitter::Transmitter;
 

@@ -45,7 +45,6 @@ part! {
         has_limit: Constant<Bit>,
         held_back: Constant<Bits<8>>,
         least: Constant<Bits<8>>,
-        limit: Constant<Bits<32>>,
         oldest_at: Constant<Bits<8>>,
         held_mask: Constant<Bits<128>>,
         check_mask: Constant<Bits<64>>,
@@ -72,7 +71,7 @@ impl Trailer {
             has_limit: Constant::new(limit.is_some()),
             held_back: constant(held_back),
             least: constant(least),
-            limit: constant(limit.unwrap_or(0)),
+
             oldest_at: constant(8 * (slots - 1)),
             held_mask: Constant::new((u128::MAX >> (128 - 8 * slots)).to_bits()),
             check_mask: constant(crate::model::mask(8 * bytes)),
@@ -136,7 +135,6 @@ impl Logic for Trailer {
         self.stepped.sink.beat.next = false;
         self.units.clear.next = self.cleared.source.valid.val();
         self.units.step.next = self.stepped.source.valid.val();
-        self.units.limit.next = self.limit.val();
         self.is_full.next = self.has_limit.val() && self.units.expired.val();
     }
 }

@@ -1,12 +1,17 @@
 //! Asynchronous serial lines.
 
+mod divisor;
 mod line_filter;
+mod pause_timer;
 mod rx;
 mod sampler;
 mod tx;
 
 pub use rx::UartRx;
 pub use tx::UartTx;
+
+pub(crate) use divisor::Rate;
+pub(crate) use pause_timer::PauseTimer;
 
 use crate::Error;
 use crate::model::uart::Line;

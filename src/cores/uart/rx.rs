@@ -1,10 +1,11 @@
 //! Receives asynchronous serial characters.
 
-use super::check_width;
+use super::divisor::Divisor;
 use super::line_filter::LineFilter;
 use super::sampler::Sampler;
-use crate::cores::parts::{Delay, FreeRunning, Hint, Pace, Register, Timer, constant};
-use crate::model::{Parity, uart::Line};
+use super::{PauseTimer, Rate, check_width};
+use crate::cores::parts::{Delay, FreeRunning, Hint, Pace, Register, constant, optional_input};
+use crate::model::{Parity, uart::Line, uart::Pause};
 use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
@@ -24,6 +25,8 @@ crate::ports! {
         standard rst,
         /// The serial line, idle high. It may change at any time.
         pub rxd: Signal<In, Bit>,
+        /// The clocks in a bit time: 8 or more. A change takes effect between characters.
+        pub clocks_per_bit: Signal<In, Bits<32>> => _rate_bits,
         /// A character's data bits.
         pub m_axis_tdata: Signal<Out, Bits<BITS>> => _data_bits,
         standard m_axis,
@@ -38,6 +41,9 @@ crate::ports! {
         /// One clock when the line has been quiet since a character. Suits a timeout input.
         pub idle: Signal<Out, Bit>,
         ..
+        /// A character is under way, or the line is low.
+        pub(crate) is_active: Signal<Out, Bit>,
+        divisor: Divisor,
         filter: LineFilter,
         sampler: Sampler,
         arrived: Register<Bit>,
@@ -51,7 +57,7 @@ crate::ports! {
         offer_is_damaged: Register<Bit>,
         lost_one: Register<Bit>,
         overrun: Register<Bit>,
-        quiet: Timer,
+        quiet: PauseTimer,
         counts_quiet: Register<Bit>,
         restarts_quiet: Register<Bit>,
         owes_idle: Register<Bit>,
@@ -60,9 +66,10 @@ crate::ports! {
         parity_mask: Constant<Bits<32>>,
         odd: Constant<Bit>,
         stop_bit: Constant<Bits<8>>,
-        quiet_bits: Constant<Bits<32>>,
+
         hint: Constant<Hint>,
         _data_bits: usize,
+        _rate_bits: usize,
     }
 }
 
@@ -80,27 +87,50 @@ impl<const BITS: usize> UartRx<BITS> {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn optimized(optimize: Optimize, line: Line, idle_bits: usize) -> Result<Self, Error> {
-        check_width(line, BITS)?;
-        if !(2..=1 << 30).contains(&idle_bits) {
+        Self::at(optimize, Rate { line, has_port: false }, Self::idle_after(idle_bits)?)
+    }
+
+    /// The same with the port `clocks_per_bit`, which the others ignore. `line` has the slowest rate.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_baud_port(optimize: Optimize, line: Line, idle_bits: usize) -> Result<Self, Error> {
+        Self::at(optimize, Rate { line, has_port: true }, Self::idle_after(idle_bits)?)
+    }
+
+    pub(crate) fn idle_after(bits: usize) -> Result<Pause, Error> {
+        if !(2..=1 << 30).contains(&bits) {
             return Err(Error::new(format!(
-                "the line cannot be idle after {idle_bits} bit times; choose 2 to 2^30"
+                "the line cannot be idle after {bits} bit times; choose 2 to 2^30"
             )));
         }
+        Ok(Pause::bits(bits as u32))
+    }
+
+    pub(crate) fn at(optimize: Optimize, rate: Rate, idle: Pause) -> Result<Self, Error> {
+        let line = rate.line;
+        check_width(line, BITS)?;
         let (data_bits, samples) = (line.format.data_bits, line.format.first_stop_bit());
         Ok(assemble!(UartRx {
-            filter: LineFilter::new(line.shortest_pulse() as usize),
-            sampler: Sampler::new(line.clocks_per_bit as usize, samples),
+            clocks_per_bit: optional_input(),
+            divisor: Divisor::new(rate),
+            filter: LineFilter::new(rate),
+            sampler: Sampler::new(rate, samples),
             data: Delay::for_speed(optimize),
-            quiet: Timer::new(idle_bits - 1),
+            quiet: PauseTimer::new(idle, line)?,
             data_mask: constant((1 << data_bits) - 1),
             parity_mask: constant(line.format.parity.map_or(0, |_| (2 << data_bits) - 1)),
             odd: Constant::new(line.format.parity == Some(Parity::Odd)),
             stop_bit: constant(samples - 1),
-            quiet_bits: constant(idle_bits - 1),
+
             hint: Hint::for_profile(optimize),
             _data_bits: data_bits,
+            _rate_bits: rate.port_bits(),
         }))
     }
+
+    /// Clocks from when the filter would let a stop bit be read, were there no synchroniser, to the character on offer.
+    pub(crate) const LAG: usize = LineFilter::SYNCHRONISER + 4;
 
     /// Clocks from a start bit's edge to its character on offer.
     pub(crate) fn latency(line: Line) -> usize {
@@ -116,10 +146,15 @@ impl<const BITS: usize> UartRx<BITS> {
 impl<const BITS: usize> Logic for UartRx<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, filter, sampler, data, quiet);
+        clock!(self, clock, divisor, filter, sampler, data, quiet);
         dff_setup!(self, clock, arrived, wrong_parity, wrong_stop);
         dff_setup!(self, clock, offered, offer, offer_is_damaged, lost_one, overrun);
         dff_setup!(self, clock, counts_quiet, restarts_quiet, owes_idle, idle_pulse);
+        self.divisor.clocks_per_bit.next = self.clocks_per_bit.val();
+        self.divisor.is_free.next = self.sampler.is_free.val();
+        self.filter.longest_glitch.next = self.divisor.spans.val().eighth;
+        self.sampler.whole_bit.next = self.divisor.spans.val().whole;
+        self.sampler.half_bit.next = self.divisor.spans.val().half;
         self.filter.rst.next = self.rst.val();
         self.filter.pin.next = self.rxd.val();
         self.sampler.rst.next = self.rst.val();
@@ -161,8 +196,8 @@ impl<const BITS: usize> Logic for UartRx<BITS> {
         self.restarts_quiet.d.next = self.sampler.receiving.val() || !self.filter.level.val();
         self.counts_quiet.d.next = self.sampler.tick.val();
         self.quiet.clear.next = self.restarts_quiet.q.val();
-        self.quiet.limit.next = self.quiet_bits.val();
-        self.quiet.step.next = self.counts_quiet.q.val();
+        self.is_active.next = self.restarts_quiet.q.val();
+        self.quiet.tick.next = self.counts_quiet.q.val();
         self.idle_pulse.d.next = self.owes_idle.q.val() && self.quiet.expired.val() && !self.offered.q.val();
         self.owes_idle.d.next = self.arrived.q.val()
             || (self.owes_idle.q.val() && (self.offered.q.val() || !self.quiet.expired.val()));

@@ -1,6 +1,7 @@
 //! Finds each start bit, and reads the line in the middle of every bit after it.
 
-use crate::cores::parts::{Register, Timer, constant};
+use super::Rate;
+use crate::cores::parts::{Register, Span, Timer, constant};
 use rust_hdl::prelude::*;
 
 part! {
@@ -8,6 +9,10 @@ part! {
         pub clock: Signal<In, Clock>,
         pub rst: Signal<In, Bit>,
         pub level: Signal<In, Bit>,
+        pub whole_bit: Signal<In, Span>,
+        pub half_bit: Signal<In, Span>,
+        /// No character has begun.
+        pub is_free: Signal<Out, Bit>,
         /// One clock in every bit time, between characters too.
         pub tick: Signal<Out, Bit>,
         pub receiving: Signal<Out, Bit>,
@@ -23,8 +28,7 @@ part! {
         ended: Register<Bit>,
         shift: Register<Bits<32>>,
         baud: Timer,
-        half_bit: Constant<Bits<32>>,
-        whole_bit: Constant<Bits<32>>,
+
         all_ones: Constant<Bits<32>>,
         top: Constant<Bits<8>>,
     }
@@ -37,12 +41,9 @@ impl Sampler {
     }
 
     /// `samples` counts the bits after the start bit, up to the first stop bit.
-    pub fn new(clocks_per_bit: usize, samples: usize) -> Self {
+    pub fn new(rate: Rate, samples: usize) -> Self {
         assemble!(Sampler {
-            baud: Timer::new(clocks_per_bit - 2),
-            // Seeing the edge and clearing the timer take three of the clocks.
-            half_bit: constant(Self::middle(clocks_per_bit) - 3),
-            whole_bit: constant(clocks_per_bit - 2),
+            baud: rate.bit_timer(),
             all_ones: constant((1 << samples) - 1),
             top: constant(samples - 1),
         })
@@ -56,16 +57,19 @@ impl Logic for Sampler {
         dff_setup!(self, clock, armed, starting, busy, in_start_bit, ended, shift);
         self.tick.next = self.baud.expired.val();
         self.receiving.next = self.busy.q.val();
+        self.is_free.next = !self.busy.q.val() && !self.starting.q.val();
         self.done.next = self.ended.q.val();
         self.samples.next = self.shift.q.val();
 
         comment!("Time: half a bit from the start edge, then whole bits.");
         self.baud.clear.next = self.starting.q.val() || self.baud.expired.val();
         self.baud.step.next = true;
+        self.baud.span.next = self.whole_bit.val();
+        if self.starting.q.val() {
+            self.baud.span.next.from = self.half_bit.val().from;
+        }
         if self.in_start_bit.q.val() {
-            self.baud.limit.next = self.half_bit.val();
-        } else {
-            self.baud.limit.next = self.whole_bit.val();
+            self.baud.span.next.limit = self.half_bit.val().limit;
         }
 
         comment!("Shift: the start bit is a zero among ones, and reaches");

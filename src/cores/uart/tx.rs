@@ -1,7 +1,8 @@
 //! Sends asynchronous serial characters.
 
-use super::check_width;
-use crate::cores::parts::{Hint, Register, Timer, constant};
+use super::divisor::Divisor;
+use super::{Rate, check_width};
+use crate::cores::parts::{Hint, Register, Timer, constant, optional_input};
 use crate::model::{Parity, uart::Line};
 use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
@@ -23,10 +24,20 @@ crate::ports! {
         /// A character's data bits.
         pub s_axis_tdata: Signal<In, Bits<BITS>> => _data_bits,
         standard s_axis,
+        /// The clocks in a bit time: 8 or more. It is read as each character starts.
+        pub clocks_per_bit: Signal<In, Bits<32>> => _rate_bits,
         /// The serial line, idle high.
         pub txd: Signal<Out, Bit>,
+        /// Enables an RS-485 driver: high from a bit time before a start bit to the end of the last stop bit.
+        pub de: Signal<Out, Bit> => _de_bits,
         ..
+        /// One clock in every bit time.
+        pub(crate) tick: Signal<Out, Bit>,
+        divisor: Divisor,
         baud: Timer,
+        shifts: Signal<Local, Bit>,
+        is_under_way: Register<Bit>,
+        is_driving: Register<Bit>,
         data: Signal<Local, Bits<32>>,
         character: Signal<Local, Bits<32>>,
         accept: Signal<Local, Bit>,
@@ -34,7 +45,7 @@ crate::ports! {
         busy: Register<Bit>,
         shift: Register<Bits<32>>,
         level: Register<Bit>,
-        whole_bit: Constant<Bits<32>>,
+        has_de: Constant<Bit>,
         data_mask: Constant<Bits<32>>,
         stop_bits: Constant<Bits<32>>,
         has_parity: Constant<Bit>,
@@ -42,6 +53,8 @@ crate::ports! {
         parity_bit: Constant<Bits<8>>,
         hint: Constant<Hint>,
         _data_bits: usize,
+        _rate_bits: usize,
+        _de_bits: usize,
     }
 }
 
@@ -59,12 +72,32 @@ impl<const BITS: usize> UartTx<BITS> {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn optimized(optimize: Optimize, line: Line) -> Result<Self, Error> {
-        check_width(line, BITS)?;
-        let format = line.format;
+        Self::at(optimize, Rate { line, has_port: false })
+    }
+
+    /// The same with the port `clocks_per_bit`, which the others ignore. `line` has the slowest rate.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_baud_port(optimize: Optimize, line: Line) -> Result<Self, Error> {
+        Self::at(optimize, Rate { line, has_port: true })
+    }
+
+    /// The same transmitter with the port `de`, which is otherwise low.
+    #[must_use]
+    pub fn with_driver_enable(self) -> Self {
+        Self { has_de: Constant::new(true), _de_bits: 1, ..self }
+    }
+
+    pub(crate) fn at(optimize: Optimize, rate: Rate) -> Result<Self, Error> {
+        check_width(rate.line, BITS)?;
+        let format = rate.line.format;
         Ok(assemble!(UartTx {
-            baud: Timer::new(line.clocks_per_bit as usize - 2),
+            clocks_per_bit: optional_input(),
+            divisor: Divisor::new(rate),
+            baud: rate.bit_timer(),
             level: Register::starting_at(true),
-            whole_bit: constant(line.clocks_per_bit - 2),
+            has_de: Constant::new(false),
             data_mask: constant((1 << format.data_bits) - 1),
             stop_bits: constant((1 << format.bit_times()) - (1 << format.first_stop_bit())),
             has_parity: Constant::new(format.parity.is_some()),
@@ -72,6 +105,7 @@ impl<const BITS: usize> UartTx<BITS> {
             parity_bit: constant(1 + format.data_bits),
             hint: Hint::for_profile(optimize),
             _data_bits: format.data_bits,
+            _rate_bits: rate.port_bits(),
         }))
     }
 }
@@ -79,15 +113,27 @@ impl<const BITS: usize> UartTx<BITS> {
 impl<const BITS: usize> Logic for UartTx<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, baud);
-        dff_setup!(self, clock, ready, busy, shift, level);
+        clock!(self, clock, divisor, baud);
+        dff_setup!(self, clock, is_under_way, is_driving, ready, busy, shift, level);
         self.s_axis_tready.next = self.ready.q.val();
         self.txd.next = self.level.q.val();
 
         comment!("The bit clock never stops, so characters follow with no gap.");
         self.baud.clear.next = self.baud.expired.val() || self.rst.val();
-        self.baud.limit.next = self.whole_bit.val();
+        self.baud.span.next = self.divisor.spans.val().whole;
         self.baud.step.next = true;
+        self.tick.next = self.baud.expired.val();
+        self.divisor.clocks_per_bit.next = self.clocks_per_bit.val();
+        self.divisor.is_free.next = self.baud.clear.val() && !self.is_under_way.q.val();
+
+        comment!("A line driver needs time to turn on, so with de the first");
+        comment!("character waits for one more bit.");
+        self.de.next = self.is_driving.q.val() && self.has_de.val();
+        self.shifts.next = self.baud.expired.val() && (self.is_driving.q.val() || !self.has_de.val());
+        if self.baud.expired.val() {
+            self.is_driving.d.next = self.busy.q.val();
+        }
+        self.is_under_way.d.next = self.busy.q.val() && (self.is_under_way.q.val() || self.shifts.val());
 
         comment!("A character: start bit, data, any parity, stop bits.");
         self.data.next = bit_cast::<32, BITS>(self.s_axis_tdata.val()) & self.data_mask.val();
@@ -102,10 +148,10 @@ impl<const BITS: usize> Logic for UartTx<BITS> {
         comment!("Zeros shift in behind the stop bits, so nothing counts bits.");
         if self.ready.q.val() {
             self.shift.d.next = self.character.val();
-        } else if self.baud.expired.val() {
+        } else if self.shifts.val() {
             self.shift.d.next = self.shift.q.val() >> 1;
         }
-        if self.baud.expired.val() && self.busy.q.val() {
+        if self.shifts.val() && self.busy.q.val() {
             self.level.d.next = self.shift.q.val().get_bit(0);
         }
         self.accept.next = self.ready.q.val() && self.s_axis_tvalid.val();
@@ -115,6 +161,7 @@ impl<const BITS: usize> Logic for UartTx<BITS> {
         if self.rst.val() {
             self.ready.d.next = false;
             self.busy.d.next = false;
+            self.is_driving.d.next = false;
             self.level.d.next = true;
         }
     }

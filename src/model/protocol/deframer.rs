@@ -52,6 +52,9 @@ pub struct Deframer {
     tally: Tally,
     /// The first thing found wrong with a frame that is still followed to its end.
     fault: Option<Fault>,
+    /// The open frame, and the one that ended last, had a damaged character.
+    has_damage: bool,
+    had_damage: bool,
     ran_to_its_end: bool,
     events: Vec<Event>,
 }
@@ -80,6 +83,8 @@ impl Deframer {
             carried: vec![],
             tally: Tally::new(&rules),
             fault: None,
+            has_damage: false,
+            had_damage: false,
             ran_to_its_end: false,
             events: vec![],
             rules,
@@ -133,6 +138,12 @@ impl Deframer {
     #[doc(hidden)]
     pub fn ran_to_its_end(&self) -> bool {
         self.ran_to_its_end
+    }
+
+    /// Whether the frame that ended last had a damaged character, whatever was wrong with it first.
+    #[doc(hidden)]
+    pub fn had_character_error(&self) -> bool {
+        self.had_damage
     }
 
     fn hunt(&mut self, character: u8, has_error: bool) {
@@ -398,12 +409,14 @@ impl Deframer {
     }
 
     fn note(&mut self, fault: Option<Fault>) {
+        self.has_damage |= fault == Some(Fault::CharacterError);
         if self.fault.is_none() {
             self.fault = fault;
         }
     }
 
     fn end(&mut self, outcome: Result<(), Fault>) {
+        self.had_damage = std::mem::take(&mut self.has_damage);
         self.events.push(Event::End(self.fault.take().map_or(outcome, Err)));
         self.place = Place::Outside;
     }

@@ -16,6 +16,7 @@ mod count;
 mod deframer;
 mod description;
 mod diagram;
+mod endpoint;
 mod file;
 mod framer;
 mod named;
@@ -28,6 +29,7 @@ mod validate;
 
 pub use deframer::Deframer;
 pub use description::Description;
+pub use endpoint::Endpoint;
 pub use framer::Framer;
 pub use outcome::{Event, Fault, Refusal};
 pub use setting::{CheckPosition, Coding, End};

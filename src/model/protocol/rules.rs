@@ -131,9 +131,19 @@ impl Rules {
         self.length_mask.trailing_zeros()
     }
 
+    /// The most bytes in a good payload, if there is a limit.
+    pub fn longest_payload(&self) -> Option<usize> {
+        let counted = self.end.is_counted().then(|| self.longest_counted_text() + self.ends_in_payload());
+        counted.or((self.max_payload > 0).then_some(self.max_payload))
+    }
+
     /// The most characters that a counted frame can have on the line.
     pub fn longest_counted(&self) -> usize {
-        let text = match self.end {
+        (self.longest_counted_text() + self.overhead()) * if self.coding == Coding::Raw { 1 } else { 2 }
+    }
+
+    fn longest_counted_text(&self) -> usize {
+        match self.end {
             End::Length => {
                 let after = self.length_max.saturating_add_signed(self.length_adjust as isize);
                 self.length_place() + self.length_bytes - 1 + after
@@ -141,7 +151,6 @@ impl Rules {
             End::Fixed => self.frame_bytes - self.overhead(),
             End::Ft12 => 3 + 255,
             _ => LONGEST_ATR - 1,
-        };
-        (text + self.overhead()) * if self.coding == Coding::Raw { 1 } else { 2 }
+        }
     }
 }

@@ -1,14 +1,13 @@
 //! Counts a text that is always as long.
 
 use super::CounterPorts;
-use crate::cores::parts::{Flat, Timer, constant, plugs_into};
+use crate::cores::parts::{Flat, Timer, plugs_into};
 use rust_hdl::prelude::*;
 
 part! {
     pub(super) struct FixedLength {
         ports: Flat<CounterPorts>,
         bytes: Timer,
-        limit: Constant<Bits<32>>,
         is_empty: Constant<Bit>,
     }
 }
@@ -18,11 +17,7 @@ plugs_into!(impl[] FixedLength => CounterPorts);
 impl FixedLength {
     pub fn new(text_bytes: usize) -> Self {
         let limit = text_bytes.saturating_sub(1);
-        assemble!(FixedLength {
-            bytes: Timer::new(limit),
-            limit: constant(limit),
-            is_empty: Constant::new(text_bytes == 0)
-        })
+        assemble!(FixedLength { bytes: Timer::new(limit), is_empty: Constant::new(text_bytes == 0) })
     }
 }
 
@@ -32,7 +27,6 @@ impl Logic for FixedLength {
         clock!(self, clock, bytes);
         self.bytes.clear.next = self.sink.rewind.val();
         self.bytes.step.next = self.sink.step.val();
-        self.bytes.limit.next = self.limit.val();
         self.complete.next = self.is_empty.val() || self.bytes.expired.val();
         self.has_check.next = true;
         self.faulty.next = false;

@@ -2,14 +2,18 @@
 
 use super::Kind;
 use super::options::Options;
-use crate::Error;
+use crate::Optimize::{Area, Speed};
 use crate::model::parity2d::Code;
-use crate::model::uart::Line;
-use crate::model::{ByteOrder, Check};
+use crate::model::protocol::Endpoint;
+use crate::model::uart::{Format, Line};
+use crate::model::{ByteOrder, Check, fec};
+use crate::{Error, Optimize};
 
 pub(super) struct Entry {
     pub name: &'static str,
     pub purpose: &'static str,
+    /// Its default profile.
+    pub optimize: Optimize,
     pub read: fn(&mut Options) -> Result<Kind, Error>,
 }
 
@@ -17,6 +21,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     Entry {
         name: "accumulator",
         purpose: "Taps a stream and gives each frame's check.",
+        optimize: Speed,
         read: |options| {
             let (check, (lanes, has_keep)) = (options.named("check", "xor")?, lanes(options)?);
             Ok(Kind::Accumulator { check, lanes, has_keep })
@@ -25,6 +30,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     Entry {
         name: "append",
         purpose: "Puts a check straight after each frame's last byte.",
+        optimize: Speed,
         read: |options| {
             checked_bus(options).map(|(check, (lanes, has_keep), order)| Kind::Append {
                 check,
@@ -37,6 +43,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     Entry {
         name: "verify",
         purpose: "Takes the check off each frame and judges the frame by it.",
+        optimize: Speed,
         read: |options| {
             checked_bus(options).map(|(check, (lanes, has_keep), order)| Kind::Verify {
                 check,
@@ -49,11 +56,13 @@ pub(super) const ENTRIES: &[Entry] = &[
     Entry {
         name: "parity2d-encoder",
         purpose: "Gives each row a parity bit, then adds the LRC row.",
+        optimize: Speed,
         read: |options| Ok(Kind::Parity2dEncoder { code: code(options)? }),
     },
     Entry {
         name: "parity2d-corrector",
         purpose: "Repairs any one flipped bit in a block, and flags any two.",
+        optimize: Speed,
         read: |options| {
             Ok(Kind::Parity2dCorrector {
                 code: code(options)?,
@@ -64,41 +73,81 @@ pub(super) const ENTRIES: &[Entry] = &[
     Entry {
         name: "receiver",
         purpose: "Finds a protocol's frames among line characters, and judges them.",
+        optimize: Speed,
         read: |options| Ok(Kind::Receiver { protocol: options.protocol()? }),
     },
     Entry {
         name: "transmitter",
         purpose: "Frames each payload for a protocol and adds its check.",
+        optimize: Speed,
         read: |options| Ok(Kind::Transmitter { protocol: options.protocol()? }),
     },
     Entry {
         name: "uart-rx",
         purpose: "Receives asynchronous serial characters.",
+        optimize: Speed,
         read: |options| {
-            Ok(Kind::UartRx { line: line(options)?, idle_bits: options.size("idle-bits", 40, "idle#")? })
+            Ok(Kind::UartRx {
+                line: line(options, "8N1")?,
+                idle_bits: options.size("idle-bits", 40, "idle#")?,
+                has_baud_port: baud_port(options)?,
+            })
         },
     },
     Entry {
         name: "uart-tx",
         purpose: "Sends asynchronous serial characters.",
-        read: |options| Ok(Kind::UartTx { line: line(options)? }),
+        optimize: Speed,
+        read: |options| {
+            Ok(Kind::UartTx {
+                line: line(options, "8N1")?,
+                has_baud_port: baud_port(options)?,
+                has_driver_enable: options.switch("driver-enable", false, true, "de")?,
+            })
+        },
     },
     Entry {
         name: "orc-encoder",
         purpose: "Codes seven bytes as eight nine-track rows of the Optimal Rectangular Code.",
+        optimize: Speed,
         read: |_| Ok(Kind::OrcEncoder),
     },
     Entry {
         name: "orc-corrector",
         purpose: "Repairs any one of nine tracks, or two that are named.",
+        optimize: Speed,
         read: |_| Ok(Kind::OrcCorrector),
     },
     Entry {
         name: "bip-monitor",
         purpose: "Taps a stream and counts bit errors by BIP-8.",
+        optimize: Speed,
         read: |options| {
             let ((lanes, has_keep), delay) = (lanes(options)?, options.size("delay", 1, "d#")?);
             Ok(Kind::BipMonitor { lanes, has_keep, delay, total_bits: options.size("total-bits", 16, "t#")? })
+        },
+    },
+    Entry {
+        name: "frame-filter",
+        purpose: "Stores each frame, and passes it on only if it is not marked bad.",
+        optimize: Area,
+        read: |options| Ok(Kind::FrameFilter { max_bytes: options.size("max-bytes", 256, "b#")? }),
+    },
+    Entry {
+        name: "transceiver",
+        purpose: "Connects a serial line's pins to the payloads of a protocol's good frames.",
+        optimize: Area,
+        read: |options| Ok(Kind::Transceiver { endpoint: endpoint(options)? }),
+    },
+    Entry {
+        name: "fec-link",
+        purpose: "Carries frames over a noisy wire, and repairs flipped bits.",
+        optimize: Area,
+        read: |options| {
+            let code: fec::Code = options.named("code", "parity2d")?;
+            let (clock_hz, baud) = rate(options)?;
+            let line = Line::new(clock_hz, baud, code.format())?;
+            Ok(Kind::FecLink { code, line, max_bytes: options.size("max-bytes", 64, "b#")? })
         },
     },
 ];
@@ -118,8 +167,33 @@ fn code(options: &mut Options) -> Result<Code, Error> {
     Code::new(options.size("data-bits", 8, "d#")?, options.parity()?)
 }
 
-fn line(options: &mut Options) -> Result<Line, Error> {
-    let (clock_hz, baud) =
-        (options.number("clock-hz", 100_000_000, "#hz")?, options.number("baud", 115_200, "#bd")?);
-    Line::new(clock_hz, baud, options.named("format", "8N1")?)
+fn rate(options: &mut Options) -> Result<(u32, u32), Error> {
+    Ok((options.clock_hz(100_000_000)?, options.number("baud", 115_200, "#bd")?))
+}
+
+fn line(options: &mut Options, usual_format: &str) -> Result<Line, Error> {
+    let (clock_hz, baud) = rate(options)?;
+    Line::new(clock_hz, baud, options.named::<Format>("format", usual_format)?)
+}
+
+fn baud_port(options: &mut Options) -> Result<bool, Error> {
+    options.switch("baud-port", false, true, "adjustable")
+}
+
+fn endpoint(options: &mut Options) -> Result<Endpoint, Error> {
+    let protocol = options.protocol()?;
+    let line = line(options, &protocol.usual_format().to_string())?;
+    let usual = Endpoint::new(protocol, line);
+    let max_bytes = options.size("max-bytes", usual.max_bytes() as u32, "b#")?;
+    let mut endpoint = usual
+        .with_max_bytes(max_bytes)
+        .half_duplex(options.switch("half-duplex", false, true, "half")?)
+        .baud_port(baud_port(options)?);
+    if let Some(timeout) = options.pause("timeout")? {
+        endpoint = endpoint.with_timeout(timeout);
+    }
+    Ok(match options.pause("gap")? {
+        Some(gap) => endpoint.with_gap(gap),
+        None => endpoint,
+    })
 }

@@ -1,5 +1,11 @@
 //! Asynchronous serial characters: their format, and their timing against a clock.
 
+mod listener;
+mod pause;
+
+pub use listener::{Character, Listener};
+pub use pause::Pause;
+
 use super::{Parity, usable};
 use crate::Error;
 use std::fmt;
@@ -148,9 +154,10 @@ impl Line {
         Ok(self)
     }
 
-    /// A receiver ignores a pulse of fewer clocks than this: an eighth of a bit.
+    /// A receiver ignores a level that it sees on fewer clocks than this. A pulse can span one clock edge
+    /// more than its length, so this is one more than an eighth of a bit.
     pub fn shortest_pulse(self) -> u32 {
-        (self.clocks_per_bit / 8).max(2)
+        self.clocks_per_bit.div_ceil(8) + 1
     }
 
     /// The clocks in one character.
@@ -159,83 +166,17 @@ impl Line {
     }
 }
 
-/// A character as it was received.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Character {
-    /// Its data bits.
-    pub data: u32,
-    /// Its parity bit did not fit.
-    pub parity_error: bool,
-    /// Its stop bit was low.
-    pub framing_error: bool,
-}
-
-/// The reference receiver. It sees the line's level once a clock.
-#[derive(Clone, Debug)]
-pub struct Listener {
-    line: Line,
-    /// The line with its glitches removed, and how long the pin has disagreed with that.
-    level: bool,
-    disagreed: u32,
-    until_sample: u32,
-    /// The levels read so far, during a character.
-    samples: Option<Vec<bool>>,
-    quiet_bits: usize,
-}
-
-impl Listener {
-    /// A receiver on an idle line.
-    ///
-    /// # Panics
-    /// If the line is not [valid](Line::validated).
-    pub fn new(line: Line) -> Self {
-        Self {
-            line: usable(line.validated()),
-            level: true,
-            disagreed: 0,
-            until_sample: line.clocks_per_bit,
-            samples: None,
-            quiet_bits: 0,
-        }
-    }
-
-    /// A character has begun and not ended.
-    pub fn is_receiving(&self) -> bool {
-        self.samples.is_some()
-    }
-
-    /// Whole bit times for which the line has been idle.
-    pub fn quiet_bits(&self) -> usize {
-        self.quiet_bits
-    }
-
-    /// Takes one clock's level. Gives a character in the middle of its stop bit.
-    pub fn clock(&mut self, pin: bool) -> Option<Character> {
-        let was_high = self.level;
-        self.disagreed = if pin == self.level { 0 } else { self.disagreed + 1 };
-        if self.disagreed == self.line.shortest_pulse() {
-            (self.level, self.disagreed) = (pin, 0);
-        }
-        self.until_sample -= 1;
-        if self.samples.is_none() && was_high && !self.level {
-            (self.samples, self.until_sample) = (Some(vec![]), (self.line.clocks_per_bit - 1) / 2);
-        }
-        let is_quiet = self.samples.is_none() && self.level;
-        self.quiet_bits = if is_quiet { self.quiet_bits + usize::from(self.until_sample == 0) } else { 0 };
-        if self.until_sample > 0 {
-            return None;
-        }
-        self.until_sample = self.line.clocks_per_bit;
-        let format = self.line.format;
-        self.samples.as_mut()?.push(self.level);
-        let samples =
-            self.samples.take_if(|samples| samples[0] || samples.len() > format.first_stop_bit())?;
-        let data = (0..format.data_bits)
-            .map(|bit| samples.get(1 + bit).map(|high| u32::from(*high) << bit))
-            .sum::<Option<u32>>()?;
-        let parity_error =
-            format.parity.is_some_and(|parity| parity.bit(data) != samples[1 + format.data_bits]);
-        Some(Character { data, parity_error, framing_error: !self.level })
-    }
+/// Reads a frequency such as `12000000`, `12e6` or `12MHz`.
+#[doc(hidden)]
+pub fn hertz(text: &str) -> Result<u32, Error> {
+    let plain = text.replace(['_', ' '], "").to_lowercase();
+    let plain = plain.strip_suffix("hz").unwrap_or(&plain);
+    let in_unit = |(letter, exponent)| Some(format!("{}e{exponent}", plain.strip_suffix(letter)?));
+    let number = [('k', 3), ('m', 6), ('g', 9)].into_iter().find_map(in_unit).unwrap_or(plain.to_owned());
+    let is_whole = |hertz: &f64| hertz.fract() == 0.0 && (0.0..=f64::from(u32::MAX)).contains(hertz);
+    number.parse().ok().filter(is_whole).map(|hertz: f64| hertz as u32).ok_or_else(|| {
+        Error::new(format!(
+            "--clock-hz takes a whole number of hertz below 2^32, such as 12000000, 12e6 or 12MHz, not {text:?}"
+        ))
+    })
 }

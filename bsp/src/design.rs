@@ -1,0 +1,109 @@
+//! A user's own circuit, on a board or behind a pseudo-terminal.
+
+use crate::Board;
+use crate::flow::{Built, implement, prepare};
+use lrc_hdl::verilog::Module;
+use lrc_hdl::{Circuit, Port};
+use lrc_sim::Error;
+use std::path::Path;
+
+/// Any circuit that has a board's pins as its [ports](lrc_hdl::ports).
+///
+/// | port | is |
+/// | --- | --- |
+/// | `rxd`, `txd` | The serial lines into and out of the FPGA. |
+/// | `rst_n` | Optional: the button, for a [`BoardIo`](crate::BoardIo). It is left out on a board that has none. |
+/// | `led` | Optional: the LEDs, from bit 0. Bits that the board has no LED for are left out. |
+/// | any other | It needs a line of its own in the board's [`pcf`](Board::pcf), such as `set_io de 44`. |
+pub struct Design {
+    name: String,
+    circuit: Box<dyn Circuit>,
+}
+
+impl Design {
+    /// `name` is that of its top module, and the stem of each file that a build writes.
+    ///
+    /// # Errors
+    /// If the circuit lacks `rxd` or `txd`.
+    pub fn new(name: &str, circuit: impl Circuit + 'static) -> Result<Self, Error> {
+        let ports = circuit.ports();
+        for (pin, is_input, direction) in [("rxd", true, "In"), ("txd", false, "Out")] {
+            if !ports.iter().any(|port| (port.name, port.is_input, port.width) == (pin, is_input, 1)) {
+                return Err(Error::Request(format!(
+                    "{name} has no {pin}; give it a port `pub {pin}: Signal<{direction}, Bit>`"
+                )));
+            }
+        }
+        Ok(Self { name: name.to_owned(), circuit: Box::new(circuit) })
+    }
+
+    /// Synthesises, places and packs it for `board`, whose clock it must have been made for.
+    ///
+    /// It writes only `NAME.bin`, `NAME.v`, `NAME.pcf` and the tools' logs, in `out`. A failure leaves no bitstream.
+    ///
+    /// # Errors
+    /// If a port has no pin, a tool is missing or fails, or the design misses timing.
+    pub fn build(&self, board: &Board, out: &Path) -> Result<Built, Error> {
+        let mut ports = self.circuit.ports();
+        ports
+            .iter_mut()
+            .filter(|port| port.name == "led")
+            .for_each(|led| led.width = led.width.min(board.leds));
+        ports.retain(|port| port.width > 0 && (port.name != "rst_n" || board.has_button));
+        let mut board = board.clone();
+        if ports.iter().any(|port| (port.name, port.width) == ("led", 1)) {
+            // A port of one bit has no index.
+            board.pcf = board.pcf.replace("led[0]", "led");
+        }
+        // This also refuses a name that is no identifier, before any file is named after it.
+        let module = Module::with_ports(&*self.circuit, &ports, &self.name, "Made by lrc-hdl for a board.");
+        if let Err(error) = &module
+            && error.to_string().contains("`rst_n`")
+        {
+            return Err(Error::Request(format!(
+                "the {} board has no button; read rst_n through a BoardIo",
+                board.name
+            )));
+        }
+        let module = module?;
+        prepare(&self.name, out)?;
+        if let Some(bit) = ports.iter().flat_map(bits).find(|bit| !board.placed().contains(&bit.as_str())) {
+            return Err(Error::Request(format!(
+                "{bit} has no pin; add a line `set_io {bit} PIN` to the board's pcf"
+            )));
+        }
+        implement(&board, &module, out, &mut |_, _| {})
+    }
+
+    /// Runs it in the simulator until the process ends, behind a pseudo-terminal whose path `announce` is told.
+    ///
+    /// The circuit must have been made for `line`. With [`emulated_line`](crate::emulated_line), it runs in real time.
+    ///
+    /// # Errors
+    /// If there is no pseudo-terminal to be had.
+    #[cfg(unix)]
+    pub fn emulate(self, line: lrc_hdl::model::uart::Line, announce: impl FnOnce(&str)) -> Result<(), Error> {
+        struct Unchecked;
+        impl lrc_sim::Reference for Unchecked {
+            fn reset(&mut self) {}
+        }
+        let (bench, line) =
+            (lrc_sim::Bench::of_boxed(self.circuit, Box::new(Unchecked)).compiled(), line.validated()?);
+        // It may speak without being spoken to, so it never sleeps.
+        crate::host::serve(
+            bench,
+            line,
+            |byte| u32::from(byte) % (1 << line.format.data_bits),
+            u64::MAX,
+            announce,
+        )
+    }
+}
+
+/// A port's bits, as a PCF names them.
+fn bits(port: &Port) -> Vec<String> {
+    match port.width {
+        1 => vec![port.name.to_owned()],
+        width => (0..width).map(|bit| format!("{}[{bit}]", port.name)).collect(),
+    }
+}

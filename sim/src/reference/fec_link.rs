@@ -1,0 +1,94 @@
+//! The reference for one end of a `fec-link`.
+
+use super::arrivals::Arrivals;
+use super::{LineMonitor, Reference, Timing};
+use crate::{Beat, Expect, Pins};
+use lrc_hdl::model::fec::{Code, Decoder, Received};
+use lrc_hdl::model::uart::{Line, Listener};
+
+/// Clocks for a byte to cross the sending side.
+const CROSSING: u64 = 40;
+
+pub(crate) struct FecLink {
+    code: Code,
+    line: Line,
+    max_bytes: usize,
+    listener: Listener,
+    decoder: Decoder,
+    /// The characters since the last frame ended.
+    heard: usize,
+    arrivals: Arrivals,
+    payload: Vec<u8>,
+    is_marked: bool,
+    /// How many of this frame's characters are with the monitor.
+    queued: usize,
+    monitor: LineMonitor,
+}
+
+impl FecLink {
+    pub fn new(code: Code, line: Line, max_bytes: usize, timing: Timing) -> Self {
+        Self {
+            code,
+            line,
+            max_bytes,
+            listener: Listener::new(line),
+            decoder: Decoder::new(code, max_bytes),
+            heard: 0,
+            arrivals: Arrivals::new(max_bytes, 2 * max_bytes, "status_overflow", timing),
+            payload: vec![],
+            is_marked: false,
+            queued: 0,
+            monitor: LineMonitor::new(line, CROSSING),
+        }
+    }
+}
+
+impl Reference for FecLink {
+    fn reset(&mut self) {
+        (self.listener, self.decoder) = (Listener::new(self.line), Decoder::new(self.code, self.max_bytes));
+        (self.heard, self.payload, self.is_marked, self.queued) = (0, vec![], false, 0);
+        self.arrivals.reset();
+        self.monitor.reset();
+    }
+
+    fn clock(&mut self, pins: Pins, expect: &mut Expect) {
+        let character = self.listener.clock(pins.is_high("rxd"));
+        self.heard += usize::from(character.is_some());
+        if let Some(frame) =
+            character.and_then(|heard| self.decoder.push(heard.data as u8, heard.parity_error))
+        {
+            let heard = std::mem::take(&mut self.heard);
+            let (status, payload) = match frame {
+                Received::Good(payload) => ("status_good", Some(payload)),
+                Received::Corrected(payload) => ("status_corrected", Some(payload)),
+                Received::Overlong => ("status_overflow", None),
+                _ => ("status_bad", None),
+            };
+            // Of those characters, at least a flag, a check row and one byte of the CRC are no payload.
+            self.arrivals.end(status, payload.as_ref().map_or(heard - 3, Vec::len), payload, expect);
+        }
+        self.arrivals.clock(pins, expect);
+        self.monitor.clock(pins, expect);
+        expect.gap(u64::MAX);
+    }
+
+    fn beat(&mut self, beat: &Beat, _: &mut Expect) {
+        self.payload.push(beat.data.byte(0));
+        self.is_marked |= beat.user;
+        let line = self.code.encode_so_far(&self.payload, beat.last, self.is_marked);
+        line[self.queued..].iter().for_each(|character| self.monitor.queue((*character).into()));
+        self.queued = line.len();
+        if beat.last {
+            (self.payload, self.is_marked, self.queued) = (vec![], false, 0);
+        }
+    }
+
+    fn is_busy(&self) -> bool {
+        self.listener.is_receiving() || self.arrivals.is_busy() || self.monitor.is_busy()
+    }
+
+    fn patience(&self) -> u64 {
+        // Each stage holds a few rows, and each row may take two characters.
+        64 * self.line.clocks_per_character()
+    }
+}

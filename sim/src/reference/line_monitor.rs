@@ -1,0 +1,136 @@
+//! Checks the pins of a serial transmitter.
+
+use crate::{Expect, Pins};
+use lrc_hdl::model::uart::Line;
+use std::collections::VecDeque;
+
+#[derive(Clone, Copy)]
+struct Queued {
+    data: u32,
+    /// The clock from which it has been free to go.
+    since: u64,
+    opens_frame: bool,
+}
+
+/// A character on the line, or the idle bit for which `de` leads it.
+struct Sending {
+    levels: Vec<bool>,
+    clocks_per_bit: u64,
+    elapsed: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Driver {
+    Off,
+    /// A character must follow at once.
+    TurnedOn,
+    On,
+}
+
+/// Checks a `txd` pin clock by clock against the characters that it should carry.
+pub struct LineMonitor {
+    line: Line,
+    /// Clocks that a character may take to reach the transmitter.
+    lead: u64,
+    has_de: bool,
+    has_baud_port: bool,
+    queued: VecDeque<Queued>,
+    sending: Option<Sending>,
+    driver: Driver,
+    clocks_per_bit: u64,
+    may_open_frame: bool,
+    clock: u64,
+}
+
+impl LineMonitor {
+    /// A character may take up to `lead` clocks, and one bit time, from [`queue`](Self::queue) to
+    /// the line. One that has waited that long must follow the one before with no gap.
+    pub fn new(line: Line, lead: u64) -> Self {
+        Self {
+            line,
+            lead,
+            has_de: false,
+            has_baud_port: false,
+            queued: VecDeque::new(),
+            sending: None,
+            driver: Driver::Off,
+            clocks_per_bit: line.clocks_per_bit.into(),
+            may_open_frame: true,
+            clock: 0,
+        }
+    }
+
+    /// Also checks `de`, or follows `clocks_per_bit`.
+    pub(crate) fn with_ports(self, has_de: bool, has_baud_port: bool) -> Self {
+        Self { has_de, has_baud_port, ..self }
+    }
+
+    /// `data` must go out next.
+    pub fn queue(&mut self, data: u32) {
+        self.queue_in_frame(data, false);
+    }
+
+    pub(crate) fn queue_in_frame(&mut self, data: u32, opens_frame: bool) {
+        self.queued.push_back(Queued { data, since: self.clock, opens_frame });
+    }
+
+    /// Says whether a frame `may` open on this clock, and whether nothing excuses its waiting.
+    pub(crate) fn gate_frames(&mut self, may: bool, should: bool) {
+        self.may_open_frame = may;
+        if let Some(next) = self.queued.front_mut().filter(|next| next.opens_frame && !should) {
+            next.since = self.clock;
+        }
+    }
+
+    /// Call this on every clock.
+    pub fn clock(&mut self, pins: Pins, expect: &mut Expect) {
+        self.clock = expect.clock();
+        if self.sending.is_none() {
+            let clocks_per_bit = self.clocks_per_bit;
+            self.sending =
+                self.next_levels(pins).map(|levels| Sending { levels, clocks_per_bit, elapsed: 0 });
+        }
+        if self.has_baud_port {
+            self.clocks_per_bit = pins.value("clocks_per_bit").low();
+        }
+        if self.has_de {
+            expect.now("de", self.sending.is_some());
+        }
+        let Some(sending) = &mut self.sending else { return expect.now("txd", true) };
+        expect.now("txd", sending.levels[(sending.elapsed / sending.clocks_per_bit) as usize]);
+        sending.elapsed += 1;
+        self.sending
+            .take_if(|sending| sending.elapsed == sending.levels.len() as u64 * sending.clocks_per_bit);
+    }
+
+    /// What starts on this clock, if anything does.
+    fn next_levels(&mut self, pins: Pins) -> Option<Vec<bool>> {
+        let driver = std::mem::replace(&mut self.driver, Driver::Off);
+        let next = *self.queued.front()?;
+        let turns_on = self.has_de && driver == Driver::Off;
+        let has_begun = if turns_on { pins.is_high("de") } else { !pins.is_high("txd") };
+        let is_due = self.clock >= next.since + self.lead + u64::from(self.line.clocks_per_bit);
+        let is_allowed = self.may_open_frame || !next.opens_frame;
+        if driver != Driver::TurnedOn && !(is_allowed && (has_begun || is_due)) {
+            return None;
+        }
+        if turns_on {
+            self.driver = Driver::TurnedOn;
+            return Some(vec![true]);
+        }
+        self.driver = Driver::On;
+        self.queued.pop_front();
+        Some(self.line.format.levels(next.data))
+    }
+
+    /// Some character has yet to finish.
+    pub fn is_busy(&self) -> bool {
+        self.sending.is_some() || !self.queued.is_empty()
+    }
+
+    /// Forgets every character.
+    pub fn reset(&mut self) {
+        (self.sending, self.driver) = (None, Driver::Off);
+        self.queued.clear();
+    }
+}

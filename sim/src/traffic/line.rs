@@ -1,0 +1,100 @@
+//! Traffic in both directions for the cores that sit on a serial line.
+
+use super::serial::{character, faster, rest};
+use super::{bytes, one_in, protocol};
+use crate::Input;
+use fastrand::Rng;
+use lrc_hdl::model::fec::Code;
+use lrc_hdl::model::protocol::Endpoint;
+use lrc_hdl::model::uart::Line;
+
+/// A longer time-out is left to run out only by chance.
+const LONGEST_WAIT: u64 = 50_000;
+
+/// Each character takes a hundred clocks or more, so long frames are rare.
+fn mostly_short(random: &mut Rng, mut frame: impl FnMut(&mut Rng) -> Vec<Input>) -> Vec<Input> {
+    loop {
+        let inputs = frame(random);
+        if inputs.len() <= 40 || one_in(20, random) {
+            return inputs;
+        }
+    }
+}
+
+fn to_send(mut beats: Vec<Input>, is_unframed: Option<bool>, random: &mut Rng) -> Vec<Input> {
+    let marked = random.usize(..8 * beats.len());
+    for (at, input) in beats.iter_mut().enumerate() {
+        if let Input::Beat(beat) = input {
+            // Only the first byte's `unframed` may matter.
+            let side = is_unframed.map(|is_unframed| {
+                ("unframed", u64::from(if at == 0 { is_unframed } else { random.bool() }))
+            });
+            (beat.user, beat.side) = (at == marked, side);
+        }
+    }
+    beats
+}
+
+pub(crate) fn transceiver(endpoint: &Endpoint, random: &mut Rng) -> Vec<Input> {
+    let (mut line, protocol) = (endpoint.line(), endpoint.protocol());
+    if one_in(3, random) {
+        let payload = mostly_short(random, |random| protocol::any_payload(protocol, random));
+        return to_send(payload, Some(one_in(4, random)), random);
+    }
+    let timeout = endpoint.timeout().length(line).min(LONGEST_WAIT);
+    let mut inputs = vec![];
+    if endpoint.has_baud_port() {
+        let set;
+        (line, set) = faster(line, random);
+        inputs.extend([rest(timeout + 2 * endpoint.line().clocks_per_character()), set, rest(16)]);
+    }
+    for input in mostly_short(random, |random| protocol::line(protocol, random)) {
+        inputs.extend(match input {
+            Input::Beat(beat) => character(line, beat.row().data % (1 << line.format.data_bits), 60, random),
+            // Some of these end within a bit time of the time-out, on either side.
+            _ => vec![rest(
+                timeout + random.u64(..3 * u64::from(line.clocks_per_bit)) - u64::from(line.clocks_per_bit),
+            )],
+        });
+    }
+    inputs.push(rest(1));
+    inputs
+}
+
+/// A frame's length: mostly short, and now and then at its limit or over it.
+pub(crate) fn length(max_bytes: usize, random: &mut Rng) -> usize {
+    match random.u32(..16) {
+        0 => max_bytes,
+        1 => max_bytes + 1,
+        2 if one_in(2, random) => max_bytes + random.usize(2..max_bytes + 12),
+        3 => random.usize(1..=max_bytes),
+        _ => random.usize(1..=max_bytes.min(15)),
+    }
+}
+
+pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, random: &mut Rng) -> Vec<Input> {
+    let mut payload = bytes(length(max_bytes, random), random);
+    let at = random.usize(..payload.len());
+    payload[at] = random.choice([payload[at], code.flag(), 0x7d]).unwrap_or(0);
+    if one_in(3, random) {
+        return to_send(Input::frame(&payload, 1), None, random);
+    }
+    let mut characters = code.encode(&payload);
+    let at = random.usize(..characters.len());
+    match random.u32(..12) {
+        0 => drop(characters.remove(at)),
+        1 => characters.insert(at, random.u8(..)),
+        2 => characters.insert(at, code.flag()),
+        _ => {}
+    }
+    let rarity = characters.len() as u32;
+    characters
+        .into_iter()
+        .flat_map(|data| character(line, data.into(), rarity, random))
+        .chain([rest(1)])
+        .collect()
+}
+
+pub(crate) fn filtered(max_bytes: usize, random: &mut Rng) -> Vec<Input> {
+    Input::frame(&bytes(length(max_bytes, random), random), 1)
+}

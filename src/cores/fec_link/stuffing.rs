@@ -1,0 +1,171 @@
+//! Byte stuffing: flags around each frame, and an escape before any row that looks like one.
+
+use crate::cores::parts::{Register, constant};
+use crate::model::Row;
+use crate::model::fec::{Code, DISGUISE, ESCAPE};
+use rust_hdl::prelude::*;
+
+crate::ports! {
+    #[derive(LogicBlock)]
+    pub(super) struct Stuffer {
+        standard rst,
+        pub s_axis_tdata: Signal<In, Bits<8>>,
+        standard s_axis,
+        pub s_axis_tlast: Signal<In, Bit>,
+        pub m_axis_tdata: Signal<Out, Bits<8>>,
+        standard m_axis,
+        ..
+        is_ordinary: Register<Bit>,
+        is_known: Register<Bit>,
+        sends_row: Signal<Local, Bit>,
+        is_open: Register<Bit>,
+        is_escaped: Register<Bit>,
+        is_closing: Register<Bit>,
+        flag: Constant<Bits<8>>,
+        escape: Constant<Bits<8>>,
+        disguise: Constant<Bits<8>>,
+    }
+}
+
+impl Stuffer {
+    pub fn new(code: Code) -> Self {
+        assemble!(Stuffer {
+            flag: constant(code.flag()),
+            escape: constant(ESCAPE),
+            disguise: constant(DISGUISE)
+        })
+    }
+}
+
+impl Logic for Stuffer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, is_ordinary, is_known, is_open, is_escaped, is_closing);
+
+        comment!("A character lasts many clocks, so one can go on classifying");
+        comment!("the row on offer.");
+        self.sends_row.next = self.is_open.q.val() && (self.is_ordinary.q.val() || self.is_escaped.q.val());
+        self.s_axis_tready.next = self.m_axis_tready.val() && self.is_known.q.val() && self.sends_row.val();
+        self.is_ordinary.d.next =
+            (self.s_axis_tdata.val() != self.flag.val()) && (self.s_axis_tdata.val() != self.escape.val());
+        self.is_known.d.next = self.s_axis_tvalid.val() && !self.s_axis_tready.val();
+
+        comment!("Send a flag, the rows, and a flag.");
+        self.m_axis_tvalid.next = self.is_known.q.val() || self.is_closing.q.val();
+        if !self.is_open.q.val() {
+            self.m_axis_tdata.next = self.flag.val();
+        } else if self.is_escaped.q.val() {
+            self.m_axis_tdata.next = self.s_axis_tdata.val() ^ self.disguise.val();
+        } else if self.is_ordinary.q.val() {
+            self.m_axis_tdata.next = self.s_axis_tdata.val();
+        } else {
+            self.m_axis_tdata.next = self.escape.val();
+        }
+        if self.m_axis_tvalid.val() && self.m_axis_tready.val() {
+            self.is_escaped.d.next = self.is_open.q.val() && !self.sends_row.val();
+            self.is_closing.d.next = self.sends_row.val() && self.s_axis_tlast.val();
+            self.is_open.d.next =
+                !self.is_closing.q.val() && !(self.sends_row.val() && self.s_axis_tlast.val());
+        }
+
+        if self.rst.val() {
+            self.is_known.d.next = false;
+            self.is_open.d.next = false;
+            self.is_escaped.d.next = false;
+            self.is_closing.d.next = false;
+        }
+    }
+}
+
+crate::ports! {
+    #[derive(LogicBlock)]
+    pub(super) struct Unstuffer {
+        standard rst,
+        /// A character, with its parity bit on top.
+        pub s_axis_tdata: Signal<In, Bits<9>>,
+        standard s_axis,
+        pub m_axis_tdata: Signal<Out, Bits<8>>,
+        standard m_axis,
+        pub m_axis_tlast: Signal<Out, Bit>,
+        /// The row's parity bit.
+        pub m_axis_tuser: Signal<Out, Bit>,
+        ..
+        difference: Signal<Local, Bits<9>>,
+        one_differs: Signal<Local, Bit>,
+        two_differ: Signal<Local, Bit>,
+        is_flag: Register<Bit>,
+        is_escape: Register<Bit>,
+        is_known: Register<Bit>,
+        was_escape: Register<Bit>,
+        held: Register<Bits<9>>,
+        is_holding: Register<Bit>,
+        has_released: Register<Bit>,
+        flag: Constant<Bits<9>>,
+        escape: Constant<Bits<9>>,
+        disguise: Constant<Bits<9>>,
+    }
+}
+
+impl Unstuffer {
+    pub fn new(code: Code) -> Self {
+        let with_parity = |byte: u8| {
+            let row = Row::new(byte.into(), code.parity());
+            constant(u32::from(row.parity) << 8 | row.data)
+        };
+        assemble!(Unstuffer {
+            flag: with_parity(code.flag()),
+            escape: with_parity(ESCAPE),
+            disguise: constant(DISGUISE)
+        })
+    }
+}
+
+impl Logic for Unstuffer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, is_flag, is_escape, is_known, was_escape, held, is_holding, has_released);
+
+        comment!("The code does not cover the flags, so a character that is");
+        comment!("one bit away from a flag counts as one.");
+        self.difference.next = self.s_axis_tdata.val() ^ self.flag.val();
+        self.one_differs.next = false;
+        self.two_differ.next = false;
+        for n in 0..9 {
+            self.two_differ.next =
+                self.two_differ.val() || (self.one_differs.val() && self.difference.val().get_bit(n));
+            self.one_differs.next = self.one_differs.val() || self.difference.val().get_bit(n);
+        }
+        self.is_flag.d.next = !self.two_differ.val();
+        self.is_escape.d.next = self.s_axis_tdata.val() == self.escape.val();
+
+        comment!("Only the next character tells if a row is the last, so each");
+        comment!("is held until then. A lone row between flags is noise.");
+        self.m_axis_tvalid.next = self.is_known.q.val()
+            && self.is_holding.q.val()
+            && !self.is_escape.q.val()
+            && (self.has_released.q.val() || !self.is_flag.q.val());
+        self.m_axis_tdata.next = bit_cast::<8, 9>(self.held.q.val());
+        self.m_axis_tuser.next = self.held.q.val().get_bit(8);
+        self.m_axis_tlast.next = self.is_flag.q.val();
+        self.s_axis_tready.next = self.is_known.q.val() && self.m_axis_tready.val();
+        self.is_known.d.next = self.s_axis_tvalid.val() && !self.s_axis_tready.val();
+        if self.s_axis_tready.val() {
+            self.was_escape.d.next = self.is_escape.q.val();
+        }
+        if self.s_axis_tready.val() && !self.is_escape.q.val() {
+            self.is_holding.d.next = !self.is_flag.q.val();
+            self.has_released.d.next = self.is_holding.q.val() && !self.is_flag.q.val();
+            if self.was_escape.q.val() {
+                self.held.d.next = self.s_axis_tdata.val() ^ self.disguise.val();
+            } else {
+                self.held.d.next = self.s_axis_tdata.val();
+            }
+        }
+
+        if self.rst.val() {
+            self.is_known.d.next = false;
+            self.was_escape.d.next = false;
+            self.is_holding.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Keeps each frame until its verdict, and lets out only the good ones.
+//!
+//! ```text
+//!  sink ─► frame FIFO ─► offer
+//!            ▲ commit or discard
+//!  verdict ──┴── length limit, room ─► fate
+//! ```
+
+use super::{FrameFifo, Register, Sink, Timer, bits_for};
+use crate::{Error, Optimize};
+use rust_hdl::prelude::*;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct StoredByte {
+    pub byte: Bits<8>,
+    pub last: Bit,
+}
+
+/// What becomes of a frame. One is high as it ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Fate {
+    pub is_passed: Bit,
+    pub is_bad: Bit,
+    /// It was too long, or found no room.
+    pub is_lost: Bit,
+}
+
+/// What feeds a store.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Supply {
+    /// It waits for `has_room`.
+    Stream,
+    /// It cannot wait, so a frame that finds no room is lost.
+    Line,
+    /// The same, but no good frame can be too long.
+    BoundedLine,
+}
+
+part! {
+    pub(crate) struct FrameStore {
+        pub clock: Signal<In, Clock>,
+        pub rst: Signal<In, Bit>,
+        pub sink: Sink<Bits<8>>,
+        /// Ends a frame, and says whether it is bad. A good one ends with its last byte.
+        pub verdict: Sink<Bit>,
+        pub has_room: Signal<Out, Bit>,
+        pub fate: Signal<Out, Fate>,
+        pub tvalid: Signal<Out, Bit>,
+        pub tready: Signal<In, Bit>,
+        pub offer: Signal<Out, StoredByte>,
+        length: Timer,
+        is_at_limit: Signal<Local, Bit>,
+        refuses: Signal<Local, Bit>,
+        is_lost: Signal<Local, Bit>,
+        was_lost: Register<Bit>,
+        fifo: FrameFifo<StoredByte>,
+        counts: Constant<Bit>,
+        can_overrun: Constant<Bit>,
+    }
+}
+
+impl FrameStore {
+    /// Clocks from a verdict to the frame's first byte on offer, if no other is ahead.
+    pub fn latency(optimize: Optimize) -> usize {
+        optimize.choose(3, 2)
+    }
+
+    /// For frames of up to `max_bytes`, with room for `room` bytes or the next power of two.
+    pub fn new(optimize: Optimize, max_bytes: usize, room: usize, supply: Supply) -> Result<Self, Error> {
+        if !(1..=4096).contains(&max_bytes) {
+            return Err(Error::new(format!(
+                "a frame cannot have a limit of {max_bytes} bytes; choose 1 to 4096"
+            )));
+        }
+        let address_bits = bits_for(room - 1);
+        // A frame that fills the FIFO is at its limit, so nothing need count it. Flags that are late cannot show that.
+        let fills_fifo =
+            max_bytes == 1 << address_bits && (supply != Supply::Stream || optimize == Optimize::Area);
+        Ok(assemble!(FrameStore {
+            length: Timer::new(max_bytes - 1),
+            fifo: FrameFifo::of_frames(optimize, address_bits),
+            counts: Constant::new(supply != Supply::BoundedLine && !fills_fifo),
+            can_overrun: Constant::new(supply != Supply::Stream),
+        }))
+    }
+}
+
+impl Logic for FrameStore {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, length, fifo);
+        dff_setup!(self, clock, was_lost);
+        self.fifo.rst.next = self.rst.val();
+        self.fifo.tready.next = self.tready.val();
+        self.tvalid.next = self.fifo.tvalid.val();
+        self.offer.next = self.fifo.offer.val();
+
+        comment!("An overlong frame would fill the FIFO and jam it, so the");
+        comment!("rest of it is taken and not stored.");
+        self.length.clear.next = self.verdict.valid.val() || self.rst.val();
+        self.length.step.next = self.sink.valid.val();
+        if self.counts.val() {
+            self.is_at_limit.next = self.length.expired.val();
+        } else {
+            self.is_at_limit.next =
+                !self.can_overrun.val() && self.fifo.is_full.val() && self.fifo.is_empty.val();
+        }
+        self.has_room.next = self.is_at_limit.val() || !self.fifo.is_full.val();
+        self.refuses.next = (self.counts.val() && self.length.expired.val())
+            || ((self.can_overrun.val() || !self.counts.val()) && self.fifo.is_full.val());
+        self.fifo.sink.valid.next = self.sink.valid.val() && !self.refuses.val();
+        self.fifo.sink.beat.next.byte = self.sink.beat.val();
+        self.fifo.sink.beat.next.last = self.verdict.valid.val();
+
+        comment!("At its end, release the whole frame or forget it.");
+        self.is_lost.next = (self.sink.valid.val() && self.refuses.val())
+            || (self.can_overrun.val() && self.was_lost.q.val());
+        self.was_lost.d.next = self.is_lost.val() && !self.verdict.valid.val() && !self.rst.val();
+        self.fate.next.is_passed =
+            self.verdict.valid.val() && !self.is_lost.val() && !self.verdict.beat.val();
+        self.fate.next.is_bad = self.verdict.valid.val() && !self.is_lost.val() && self.verdict.beat.val();
+        self.fate.next.is_lost = self.verdict.valid.val() && self.is_lost.val();
+        self.fifo.commit.next = self.fate.val().is_passed;
+        self.fifo.discard.next = self.verdict.valid.val() && !self.fate.val().is_passed;
+    }
+}

@@ -1,0 +1,229 @@
+//! From the pins of a serial line to trusted payloads, and back.
+//!
+//! ```text
+//!  rxd ─► UartRx ─► FrameReader ─► FrameStore ─► m_axis
+//!           └ is_active ─┐
+//!  txd ◄─ UartTx ◄─ gap ◄┴─ Transmitter ◄─ [FrameFilter] ◄─ s_axis
+//! ```
+
+mod sender;
+
+use super::parts::{FrameStore, FreeRunning, Hint, Pace, Register, Supply, optional_input};
+use super::protocol::FrameReader;
+use super::uart::{PauseTimer, Rate};
+use super::{UartRx, UartTx};
+use crate::model::protocol::Endpoint;
+use crate::model::uart::Pause;
+use crate::{Error, Optimize, Role};
+use rust_hdl::prelude::*;
+use sender::Sender;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Status {
+    good: Bit,
+    wrong_check: Bit,
+    character_error: Bit,
+    syntax_error: Bit,
+    timeout: Bit,
+    no_room: Bit,
+}
+
+crate::ports! {
+    /// A serial line's pins on one side, and the payloads of good frames on the other.
+    ///
+    /// ```
+    /// use lrc_hdl::model::{protocol::Endpoint, uart::Line};
+    /// use lrc_hdl::{cores::Transceiver, verilog::Module};
+    ///
+    /// let line = Line::new(12_000_000, 19_200, "7E1".parse()?)?;
+    /// let endpoint = Endpoint::new("modbus-ascii".parse()?, line).half_duplex(true);
+    /// let module = Module::new(&Transceiver::new(&endpoint)?, "rs485_port", "Modbus ASCII on RS-485.")?;
+    /// assert!(module.text().contains("assign de"));
+    /// # Ok::<(), lrc_hdl::Error>(())
+    /// ```
+    #[derive(LogicBlock)]
+    pub struct Transceiver {
+        standard rst,
+        /// The line in, idle high. It may change at any time.
+        pub rxd: Signal<In, Bit>,
+        /// The line out, idle high.
+        pub txd: Signal<Out, Bit>,
+        /// Enables an RS-485 driver: high from a bit time before a start bit to the end of the last stop bit.
+        pub de: Signal<Out, Bit>,
+        /// The clocks in a bit time: 8 or more. A change takes effect between characters.
+        pub clocks_per_bit: Signal<In, Bits<32>> => _rate_bits,
+        /// A payload to send.
+        pub s_axis_tdata: Signal<In, Bits<8>>,
+        standard s_axis,
+        /// The payload's last byte.
+        pub s_axis_tlast: Signal<In, Bit>,
+        /// High on any byte: this payload must not pass as a good frame. Tie it low if none is ever bad.
+        pub s_axis_tuser: Signal<In, Bit>,
+        /// High with a payload's first byte: send its bytes as they are, with no framing or check. Usually tied low.
+        pub unframed: Signal<In, Bit>,
+        /// One clock for each payload that is marked, or that the protocol cannot carry.
+        pub send_error: Signal<Out, Bit> as Role::Strobe,
+        /// The payload of a good frame.
+        pub m_axis_tdata: Signal<Out, Bits<8>>,
+        standard m_axis,
+        /// The payload's last byte.
+        pub m_axis_tlast: Signal<Out, Bit>,
+        /// One clock for each frame whose payload comes out.
+        pub status_good: Signal<Out, Bit>,
+        /// One clock for each frame whose only fault is its check.
+        pub status_wrong_check: Signal<Out, Bit>,
+        /// One clock for each frame in which a character had a parity or framing error.
+        pub status_character_error: Signal<Out, Bit>,
+        /// One clock for each frame that breaks the protocol's rules.
+        pub status_syntax_error: Signal<Out, Bit>,
+        /// One clock for each frame that stopped before its end.
+        pub status_timeout: Signal<Out, Bit>,
+        /// One clock for each frame that was over the limit, or did not fit behind unread ones.
+        pub status_no_room: Signal<Out, Bit>,
+        /// A character outside any frame, while stray_valid is high.
+        pub stray_data: Signal<Out, Bits<8>> as Role::While("stray_valid"),
+        /// With stray_valid: the character had a parity or framing error.
+        pub stray_error: Signal<Out, Bit> as Role::While("stray_valid"),
+        /// One clock for each such character.
+        pub stray_valid: Signal<Out, Bit>,
+        ..
+        rx: UartRx,
+        free: FreeRunning,
+        reader: FrameReader,
+        store: FrameStore,
+        is_malformed: Signal<Local, Bit>,
+        status: Register<Status>,
+        sender: Sender,
+        gap: PauseTimer,
+        may_send: Signal<Local, Bit>,
+        is_in_frame: Register<Bit>,
+        tx: UartTx,
+        is_half_duplex: Constant<Bit>,
+        has_gap: Constant<Bit>,
+        no_status: Constant<Status>,
+        hint: Constant<Hint>,
+        _rate_bits: usize,
+    }
+}
+
+impl Transceiver {
+    /// A transceiver in the area profile.
+    ///
+    /// # Errors
+    /// If the line's format, the time-out or the longest payload is not one that it can have.
+    pub fn new(endpoint: &Endpoint) -> Result<Self, Error> {
+        Self::optimized(Optimize::Area, endpoint)
+    }
+
+    /// The same in either profile.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn optimized(optimize: Optimize, endpoint: &Endpoint) -> Result<Self, Error> {
+        endpoint.validate()?;
+        let (rate, max_bytes) =
+            (Rate { line: endpoint.line(), has_port: endpoint.has_baud_port() }, endpoint.max_bytes());
+        let supply = if endpoint.is_bounded() { Supply::BoundedLine } else { Supply::Line };
+        Ok(assemble!(Transceiver {
+            clocks_per_bit: optional_input(),
+            rx: UartRx::at(optimize, rate, endpoint.timeout())?,
+            reader: FrameReader::new(&endpoint.protocol().rules, optimize)?,
+            store: FrameStore::new(optimize, max_bytes, max_bytes, supply)?,
+            sender: Sender::new(optimize, endpoint)?,
+            gap: PauseTimer::new(endpoint.gap(), rate.line)?,
+            tx: UartTx::at(optimize, rate)?.with_driver_enable(),
+            is_half_duplex: Constant::new(endpoint.is_half_duplex()),
+            has_gap: Constant::new(endpoint.gap() != Pause::default()),
+            no_status: Constant::new(Status::default()),
+            hint: Hint::for_profile(optimize),
+            _rate_bits: rate.port_bits(),
+        }))
+    }
+
+    /// The most clocks from when the UART reads a frame's last stop bit to its status.
+    pub(crate) fn latency(&self) -> usize {
+        UartRx::<8>::LAG + self.reader.latencies()[1] + 2
+    }
+}
+
+impl Logic for Transceiver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, rx, reader, store, sender, gap, tx);
+        dff_setup!(self, clock, status, is_in_frame);
+        self.free.rst.next = self.rst.val();
+        self.rx.rst.next = self.rst.val();
+        self.store.rst.next = self.rst.val();
+        self.sender.rst.next = self.rst.val();
+        self.tx.rst.next = self.rst.val();
+        self.rx.clocks_per_bit.next = self.clocks_per_bit.val();
+        self.tx.clocks_per_bit.next = self.clocks_per_bit.val();
+
+        comment!("Receive. A line cannot wait, so nothing here ever stalls.");
+        comment!("A shared line echoes what is sent, and that is not heard.");
+        self.rx.rxd.next = self.rxd.val() || (self.is_half_duplex.val() && self.tx.de.val());
+        self.rx.m_axis_tready.next = true;
+        Pace::join(&mut self.free.pace, &mut self.reader.control);
+        self.reader.valid.next = self.rx.m_axis_tvalid.val();
+        self.reader.octet.next = self.rx.m_axis_tdata.val();
+        self.reader.has_error.next = self.rx.m_axis_tuser.val();
+        self.reader.timeout.next = self.rx.idle.val();
+        self.stray_valid.next = self.reader.stray.valid.val();
+        self.stray_data.next = self.reader.stray.beat.val();
+        self.stray_error.next = self.rx.m_axis_tuser.val();
+        self.store.sink.valid.next = self.reader.source.valid.val();
+        self.store.sink.beat.next = self.reader.source.beat.val().byte;
+        self.store.verdict.valid.next = self.reader.verdict.valid.val();
+        self.store.verdict.beat.next = self.reader.verdict.beat.val().is_bad;
+        self.store.tready.next = self.m_axis_tready.val();
+        self.m_axis_tvalid.next = self.store.tvalid.val();
+        self.m_axis_tdata.next = self.store.offer.val().byte;
+        self.m_axis_tlast.next = self.store.offer.val().last;
+
+        comment!("One fault leads to others, so report the likeliest cause.");
+        self.is_malformed.next = self.store.fate.val().is_bad
+            && !self.reader.is_wrong_check.val()
+            && !self.reader.verdict.beat.val().had_character_error;
+        self.status.d.next.good = self.store.fate.val().is_passed;
+        self.status.d.next.no_room = self.store.fate.val().is_lost;
+        self.status.d.next.character_error =
+            self.store.fate.val().is_bad && self.reader.verdict.beat.val().had_character_error;
+        self.status.d.next.timeout = self.is_malformed.val() && self.reader.verdict.beat.val().timed_out;
+        self.status.d.next.syntax_error =
+            self.is_malformed.val() && !self.reader.verdict.beat.val().timed_out;
+        self.status.d.next.wrong_check = self.store.fate.val().is_bad && self.reader.is_wrong_check.val();
+        self.status_good.next = self.status.q.val().good;
+        self.status_wrong_check.next = self.status.q.val().wrong_check;
+        self.status_character_error.next = self.status.q.val().character_error;
+        self.status_syntax_error.next = self.status.q.val().syntax_error;
+        self.status_timeout.next = self.status.q.val().timeout;
+        self.status_no_room.next = self.status.q.val().no_room;
+
+        self.sender.s_axis_tvalid.next = self.s_axis_tvalid.val();
+        self.sender.s_axis_tdata.next = self.s_axis_tdata.val();
+        self.sender.s_axis_tlast.next = self.s_axis_tlast.val();
+        self.sender.s_axis_tuser.next = self.s_axis_tuser.val();
+        self.sender.unframed.next = self.unframed.val();
+        self.s_axis_tready.next = self.sender.s_axis_tready.val();
+        self.send_error.next = self.sender.send_error.val();
+
+        comment!("A frame's first character waits until the line has rested.");
+        self.gap.clear.next =
+            self.rst.val() || self.tx.de.val() || (self.is_half_duplex.val() && self.rx.is_active.val());
+        self.gap.tick.next = self.tx.tick.val();
+        self.may_send.next = !self.has_gap.val() || self.is_in_frame.q.val() || self.gap.expired.val();
+        self.tx.s_axis_tvalid.next = self.sender.m_axis_tvalid.val() && self.may_send.val();
+        self.tx.s_axis_tdata.next = self.sender.m_axis_tdata.val();
+        self.sender.m_axis_tready.next = self.tx.s_axis_tready.val() && self.may_send.val();
+        if self.sender.m_axis_tvalid.val() && self.may_send.val() && self.tx.s_axis_tready.val() {
+            self.is_in_frame.d.next = !self.sender.m_axis_tlast.val();
+        }
+        self.txd.next = self.tx.txd.val();
+        self.de.next = self.tx.de.val();
+
+        if self.rst.val() {
+            self.status.d.next = self.no_status.val();
+            self.is_in_frame.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Turns payloads into line characters, one payload at a time: framed, or as they are.
+
+use crate::cores::parts::{Register, Timer};
+use crate::cores::{FrameFilter, Transmitter};
+use crate::model::protocol::{End, Endpoint};
+use crate::{Error, Optimize};
+use rust_hdl::prelude::*;
+
+/// More clocks than a byte can spend inside a transmitter with no sign of it at either end.
+const DRAINING: usize = 32;
+
+crate::ports! {
+    #[derive(LogicBlock)]
+    pub(super) struct Sender {
+        standard rst,
+        pub s_axis_tdata: Signal<In, Bits<8>>,
+        standard s_axis,
+        pub s_axis_tlast: Signal<In, Bit>,
+        pub s_axis_tuser: Signal<In, Bit>,
+        pub unframed: Signal<In, Bit>,
+        pub m_axis_tdata: Signal<Out, Bits<8>>,
+        standard m_axis,
+        pub m_axis_tlast: Signal<Out, Bit>,
+        pub send_error: Signal<Out, Bit>,
+        ..
+        drained: Timer,
+        is_framed: Register<Bit>,
+        is_unframed: Register<Bit>,
+        opens: Signal<Local, Bit>,
+        closes: Signal<Local, Bit>,
+        has_byte: Signal<Local, Bit>,
+        is_taken: Signal<Local, Bit>,
+        whole: FrameFilter,
+        transmitter: Transmitter,
+        stores: Constant<Bit>,
+    }
+}
+
+impl Sender {
+    pub fn new(optimize: Optimize, endpoint: &Endpoint) -> Result<Self, Error> {
+        Ok(assemble!(Sender {
+            drained: Timer::new(DRAINING - 1),
+            whole: FrameFilter::optimized(optimize, endpoint.max_bytes())?,
+            transmitter: Transmitter::optimized(optimize, endpoint.protocol())?,
+            stores: Constant::new(endpoint.protocol().end() == End::Silence),
+        }))
+    }
+}
+
+impl Logic for Sender {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, drained, whole, transmitter);
+        dff_setup!(self, clock, is_framed, is_unframed);
+        self.whole.rst.next = self.rst.val();
+        self.transmitter.rst.next = self.rst.val();
+
+        comment!("Where silence ends a frame, a source that paused would end");
+        comment!("it too. So there the payload is stored whole first.");
+        self.whole.s_axis_tvalid.next = self.s_axis_tvalid.val() && self.is_framed.q.val();
+        self.whole.s_axis_tdata.next = self.s_axis_tdata.val();
+        self.whole.s_axis_tlast.next = self.s_axis_tlast.val();
+        self.whole.s_axis_tuser.next = self.s_axis_tuser.val();
+        self.whole.m_axis_tready.next = self.transmitter.s_axis_tready.val();
+        if self.stores.val() {
+            self.has_byte.next = self.whole.m_axis_tvalid.val();
+            self.transmitter.s_axis_tdata.next = self.whole.m_axis_tdata.val();
+            self.transmitter.s_axis_tlast.next = self.whole.m_axis_tlast.val();
+            self.is_taken.next = self.whole.s_axis_tready.val();
+        } else {
+            self.has_byte.next = self.s_axis_tvalid.val() && self.is_framed.q.val();
+            self.transmitter.s_axis_tdata.next = self.s_axis_tdata.val();
+            self.transmitter.s_axis_tlast.next = self.s_axis_tlast.val();
+            self.is_taken.next = self.transmitter.s_axis_tready.val();
+        }
+        self.transmitter.s_axis_tvalid.next = self.has_byte.val();
+        self.transmitter.s_axis_tuser.next = self.s_axis_tuser.val() && !self.stores.val();
+        self.send_error.next = self.transmitter.status_bad.val()
+            || (self.stores.val() && (self.whole.status_bad.val() || self.whole.status_overflow.val()));
+
+        comment!("Unframed bytes go round the transmitter.");
+        self.transmitter.m_axis_tready.next = self.m_axis_tready.val();
+        self.m_axis_tvalid.next =
+            self.transmitter.m_axis_tvalid.val() || (self.is_unframed.q.val() && self.s_axis_tvalid.val());
+        if self.is_unframed.q.val() {
+            self.m_axis_tdata.next = self.s_axis_tdata.val();
+            self.m_axis_tlast.next = self.s_axis_tlast.val();
+        } else {
+            self.m_axis_tdata.next = self.transmitter.m_axis_tdata.val();
+            self.m_axis_tlast.next = self.transmitter.m_axis_tlast.val();
+        }
+        self.s_axis_tready.next = (self.is_framed.q.val() && self.is_taken.val())
+            || (self.is_unframed.q.val() && self.m_axis_tready.val());
+
+        comment!("They must not overtake a frame, so a payload is let in only");
+        comment!("once the transmitter has been still for a while.");
+        self.opens.next = self.drained.expired.val() && self.s_axis_tvalid.val();
+        self.closes.next = self.s_axis_tvalid.val() && self.s_axis_tready.val() && self.s_axis_tlast.val();
+        self.drained.step.next = true;
+        self.drained.clear.next = self.opens.val()
+            || self.is_framed.q.val()
+            || self.is_unframed.q.val()
+            || self.has_byte.val()
+            || self.transmitter.m_axis_tvalid.val();
+        self.is_framed.d.next =
+            (self.opens.val() && !self.unframed.val()) || (self.is_framed.q.val() && !self.closes.val());
+        self.is_unframed.d.next =
+            (self.opens.val() && self.unframed.val()) || (self.is_unframed.q.val() && !self.closes.val());
+
+        if self.rst.val() {
+            self.is_framed.d.next = false;
+            self.is_unframed.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! One end of a serial line that carries a protocol: its timing, and its room for a frame.
+
+use super::{End, Protocol};
+use crate::Error;
+use crate::model::uart::{Line, Pause};
+
+/// No protocol here allows so long a pause inside a frame.
+const GENEROUS_TIMEOUT: Pause = Pause::micros(1_500_000);
+
+/// A protocol on a line, with its usual timing unless that is changed.
+///
+/// ```
+/// use lrc_hdl::model::protocol::{Endpoint, Protocol};
+/// use lrc_hdl::model::uart::{Line, Pause};
+///
+/// let rtu: Protocol = "modbus-rtu".parse()?;
+/// let line = Line::new(12_000_000, 9600, rtu.usual_format())?;
+/// let endpoint = Endpoint::new(rtu, line).half_duplex(true);
+/// assert_eq!(endpoint.gap(), Pause::bits(39));
+/// # Ok::<(), lrc_hdl::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Endpoint {
+    protocol: Protocol,
+    line: Line,
+    max_bytes: usize,
+    is_half_duplex: bool,
+    has_baud_port: bool,
+    timeout: Option<Pause>,
+    gap: Option<Pause>,
+}
+
+impl Endpoint {
+    /// A full-duplex end at a fixed rate.
+    pub fn new(protocol: Protocol, line: Line) -> Self {
+        let max_bytes = match protocol.name() {
+            // A meter's whole readout is one frame.
+            "dsmr-p1" => 2048,
+            "iec62056-21" => 1024,
+            _ => protocol.rules.longest_payload().map_or(256, |longest| longest.clamp(256, 1024)),
+        };
+        Self {
+            protocol,
+            line,
+            max_bytes,
+            is_half_duplex: false,
+            has_baud_port: false,
+            timeout: None,
+            gap: None,
+        }
+    }
+
+    /// The longest payload that it can receive.
+    #[must_use]
+    pub fn with_max_bytes(self, max_bytes: usize) -> Self {
+        Self { max_bytes, ..self }
+    }
+
+    /// Whether both ends share one pair of wires.
+    #[must_use]
+    pub fn half_duplex(self, is_half_duplex: bool) -> Self {
+        Self { is_half_duplex, ..self }
+    }
+
+    /// Whether a port sets the rate. The line's own rate is then the slowest.
+    #[must_use]
+    pub fn baud_port(self, has_baud_port: bool) -> Self {
+        Self { has_baud_port, ..self }
+    }
+
+    /// Another [`timeout`](Self::timeout).
+    #[must_use]
+    pub fn with_timeout(self, timeout: Pause) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Another [`gap`](Self::gap).
+    #[must_use]
+    pub fn with_gap(self, gap: Pause) -> Self {
+        Self { gap: Some(gap), ..self }
+    }
+
+    /// Its protocol.
+    pub fn protocol(&self) -> &Protocol {
+        &self.protocol
+    }
+
+    /// Its line.
+    pub fn line(&self) -> Line {
+        self.line
+    }
+
+    /// The longest payload that it can receive.
+    pub fn max_bytes(&self) -> usize {
+        self.max_bytes
+    }
+
+    /// Whether both ends share one pair of wires.
+    pub fn is_half_duplex(&self) -> bool {
+        self.is_half_duplex
+    }
+
+    /// Whether a port sets the rate.
+    pub fn has_baud_port(&self) -> bool {
+        self.has_baud_port
+    }
+
+    /// The silence that ends a frame, or cuts it off.
+    pub fn timeout(&self) -> Pause {
+        self.counted(self.timeout.unwrap_or(match self.protocol.name() {
+            // Modbus RTU allows 1.5 characters within a frame, and leaves 3.5 between frames.
+            _ if self.protocol.end() == End::Silence => self.half_characters(5),
+            "modbus-ascii" => Pause::micros(1_000_000),
+            // IEC 60870-5 allows no pause within a frame, and a receiver starts afresh after 33 bit times.
+            "mbus" => Pause::bits(30),
+            _ => GENEROUS_TIMEOUT,
+        }))
+    }
+
+    /// The silence that it leaves before each frame that it sends.
+    pub fn gap(&self) -> Pause {
+        let usual = match self.protocol.name() {
+            _ if self.protocol.end() == End::Silence => self.half_characters(7),
+            "iec62056-21" => Pause::micros(200_000),
+            "mbus" => Pause::bits(33),
+            "iso7816-t1" => Pause::bits(22),
+            _ => Pause::default(),
+        };
+        // A shared line is not free until its silence is longer than one between characters.
+        let (usual_least, least) =
+            if self.is_half_duplex { (2 * self.line.format.bit_times() as u32, 2) } else { (0, 0) };
+        let (gap, least) = self.gap.map_or((usual, usual_least), |gap| (gap, least));
+        self.counted(Pause { bits: gap.bits.max(least), ..gap })
+    }
+
+    /// Above 19200 Bd, Modbus counts a character as 500 µs.
+    fn half_characters(&self, count: u32) -> Pause {
+        let micros = if self.has_baud_port || self.line.baud > 19_200 { 250 * count } else { 0 };
+        Pause { bits: (count * self.line.format.bit_times() as u32).div_ceil(2), micros }
+    }
+
+    fn counted(&self, pause: Pause) -> Pause {
+        if self.has_baud_port { pause } else { pause.in_bits(self.line) }
+    }
+
+    /// No good frame is longer than its limit, so nothing need count.
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.protocol.rules.longest_payload().is_some_and(|longest| longest <= self.max_bytes)
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let format = self.line.validated()?.format;
+        if !(7..=8).contains(&format.data_bits) {
+            return Err(Error::new(format!("a protocol cannot run on {format}; choose 7 or 8 data bits")));
+        }
+        // The silence is counted from the middle of the first stop bit.
+        let shortest = Pause::bits(1 + format.stop_bits as u32);
+        if self.timeout().length(self.line) < shortest.length(self.line) {
+            return Err(Error::new(format!(
+                "a time-out of {} would come between any two characters; choose {shortest} or more",
+                self.timeout()
+            )));
+        }
+        Ok(())
+    }
+}
