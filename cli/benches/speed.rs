@@ -1,6 +1,7 @@
 //! How fast the simulation and the readers run, and how time and memory grow with the input.
 
 use lrc_hdl::Core;
+use lrc_hdl::model::Check;
 use lrc_sim::{Bench, Stress, traffic};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -49,7 +50,7 @@ fn main() {
     ];
     for text in small.chain(others.map(str::to_owned)) {
         let core: Core = text.parse().unwrap();
-        let inputs = if core.name().starts_with("uart") { 300 } else { 200_000 };
+        let inputs = if core.kind().line().is_some() { 300 } else { 200_000 };
         let [full, heavy] = [Stress::NONE, Stress::HEAVY].map(|stress| {
             let mut clocks = 0;
             let time = seconds(|| {
@@ -65,6 +66,22 @@ fn main() {
     }
 
     let file = tempfile::NamedTempFile::new().unwrap();
+    let (crc, mut byte): (Check, u8) = ("crc-16/xmodem".parse().unwrap(), 1);
+    let frame = |_| {
+        let next = || {
+            byte = byte.wrapping_mul(29).wrapping_add(11);
+            byte
+        };
+        let payload: Vec<u8> = std::iter::repeat_with(next).take(62).collect();
+        let frame = [payload.clone(), crc.to_wire(crc.of(&payload), crc.usual_order())].concat();
+        frame.iter().map(|byte| format!("{byte:02x} ")).collect::<String>() + "\n"
+    };
+    std::fs::write(&file, (0..20).map(frame).collect::<String>()).unwrap();
+    println!(
+        "lrc identify, 20 frames of 64 bytes: {:.2} s",
+        seconds(|| drop(lrc("identify --hex-file", file.path())))
+    );
+
     let jobs = [
         ("calc --check xor", 100_000_000),
         ("calc --check sum", 100_000_000),

@@ -9,7 +9,7 @@ mod progress;
 mod simulate;
 
 use clap::{CommandFactory, Parser};
-use commands::{board, build, calc, check, list, prove, report, sim, strength, verilog};
+use commands::{board, build, calc, check, identify, list, prove, report, sim, strength, verilog};
 use failure::{Outcome, Verdict};
 use std::io::Write;
 use std::process::ExitCode;
@@ -37,6 +37,8 @@ enum Command {
     Calc(calc::Args),
     /// Find and judge a protocol's frames in a capture
     Check(check::Args),
+    /// Work out which check and framing some sample frames use
+    Identify(identify::Args),
     /// Work out which errors each check misses
     Strength(strength::Args),
     /// Flash, test or emulate a board
@@ -57,6 +59,7 @@ fn run(command: Command) -> Outcome {
         Command::Prove(args) => prove::run(&args),
         Command::Calc(args) => calc::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Identify(args) => identify::run(&args),
         Command::Strength(args) => strength::run(&args),
         Command::Board(args) => board::run(&args),
         Command::List(args) => list::run(&args),

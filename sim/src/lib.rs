@@ -15,6 +15,7 @@ mod bench;
 mod error;
 #[doc(hidden)]
 pub mod feed;
+pub mod identify;
 mod input;
 pub mod prove;
 mod reference;

@@ -38,14 +38,23 @@ pub struct Replay<'a> {
 
 impl Replay<'_> {
     pub fn run(&self, trace: &Trace, verilog: &str) -> Result<(), Error> {
-        let scratch = self.compile(trace, verilog)?;
+        self.run_as(trace, verilog, false)
+    }
+
+    /// The same with X on a beat's inputs between beats. Lanes that an output does not keep are not compared.
+    pub fn run_with_unknown_idle_inputs(&self, trace: &Trace, verilog: &str) -> Result<(), Error> {
+        self.run_as(trace, verilog, true)
+    }
+
+    fn run_as(&self, trace: &Trace, verilog: &str, is_idle_unknown: bool) -> Result<(), Error> {
+        let scratch = self.compile(trace, verilog, is_idle_unknown)?;
         let output = scratch.run(VVP, &["-n", "bench.vvp"])?;
         difference(trace, &output)?.map_or(Ok(()), |mismatch| {
             Err(Error::Mismatch(Box::new(Mismatch { vcd: trace.keep_as_vcd(), ..mismatch })))
         })
     }
 
-    fn compile(&self, trace: &Trace, verilog: &str) -> Result<Scratch, Error> {
+    fn compile(&self, trace: &Trace, verilog: &str, is_idle_unknown: bool) -> Result<Scratch, Error> {
         if !trace.is_whole() {
             return Err(Error::Request(
                 "this trace lacks the start of its run; call `record` on the bench".into(),
@@ -60,7 +69,7 @@ impl Replay<'_> {
             scratch.write(&format!("{}.hex", port.name), column)?;
         }
         scratch.write("design.v", verilog)?;
-        scratch.write("bench.v", self.test_bench(&trace.ports, trace.clocks().len()))?;
+        scratch.write("bench.v", self.test_bench(&trace.ports, trace.clocks().len(), is_idle_unknown))?;
         scratch.run(
             IVERILOG,
             &[self.flags, &["-s", "replay_bench", "-o", "bench.vvp", "bench.v", "design.v"]].concat(),
@@ -68,7 +77,7 @@ impl Replay<'_> {
         Ok(scratch)
     }
 
-    fn test_bench(&self, ports: &[Port], clocks: usize) -> String {
+    fn test_bench(&self, ports: &[Port], clocks: usize, is_idle_unknown: bool) -> String {
         let (mut declare, mut connect, mut drive, mut check) =
             (String::new(), String::new(), String::new(), String::new());
         for port @ Port { name, is_input, width, .. } in ports {
@@ -79,15 +88,30 @@ impl Replay<'_> {
             );
             connect += &format!(", .{name}({name})");
             if *is_input {
-                drive += &format!("{name} = all_{name}[now];\n");
+                let valid = port
+                    .qualifiers()
+                    .first()
+                    .filter(|_| is_idle_unknown)
+                    .map_or("1".into(), |valid| format!("all_{valid}[now]"));
+                drive += &format!("{name} = {valid} ? all_{name}[now] : 'bx;\n");
             } else {
                 let valid = port
                     .qualifiers()
                     .first()
                     .filter(|_| self.only_when_valid)
                     .map_or("1".into(), |valid| format!("all_{valid}[now]"));
+                let is_masked = is_idle_unknown
+                    && *name == "m_axis_tdata"
+                    && ports.iter().any(|port| port.name == "m_axis_tkeep");
+                let lanes =
+                    (0..width / 8).rev().map(|lane| format!("{{8{{all_m_axis_tkeep[now][{lane}]}}}}"));
+                let kept = if is_masked {
+                    format!("{{{}}}", lanes.collect::<Vec<_>>().join(", "))
+                } else {
+                    format!("{{{width}{{1'b1}}}}")
+                };
                 check += &format!(
-                    "if ({valid} && {name} !== all_{name}[now]) begin\n\
+                    "if ({valid} && ({name} & {kept}) !== (all_{name}[now] & {kept})) begin\n\
                      $display(\"DIFFERS %0d {name} %0h %0h\", now, all_{name}[now], {name}); $finish; end\n"
                 );
             }

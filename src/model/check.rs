@@ -257,14 +257,8 @@ impl FromStr for Check {
         if let Some(parameters) = name.strip_prefix("crc:") {
             return Crc::from_parameters(parameters).map(Self::Crc);
         }
-        Self::all().find(|check| check.to_string() == name).ok_or_else(|| {
-            // People who ask for these mean one CRC, which is not the nearest in spelling.
-            if name == "crc32" || name == "crc-32" {
-                return Error::unknown("check", given, ["crc-32/iso-hdlc"]);
-            }
-            let names: Vec<String> = Self::all().map(|check| check.to_string()).collect();
-            Error::unknown("check", given, names.iter().map(String::as_str))
-        })
+        let exact = Self::all().find(|check| check.to_string() == name);
+        exact.map_or_else(|| super::check_names::find(given), Ok)
     }
 }
 

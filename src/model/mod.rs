@@ -5,6 +5,7 @@
 pub mod bip;
 pub mod bit_string;
 mod check;
+mod check_names;
 mod crc;
 mod crc_names;
 pub mod fec;

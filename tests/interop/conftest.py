@@ -8,21 +8,25 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 @pytest.fixture(scope="session")
-def lrc():
-    """The path of a freshly built `lrc`."""
+def programs():
+    """The paths of the workspace's programs, freshly built, by name."""
     command = ["cargo", "test", "--no-run", "--locked", "--workspace", "--message-format", "json"]
     built = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True)
-    programs = (json.loads(line).get("executable") for line in built.stdout.splitlines())
-    return next(program for program in programs if program and Path(program).name == "lrc")
+    paths = (json.loads(line).get("executable") for line in built.stdout.splitlines())
+    return {Path(path).name: path for path in paths if path}
+
+
+@pytest.fixture(scope="session")
+def lrc(programs):
+    return programs["lrc"]
 
 
 @pytest.fixture
-def board(lrc):
-    """Starts an emulated board for a protocol, and gives its serial port."""
+def emulate():
+    """Starts a command that emulates a design, and gives its serial port."""
     emulators = []
 
-    def start(protocol):
-        command = [lrc, "board", "emulate", "--protocol", protocol]
+    def start(*command):
         emulators.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
         return emulators[-1].stdout.readline().strip()
 
@@ -30,3 +34,9 @@ def board(lrc):
     for emulator in emulators:
         emulator.kill()
         emulator.communicate()
+
+
+@pytest.fixture
+def board(lrc, emulate):
+    """Starts an emulated repeater for a protocol, and gives its serial port."""
+    return lambda protocol: emulate(lrc, "board", "emulate", "--protocol", protocol)

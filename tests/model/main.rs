@@ -3,6 +3,7 @@
 mod checks;
 mod codes;
 mod describing;
+mod fec;
 mod receiving;
 mod sending;
 mod uart;

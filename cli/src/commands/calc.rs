@@ -36,7 +36,7 @@ pub struct Args {
     json: bool,
 }
 
-const COMMON: &str = "xor xor-odd sum internet fletcher16 fletcher32 adler32 crc-8/smbus crc-16/modbus crc-16/xmodem crc-32/iso-hdlc crc-32/iscsi";
+const COMMON: &str = "xor xor-odd sum internet fletcher16 fletcher32 adler32 crc-8/smbus crc-16/modbus crc-16/xmodem crc-32/iso-hdlc crc-32/iscsi sum-mod-256";
 
 /// The most bytes that `--explain` shows, and that a textbook check takes.
 const LONGEST_EXPLAINED: usize = 64;
@@ -62,11 +62,10 @@ fn named(args: &Args, only: Option<Check>) -> Result<(), Failure> {
     let mut take = |chunk: &[u8]| {
         length += chunk.len();
         digests.iter_mut().for_each(|digest| digest.update(chunk));
-        Ok(())
     };
     match args.bits {
-        Some(_) => take(&whole_bytes(&message(args)?)?)?,
-        None => args.source.open()?.for_each_chunk(take)?,
+        Some(_) => take(&whole_bytes(&message(args)?)?),
+        None => args.source.open()?.try_for_each(|run| run.map(|(bytes, _)| take(&bytes)))?,
     }
     if length == 0 {
         note("note: the input is empty, so this is the check of no bytes");

@@ -6,6 +6,7 @@ pub mod calc;
 mod chart;
 pub mod check;
 mod explain;
+pub mod identify;
 pub mod list;
 pub mod prove;
 pub mod report;

@@ -62,6 +62,9 @@ pub fn run(args: &Args) -> Outcome {
                     reason.iter().map(|why| format!(" ({why})")).collect::<String>()
                 ),
             ),
+            prove::Outcome::Fails(waveform) if waveform.is_empty() => {
+                ("failed", None, "there is a counterexample, but this yosys cannot draw it".to_owned())
+            }
             prove::Outcome::Fails(waveform) => {
                 let path = args.out.join(format!("{}.{name}.vcd", core.module_name()));
                 std::fs::create_dir_all(&args.out).map_err(Failure::file(&args.out))?;

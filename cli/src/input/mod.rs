@@ -1,15 +1,16 @@
 //! The one reader for every command's data. It streams, so memory does not grow with the input.
 
-mod hex;
+mod paste;
 mod silences;
 mod text;
 
 pub use text::bits;
 
 use crate::failure::Failure;
+use crate::progress::note;
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use hex::Hex;
 use lrc_hdl::model::protocol::{End, Protocol};
+use paste::{Paste, Piece};
 use silences::Silences;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
@@ -17,20 +18,30 @@ use std::path::{Path, PathBuf};
 
 const CHUNK: usize = 256 * 1024;
 
+/// The bytes that tell a text's encoding, and the bytes of a raw file that are tried as hex.
+const SIGNATURE: usize = 4;
+const SAMPLE: usize = 4096;
+
 #[derive(clap::Args)]
-#[group(id = "data", multiple = false)]
 pub struct Source {
     /// A file of raw bytes, taken exactly as it is; - or nothing reads standard input
+    #[arg(group = "data")]
     file: Option<PathBuf>,
-    /// Bytes in hex, written in any usual way; - reads them from standard input
-    #[arg(long, allow_hyphen_values = true)]
+    /// Bytes in hex, in any usual way, or as a dump or a log; - reads them from standard input
+    #[arg(long, groups = ["data", "pasted"], allow_hyphen_values = true)]
     hex: Option<String>,
-    /// A text file of bytes in hex
-    #[arg(long, value_name = "FILE")]
+    /// A text file of the same
+    #[arg(long, groups = ["data", "pasted"], value_name = "FILE")]
     hex_file: Option<PathBuf>,
     /// Text, which may hold names like `<STX>` and the escapes `\r \n \t \0 \xNN \< \\`
-    #[arg(long, allow_hyphen_values = true)]
+    #[arg(long, group = "data", allow_hyphen_values = true)]
     text: Option<String>,
+    /// The numbers in --hex or --hex-file are decimal
+    #[arg(long, requires = "pasted")]
+    decimal: bool,
+    /// Of a log that holds both directions, take this one: rx, tx, an arrow or a channel's name; or both
+    #[arg(long, requires = "pasted", value_name = "WHICH", allow_hyphen_values = true)]
+    direction: Option<String>,
 }
 
 impl Source {
@@ -47,20 +58,28 @@ impl Source {
             }
             _ => ("standard input".to_owned(), Box::new(io::stdin()) as _),
         };
-        let is_hex = self.hex.is_some() || self.hex_file.is_some();
+        if self.text.as_deref().is_some_and(paste::python::begins) {
+            note(
+                "warning: --text takes the b and the quotes as bytes too; to read Python's b'..', use --hex",
+            );
+        }
         let is_file_name = self.hex.as_ref().is_some_and(|hex| Path::new(hex).is_file());
-        let advice = if is_file_name { ". To read that file, use --hex-file" } else { "" };
         Ok(Reader {
             name,
-            advice,
+            advice: if is_file_name { ". To read that file, use --hex-file" } else { "" },
             stream,
             raw: vec![0; CHUNK],
-            hex: is_hex.then(Hex::default),
+            paste: self.is_pasted().then(|| Paste::new(self.decimal, self.direction.as_deref())),
+            may_be_hex: !self.is_pasted() && self.text.is_none(),
             decoder: None,
-            bytes: vec![],
-            line_ends: vec![],
+            has_begun: false,
             has_ended: false,
         })
+    }
+
+    /// The bytes are written out in hex, and its line ends are no part of them.
+    pub fn is_pasted(&self) -> bool {
+        self.hex.is_some() || self.hex_file.is_some()
     }
 
     fn path(&self) -> Option<&Path> {
@@ -87,50 +106,64 @@ pub fn encoding_of(start: &[u8]) -> &'static Encoding {
     }
 }
 
+/// Some bytes, and whether a pasted line, or a whole dump, ends after them.
+pub type Run = (Vec<u8>, bool);
+
 pub struct Reader {
     name: String,
     advice: &'static str,
     stream: Box<dyn Read>,
     raw: Vec<u8>,
-    hex: Option<Hex>,
+    paste: Option<Paste>,
+    may_be_hex: bool,
     decoder: Option<Decoder>,
-    bytes: Vec<u8>,
-    /// How many of `bytes` come before each line end of a hex text.
-    line_ends: Vec<usize>,
+    has_begun: bool,
     has_ended: bool,
 }
 
+impl Iterator for Reader {
+    type Item = Result<Run, Failure>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.run().inspect_err(|_| (self.has_ended, self.paste) = (true, None)).transpose()
+    }
+}
+
 impl Reader {
-    /// The next bytes, or none at the end.
-    pub fn chunk(&mut self) -> Result<&[u8], Failure> {
-        self.bytes.clear();
-        self.line_ends.clear();
-        while self.bytes.is_empty() && !self.has_ended {
+    fn run(&mut self) -> Result<Option<Run>, Failure> {
+        loop {
+            if let Some(run) = self.paste.as_mut().and_then(pasted_run) {
+                return Ok(Some(run));
+            } else if self.has_ended {
+                return Ok(None);
+            }
             let length = self.fill().map_err(Failure::file(Path::new(&self.name)))?;
+            let (raw, is_first) = (&self.raw[..length], !std::mem::replace(&mut self.has_begun, true));
             self.has_ended = length == 0;
-            let Some(hex) = &mut self.hex else { return Ok(&self.raw[..length]) };
-            self.line_ends.dedup();
-            let raw = &self.raw[..length];
+            let Some(paste) = &mut self.paste else {
+                if is_first && self.may_be_hex && is_hex_text(raw) {
+                    note(&format!(
+                        "warning: {} looks like hex text, but was read as raw bytes; to read the hex, use --hex-file",
+                        self.name
+                    ));
+                }
+                return Ok((length > 0).then(|| (raw.to_vec(), false)));
+            };
             let decoder = self.decoder.get_or_insert_with(|| encoding_of(raw).new_decoder());
             let mut text = String::with_capacity(3 * length + 16);
             let _ = decoder.decode_to_string(raw, &mut text, self.has_ended);
-            let mut characters = text.chars().chain(self.has_ended.then_some('\n'));
-            let parsed = characters.try_for_each(|character| {
-                hex.push(character, &mut self.bytes)?;
-                self.line_ends.extend(matches!(character, '\r' | '\n').then_some(self.bytes.len()));
-                Ok::<_, String>(())
-            });
+            let parsed = paste.push(&text).and_then(|()| if self.has_ended { paste.end() } else { Ok(()) });
+            paste.notes.drain(..).for_each(|line| note(&line));
             parsed.map_err(|cause| Failure::usage(format!("{}: {cause}{}", self.name, self.advice)))?;
         }
-        Ok(&self.bytes)
     }
 
-    /// Reads whatever is there, but at least the two bytes that tell a hex file's encoding.
+    /// Reads whatever is there, but at first enough to tell a text's encoding.
     fn fill(&mut self) -> io::Result<usize> {
         let mut length = 0;
         loop {
             match self.stream.read(&mut self.raw[length..]) {
-                Ok(1) if length == 0 && self.hex.is_some() && self.decoder.is_none() => length = 1,
+                Ok(more) if more > 0 && length + more < SIGNATURE && !self.has_begun => length += more,
                 Ok(more) => return Ok(length + more),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
@@ -138,44 +171,18 @@ impl Reader {
         }
     }
 
-    pub fn for_each_chunk(
-        mut self,
-        mut take: impl FnMut(&[u8]) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        loop {
-            match self.chunk()? {
-                [] => return Ok(()),
-                chunk => take(chunk)?,
-            }
-        }
-    }
-
     /// Runs of bytes, and whether the line goes quiet after each. It does only for a protocol whose frames
-    /// end in silence: at each line end of a hex text, and wherever a check shows a frame's end.
-    pub fn runs(
-        mut self,
+    /// end in silence: at the end of each pasted line, and wherever a check shows a frame's end.
+    pub fn between_silences(
+        self,
         protocol: Option<&Protocol>,
-    ) -> impl Iterator<Item = Result<(Vec<u8>, bool), Failure>> + use<> {
+    ) -> impl Iterator<Item = Result<Run, Failure>> + use<> {
         let mut silences = protocol.filter(|protocol| protocol.end() == End::Silence).map(Silences::new);
-        let mut is_over = false;
-        let mut next_runs = move || {
-            let chunk = self.chunk()?.to_vec();
-            let has_ended = chunk.is_empty();
-            let Some(silences) = &mut silences else { return Ok((vec![(chunk, false)], has_ended)) };
-            let (mut runs, mut start) = (vec![], 0);
-            for end in &self.line_ends {
-                runs.extend(silences.split(&chunk[start..*end], true));
-                start = *end;
-            }
-            runs.extend(silences.split(&chunk[start..], has_ended));
-            Ok((runs.into_iter().map(|run| (run, true)).collect(), has_ended))
+        let mut split = move |(bytes, is_break): Run| match &mut silences {
+            Some(silences) => silences.split(&bytes, is_break).into_iter().map(|run| (run, true)).collect(),
+            None => Vec::from_iter((!bytes.is_empty()).then_some((bytes, false))),
         };
-        let batches = std::iter::from_fn(move || {
-            let batch = (!is_over).then(&mut next_runs)?;
-            is_over = batch.as_ref().map_or(true, |(_, has_ended)| *has_ended);
-            Some(batch.map(|(runs, _)| runs))
-        });
-        batches.flat_map(each_or_failure)
+        self.chain([Ok((vec![], true))]).flat_map(move |run| each_or_failure(run.map(&mut split)))
     }
 
     /// The same a byte at a time.
@@ -183,15 +190,42 @@ impl Reader {
         self,
         protocol: Option<&Protocol>,
     ) -> impl Iterator<Item = Result<(u8, bool), Failure>> + use<> {
-        let spread = |(run, goes_quiet): (Vec<u8>, bool)| {
+        let spread = |(run, goes_quiet): Run| {
             run.iter().enumerate().map(|(at, byte)| (*byte, goes_quiet && at + 1 == run.len())).collect()
         };
-        self.runs(protocol).flat_map(move |run| each_or_failure(run.map(spread)))
+        self.between_silences(protocol).flat_map(move |run| each_or_failure(run.map(spread)))
     }
 
     pub fn bytes(self) -> impl Iterator<Item = Result<u8, Failure>> {
-        self.bytes_and_silences(None).map(|heard| heard.map(|(byte, _)| byte))
+        self.flat_map(|run| each_or_failure(run.map(|(bytes, _)| bytes)))
     }
+}
+
+fn pasted_run(paste: &mut Paste) -> Option<Run> {
+    let queue = &mut paste.pieces.queue;
+    let bytes = match queue.pop_front()? {
+        Piece::Break => return Some((vec![], true)),
+        Piece::Bytes(bytes) => bytes,
+        Piece::Repeat(bytes, times) => {
+            let now = times.min((CHUNK / bytes.len()) as u64);
+            let repeated = bytes.repeat(now as usize);
+            if times > now {
+                queue.push_front(Piece::Repeat(bytes, times - now));
+            }
+            repeated
+        }
+    };
+    Some((bytes, false))
+}
+
+/// Whether a raw file's start could be read as hex. Modbus ASCII could, but its colon says what it is.
+fn is_hex_text(raw: &[u8]) -> bool {
+    let (text, ..) = encoding_of(raw).decode(&raw[..raw.len().min(SAMPLE)]);
+    let mut paste = Paste::default();
+    let is_read = paste.push(&text).is_ok() && (raw.len() > SAMPLE || paste.end().is_ok());
+    let bytes =
+        paste.pieces.queue.iter().map(|piece| if let Piece::Bytes(bytes) = piece { bytes.len() } else { 0 });
+    is_read && !text.starts_with(':') && bytes.sum::<usize>() >= 2
 }
 
 fn each_or_failure<T>(batch: Result<Vec<T>, Failure>) -> impl Iterator<Item = Result<T, Failure>> {

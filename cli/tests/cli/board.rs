@@ -64,15 +64,60 @@ fn a_board_built_for_another_job_fails_and_a_silent_one_gets_advice() {
     here.lrc("board test --port ./no-such-port").says(2, "cannot use the port");
 }
 
+/// Each loader as it behaves with a board, and with none. Only iceprog's exit status always tells.
+const LOADERS: [(&str, &str, &str); 3] = [
+    ("iceprog", "echo VERIFY OK >&2", "echo \"Can't find iCE FTDI USB device\" >&2; exit 2"),
+    ("alchitry", "echo Done.", "echo 'No board of type Alchitry Cu V2 found!'"),
+    ("openFPGALoader", "echo 'Wait for CDONE DONE'", "echo 'Wait for CDONE FAIL'"),
+];
+
 #[test]
-fn flash_runs_the_boards_loader() {
+fn each_loader_is_judged_by_what_it_reports() {
+    let commands = ["icestick", "alchitry-cu-v2", "alchitry-cu-v2"].into_iter().zip([
+        "<./-my Error: file.bin>",
+        "<load><--bin><./-my Error: file.bin><-b><CuV2><--flash>",
+        "<-b><ice40_generic><./-my Error: file.bin>",
+    ]);
+    for ((loader, success, failure), (board, arguments)) in LOADERS.into_iter().zip(commands) {
+        let (here, flash) = (Folder::new(), format!("board flash --board {board} -- '-my Error: file.bin'"));
+        here.write("-my Error: file.bin", "bits");
+        here.lrc_without_tools(&flash).says(3, loader);
+        here.tool(loader, &format!("printf '<%s>' \"$@\"; echo; {success}"));
+        here.lrc_without_tools(&flash).says(0, arguments);
+        here.tool(loader, failure);
+        here.lrc_without_tools(&flash).says(3, &format!("{loader} failed"));
+    }
+}
+
+#[test]
+fn a_bare_flash_uses_the_board_that_the_bitstream_was_built_for() {
     let here = Folder::new();
     here.lrc("board flash").says(2, "run `lrc build` first");
-    here.write("-my file.bin", "bits");
-    here.lrc_without_tools("board flash -- '-my file.bin'").says(3, "fpga-icestorm");
-    here.tool("iceprog", "printf '<%s>' \"$@\"");
-    here.tool("alchitry", "printf '<%s>' \"$@\"; exit 1");
-    here.lrc("board flash -- '-my file.bin'").says(0, "<./-my file.bin>");
-    here.lrc("board flash --board alchitry-cu-v2 -- '-my file.bin'")
-        .says(3, "<load><--bin><./-my file.bin><-b><CuV2><--flash>");
+    LOADERS
+        .iter()
+        .for_each(|(loader, success, _)| here.tool(loader, &format!("echo ran {loader}; {success}")));
+    std::fs::create_dir(here.path("build")).unwrap();
+    here.write("build/lrc_repeater.bin", "bits");
+    here.lrc("board flash").says(0, "ran iceprog");
+    // Every release has begun the PCF of a build with this line.
+    here.write(
+        "build/lrc_repeater.pcf",
+        "# alchitry-cu-v2: iCE40 hx8k in cb132, 100000000 Hz. Generated from lrc-bsp's pin table.\n",
+    );
+    here.lrc("board flash").says(0, "ran alchitry");
+    here.lrc("board flash --loader openfpgaloader").says(0, "ran openFPGALoader");
+    here.lrc("board flash --loader iceprog").says(2, "cannot flash the alchitry-cu-v2");
+    here.lrc("board flash --board icestick").says(0, "was built for alchitry-cu-v2");
+}
+
+/// Root can open a locked port, so this looks at the lock itself.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_test_that_is_killed_leaves_the_emulators_port_unlocked() {
+    let here = Folder::new();
+    let deaf = Emulator::start(&here, "--protocol rfc914");
+    let script = "lrc board test --port $0 --protocol nmea0183 --format 7N2 --timeout 60 & \
+        until ls -l /proc/$!/fd | grep -q $0; do sleep 0.05; done; sleep 0.2; kill -KILL $!; wait; \
+        python3 -c 'import fcntl, os, sys; print(\"lock\", fcntl.ioctl(os.open(sys.argv[1], os.O_NOCTTY), 0x80045440, bytes(4))[0])' $0";
+    crate::support::run(here.command("sh").args(["-c", script, &deaf.port]), b"").says(0, "lock 0");
 }

@@ -156,7 +156,7 @@ fn check_gives_each_bad_frames_offset_checks_and_causes() {
     assert_eq!(frame["causes"][0], "opener covered");
     assert_eq!([&report["good"], &report["bad"], &report["stray_bytes"]], [1, 2, 2]);
     here.lrc("check --protocol iso1155 --opener-covered yes --hex 0241440304").says(0, "1 good");
-    here.piping(b"\xff\xfe$\0A\0", "check --protocol nmea0183").says(1, "UTF-16");
+    here.piping(b"\xff\xfe$\0A\0", "check --protocol nmea0183 --strict").says(1, "UTF-16");
     here.lrc("check --protocol nmea0183 --text hello").says(1, "no nmea0183 frame was found");
 }
 

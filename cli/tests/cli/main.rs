@@ -5,6 +5,8 @@ mod data;
 mod docs;
 mod flow;
 mod frames;
+mod identify;
+mod logs;
 mod released;
 mod support;
 mod timing_diagram;

@@ -44,13 +44,17 @@ lrc_hdl::ports! {
         quantity: DFF<Bits<7>>,
         is_illegal: DFF<Bit>,
         exception: DFF<Bits<2>>,
-        reads: Signal<Local, Bit>,
-        writes_one: Signal<Local, Bit>,
-        writes_many: Signal<Local, Bit>,
-        /// The quantity is more than there are registers; and if it is not, the bytes that they hold.
-        is_too_many: Signal<Local, Bit>,
-        count: Signal<Local, Bits<4>>,
+        reads: DFF<Bit>,
+        writes_one: DFF<Bit>,
+        writes_many: DFF<Bit>,
+        /// No byte came on the clock before, so `exception` is up to date.
+        is_settled: DFF<Bit>,
+        /// What follows from the quantity: the last place of a write and of a read's reply, and whether the range exists.
+        request_end: Signal<Local, Bits<4>>,
+        reply_end: Signal<Local, Bits<4>>,
+        is_in_range: Signal<Local, Bit>,
         is_whole: Signal<Local, Bit>,
+        is_past_address: Signal<Local, Bit>,
         fault: Signal<Local, Bits<2>>,
         values: FrameFilter,
         /// The byte of the registers that is being read or written.
@@ -80,19 +84,20 @@ impl Logic for Registers {
         clock!(self, clock, values);
         dff_setup!(self, clock, phase, place, is_mine, is_broadcast, code, address, is_far);
         dff_setup!(self, clock, quantity, is_illegal, exception, cursor);
-        self.reads.next = self.code.q.val() == 3;
-        self.writes_one.next = self.code.q.val() == 6;
-        self.writes_many.next = self.code.q.val() == 16;
+        dff_setup!(self, clock, reads, writes_one, writes_many, is_settled);
 
         // Note each field of the request as it goes by.
-        self.s_axis_tready.next = self.phase.q.val() == Phase::Listening;
+        self.s_axis_tready.next = self.is_settled.q.val() && (self.phase.q.val() == Phase::Listening);
+        self.is_settled.d.next = !(self.s_axis_tvalid.val() && self.s_axis_tready.val());
         if self.s_axis_tvalid.val() && self.s_axis_tready.val() {
             if self.place.q.val() == 0 {
                 self.is_mine.d.next = self.s_axis_tdata.val() == self.unit.val();
                 self.is_broadcast.d.next = !self.s_axis_tdata.val().any();
             } else if self.place.q.val() == 1 {
                 self.code.d.next = self.s_axis_tdata.val();
-                self.is_illegal.d.next = false;
+                self.reads.d.next = self.s_axis_tdata.val() == 3;
+                self.writes_one.d.next = self.s_axis_tdata.val() == 6;
+                self.writes_many.d.next = self.s_axis_tdata.val() == 16;
             } else if self.place.q.val() == 2 {
                 self.is_far.d.next = self.s_axis_tdata.val().any();
             } else if self.place.q.val() == 3 {
@@ -118,41 +123,59 @@ impl Logic for Registers {
             }
         }
 
-        // Exception 01 is for the function, 03 for the quantity or the length, and 02 for the address.
-        self.is_too_many.next = self.quantity.q.val() > 4;
-        self.count.next = bit_cast::<4, 7>(self.quantity.q.val()) << 1;
-        if !self.writes_many.val() {
-            self.is_whole.next = self.place.q.val() == 5;
-        } else if self.is_too_many.val() {
-            self.is_whole.next = self.place.q.val().all();
-        } else {
-            self.is_whole.next = self.place.q.val() == (self.count.val() + 6);
+        // With so few registers, a table is smaller than adders.
+        self.request_end.next = 15.into();
+        self.reply_end.next = 10.into();
+        self.is_in_range.next = false;
+        if self.quantity.q.val() == 1 {
+            self.request_end.next = 8.into();
+            self.reply_end.next = 4.into();
+            self.is_in_range.next = true;
+        } else if self.quantity.q.val() == 2 {
+            self.request_end.next = 10.into();
+            self.reply_end.next = 6.into();
+            self.is_in_range.next = !self.address.q.val().all();
+        } else if self.quantity.q.val() == 3 {
+            self.request_end.next = 12.into();
+            self.reply_end.next = 8.into();
+            self.is_in_range.next = !self.address.q.val().get_bit(1);
+        } else if self.quantity.q.val() == 4 {
+            self.request_end.next = 14.into();
+            self.is_in_range.next = !self.address.q.val().any();
         }
-        if !(self.reads.val() || self.writes_one.val() || self.writes_many.val()) {
+
+        // Exception 01 is for the function, 03 for the quantity or the length, and 02 for the address.
+        if self.writes_many.q.val() {
+            self.is_whole.next = self.place.q.val() == self.request_end.val();
+        } else {
+            self.is_whole.next = self.place.q.val() == 5;
+        }
+        if !(self.reads.q.val() || self.writes_one.q.val() || self.writes_many.q.val()) {
             self.fault.next = 1.into();
-        } else if !self.is_whole.val() || (self.is_illegal.q.val() && !self.writes_one.val()) {
+        } else if !self.is_whole.val() || (self.is_illegal.q.val() && !self.writes_one.q.val()) {
             self.fault.next = 3.into();
-        } else if self.is_far.q.val()
-            || (!self.writes_one.val()
-                && (self.is_too_many.val()
-                    || ((bit_cast::<3, 2>(self.address.q.val()) + bit_cast::<3, 7>(self.quantity.q.val()))
-                        > 4)))
-        {
+        } else if self.is_far.q.val() || !(self.writes_one.q.val() || self.is_in_range.val()) {
             self.fault.next = 2.into();
         } else {
             self.fault.next = 0.into();
         }
 
+        if (self.phase.q.val() == Phase::Listening) || (self.phase.q.val() == Phase::Judging) {
+            self.exception.d.next = self.fault.val();
+        }
+
         // A write that turns out to be wrong must change nothing, so its values wait in a filter.
+        self.is_past_address.next = (self.place.q.val() >> 2).any();
         self.values.rst.next = self.rst.val();
         self.values.s_axis_tvalid.next = self.s_axis_tvalid.val()
             && self.s_axis_tready.val()
-            && ((self.writes_one.val() && (self.place.q.val() > 3))
-                || (self.writes_many.val() && (self.place.q.val() > 6)));
+            && ((self.writes_one.q.val() && self.is_past_address.val())
+                || (self.writes_many.q.val()
+                    && (self.place.q.val().get_bit(3) || (self.place.q.val() == 7))));
         self.values.s_axis_tdata.next = self.s_axis_tdata.val();
         self.values.s_axis_tlast.next = self.s_axis_tlast.val();
         self.values.s_axis_tuser.next = self.s_axis_tlast.val()
-            && (self.fault.val().any() || !(self.is_mine.q.val() || self.is_broadcast.q.val()));
+            && (self.exception.q.val().any() || !(self.is_mine.q.val() || self.is_broadcast.q.val()));
         self.values.m_axis_tready.next = self.phase.q.val() == Phase::Writing;
         self.fetched.next = 0.into();
         for n in 0..self.stored.len() {
@@ -169,8 +192,9 @@ impl Logic for Registers {
 
         // The reply: a read gives its byte count and values, and a write gives back its address and value or quantity.
         self.m_axis_tvalid.next = self.phase.q.val() == Phase::Replying;
-        self.sends_value.next = (self.reads.val() && (self.place.q.val() > 2))
-            || (self.writes_one.val() && (self.place.q.val() > 3));
+        self.sends_value.next = (self.reads.q.val()
+            && (self.is_past_address.val() || (self.place.q.val() == 3)))
+            || (self.writes_one.q.val() && self.is_past_address.val());
         self.m_axis_tdata.next = 0.into();
         if self.sends_value.val() {
             self.m_axis_tdata.next = self.fetched.val();
@@ -180,17 +204,17 @@ impl Logic for Registers {
             self.m_axis_tdata.next = self.code.q.val().replace_bit(7, self.exception.q.val().any());
         } else if self.exception.q.val().any() {
             self.m_axis_tdata.next = bit_cast::<8, 2>(self.exception.q.val());
-        } else if self.reads.val() {
-            self.m_axis_tdata.next = bit_cast::<8, 4>(self.count.val());
+        } else if self.reads.q.val() {
+            self.m_axis_tdata.next = bit_cast::<8, 7>(self.quantity.q.val() & 7) << 1;
         } else if self.place.q.val() == 3 {
             self.m_axis_tdata.next = bit_cast::<8, 2>(self.address.q.val());
         } else if self.place.q.val() == 5 {
-            self.m_axis_tdata.next = bit_cast::<8, 4>(self.count.val() >> 1);
+            self.m_axis_tdata.next = bit_cast::<8, 7>(self.quantity.q.val() & 7);
         }
         if self.exception.q.val().any() {
             self.m_axis_tlast.next = self.place.q.val() == 2;
-        } else if self.reads.val() {
-            self.m_axis_tlast.next = self.place.q.val() == (self.count.val() + 2);
+        } else if self.reads.q.val() {
+            self.m_axis_tlast.next = self.place.q.val() == self.reply_end.val();
         } else {
             self.m_axis_tlast.next = self.place.q.val() == 5;
         }
@@ -199,18 +223,19 @@ impl Logic for Registers {
         match self.phase.q.val() {
             Phase::Listening => {}
             Phase::Judging => {
-                self.place.d.next = 0.into();
-                self.exception.d.next = self.fault.val();
                 self.cursor.d.next = bit_cast::<3, 2>(self.address.q.val()) << 1;
-                if !self.fault.val().any()
-                    && !self.reads.val()
-                    && (self.is_mine.q.val() || self.is_broadcast.q.val())
-                {
-                    self.phase.d.next = Phase::Writing;
-                } else if self.is_mine.q.val() {
-                    self.phase.d.next = Phase::Replying;
-                } else {
-                    self.phase.d.next = Phase::Listening;
+                if self.is_settled.q.val() {
+                    self.place.d.next = 0.into();
+                    if !self.exception.q.val().any()
+                        && !self.reads.q.val()
+                        && (self.is_mine.q.val() || self.is_broadcast.q.val())
+                    {
+                        self.phase.d.next = Phase::Writing;
+                    } else if self.is_mine.q.val() {
+                        self.phase.d.next = Phase::Replying;
+                    } else {
+                        self.phase.d.next = Phase::Listening;
+                    }
                 }
             }
             Phase::Writing => {

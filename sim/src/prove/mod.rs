@@ -27,7 +27,7 @@ pub enum Outcome {
     Unbounded,
     /// It holds for this many clocks from power-up, and its cover trace lies within them.
     ToDepth(usize),
-    /// It fails. This is the counterexample, as the text of a VCD file.
+    /// It fails. This is the counterexample, as the text of a VCD file; or nothing, if yosys cannot draw it.
     Fails(String),
     /// Nothing is shown, for this reason. Never a pass.
     Unknown(String),
@@ -112,7 +112,7 @@ impl Property {
             Outcome::Unbounded
         } else {
             match solver.search("", self.depth)? {
-                Answer::Trace => return Ok(Outcome::Fails(solver.waveform()?)),
+                Answer::Trace => return Ok(Outcome::Fails(solver.waveform().unwrap_or_default())),
                 Answer::TimedOut => return Ok(timed_out("the proof")),
                 Answer::None => self.depth.map_or(Outcome::Unbounded, Outcome::ToDepth),
             }

@@ -68,6 +68,8 @@ pub(crate) struct Transceiver {
     monitor: LineMonitor,
     /// Clocks since the last beat on which the line's own pace excused the core.
     excused: u64,
+    /// Clocks for which `rxd` has been low.
+    low_for: u64,
 }
 
 impl Transceiver {
@@ -82,12 +84,18 @@ impl Transceiver {
             sending: Sending::new(&endpoint),
             monitor: LineMonitor::new(line, lead).with_ports(true, endpoint.has_baud_port()),
             excused: 0,
+            low_for: 0,
             endpoint,
         }
     }
 
     fn ends_in_silence(&self) -> bool {
         self.endpoint.protocol().end() == End::Silence
+    }
+
+    /// A run can end in the middle of a character. No silence is then to be waited for.
+    fn is_line_stuck(&self) -> bool {
+        self.low_for > 2 * self.endpoint.line().clocks_per_character()
     }
 
     fn receive(&mut self, level: bool, expect: &mut Expect) {
@@ -182,9 +190,10 @@ impl Reference for Transceiver {
         self.monitor.clock(pins, expect);
         let is_heard = is_shared && !self.receiving.listener.has_rested(Pause::default());
         self.keep_gap(is_driving || is_heard, clocks_per_bit, expect.clock() + 1);
-        self.excused += u64::from(
-            self.monitor.is_busy() || self.sending.free_for <= self.gap.length(self.endpoint.line()),
-        );
+        self.low_for = if pins.is_high("rxd") { 0 } else { self.low_for + 1 };
+        let is_waiting =
+            self.monitor.is_busy() || self.sending.free_for <= self.gap.length(self.endpoint.line());
+        self.excused += u64::from(is_waiting && (is_driving || !self.is_line_stuck()));
         expect.gap(u64::MAX);
     }
 
@@ -213,10 +222,9 @@ impl Reference for Transceiver {
 
     fn is_busy(&self) -> bool {
         let awaits_silence = self.ends_in_silence() && self.receiving.owes_timeout;
-        awaits_silence
-            || self.receiving.listener.is_receiving()
+        self.receiving.listener.is_receiving()
             || self.arrivals.is_busy()
-            || self.monitor.is_busy()
+            || ((awaits_silence || self.monitor.is_busy()) && !self.is_line_stuck())
     }
 
     fn patience(&self) -> u64 {

@@ -51,23 +51,28 @@ fn verdict(protocol: &str, frame: &[u8]) -> Vec<&'static str> {
     }
 }
 
+/// Each frame's protocol and bytes, and whether it is good.
+pub fn rows() -> Vec<(String, Vec<u8>, bool)> {
+    let table = std::fs::read_to_string(std::env::var("LRC_FRAMES").expect("set LRC_FRAMES")).unwrap();
+    let row = |line: &str| {
+        let cells: Vec<&str> = line.split('\t').collect();
+        let frame =
+            (0..cells[1].len()).step_by(2).map(|at| u8::from_str_radix(&cells[1][at..at + 2], 16).unwrap());
+        (cells[0].to_owned(), frame.collect(), cells[2] == "ok")
+    };
+    let rows: Vec<_> = table.lines().filter(|line| !line.starts_with('#')).skip(1).map(row).collect();
+    assert!(!rows.is_empty());
+    rows
+}
+
 #[test]
 #[ignore = "needs a file of published frames; name it in LRC_FRAMES"]
 fn published_frames_get_their_published_verdicts() {
-    let table = std::fs::read_to_string(std::env::var("LRC_FRAMES").expect("set LRC_FRAMES")).unwrap();
-    let rows: Vec<Vec<&str>> = table
-        .lines()
-        .filter(|line| !line.starts_with('#'))
-        .skip(1)
-        .map(|line| line.split('\t').collect())
-        .collect();
-    assert!(!rows.is_empty());
-    for row in &rows {
-        let frame: Vec<u8> = (0..row[1].len())
-            .step_by(2)
-            .map(|at| u8::from_str_radix(&row[1][at..at + 2], 16).unwrap())
-            .collect();
-        assert_eq!(verdict(row[0], &frame), [if row[2] == "ok" { "good" } else { "bad" }], "{row:?}");
+    for (protocol, frame, is_good) in rows() {
+        assert_eq!(
+            verdict(&protocol, &frame),
+            [if is_good { "good" } else { "bad" }],
+            "{protocol}: {frame:02x?}"
+        );
     }
-    println!("{} frames", rows.len());
 }

@@ -170,6 +170,27 @@ impl Protocol {
         self.rules.check
     }
 
+    /// Its check is written in hex digits, so its frames can be saved as text.
+    #[doc(hidden)]
+    pub fn is_text(&self) -> bool {
+        (self.rules.has_hex_check() && self.rules.end.is_marked()) || self.rules.coding == Coding::Hex
+    }
+
+    #[doc(hidden)]
+    pub fn takes_lf_or_cr_lf(&self) -> bool {
+        self.rules.cr_optional
+    }
+
+    /// Whether a line of seven data bits can carry its frames.
+    #[doc(hidden)]
+    pub fn may_have_seven_bits(&self) -> bool {
+        let is_ascii =
+            [self.openers(), self.lead_in(), self.closers(), self.terminator()].concat().is_ascii();
+        let is_marked_text = self.rules.end.is_marked() && self.rules.coding == Coding::Raw;
+        let has_narrow_check = matches!(self.check(), Check::Xor | Check::SumMod128);
+        is_ascii && (self.is_text() || (is_marked_text && has_narrow_check))
+    }
+
     /// The character format that it usually runs on.
     pub fn usual_format(&self) -> Format {
         self.rules.usual_format

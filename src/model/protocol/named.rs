@@ -36,7 +36,8 @@ pub(super) fn named() -> Vec<(&'static str, Description)> {
                 .closer_covered(false)
                 .closer_in_payload(false)
                 .reserved(CR_LF)
-                .terminator(CR_LF),
+                .terminator(CR_LF)
+                .cr_optional(true),
         ),
         ("iso7816-t1", counted().length_max(254)),
         ("iso7816-atr", Description::new().openers(&[0x3b, 0x3f]).end(End::Atr)),

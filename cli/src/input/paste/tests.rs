@@ -1,0 +1,190 @@
+use super::*;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn read(mut paste: Paste, text: &str) -> Result<(Vec<u8>, String), String> {
+    paste.push(text).and_then(|()| paste.end())?;
+    let bytes = paste.pieces.queue.into_iter().flat_map(|piece| match piece {
+        Piece::Bytes(bytes) => bytes,
+        Piece::Repeat(bytes, times) => bytes.repeat(times as usize),
+        Piece::Break => vec![],
+    });
+    Ok((bytes.collect(), paste.notes.join("\n")))
+}
+
+fn parse(text: &str) -> Result<Vec<u8>, String> {
+    read(Paste::default(), text).map(|(bytes, _)| bytes)
+}
+
+#[test]
+fn takes_every_usual_spelling_and_says_nothing() {
+    let spellings = [
+        "01 a0 ff", "01A0FF", "01:a0:ff", "01-A0-FF", "01,a0,\r\nff", "01\ra0\u{a0}ff", "0x01a0ff",
+        "{0x1, 0XA0, 0xff};", "0x010xa00xff", "\"\\x01\\xa0\\xff\"", "01h A0h FFH", "1h, 0A0h, 0FFh",
+        "[01a0 ff]", "01a0 ff", "[01] a0  ff", "01: a0: ff",
+    ];
+    for text in spellings {
+        assert_eq!(read(Paste::default(), text), Ok((vec![0x01, 0xa0, 0xff], String::new())), "{text}");
+    }
+    assert_eq!(parse("0000 0000 0006 01 03"), Ok(vec![0, 0, 0, 0, 0, 6, 1, 3]));
+    assert_eq!(parse("01:03:02"), Ok(vec![1, 3, 2]));
+}
+
+#[test]
+fn takes_each_form_and_names_it() {
+    let forms = [
+        ("00000000: 6265 6420 10                             bed .", "dump"),
+        ("00000000  62 65 64 20 10                                    |bed .|\n00000005\n", "dump"),
+        ("000000 62 65 64 20 10  >bed .<\n000005", "dump"),
+        ("0000000 62 65 64 20 10\n0000005", "dump"),
+        ("0000   62 65 64 20 10   bed..", "dump"),
+        ("0000  62 65 64\n0003  20 10", "dump"),
+        ("0100  62 65 64 20 10", "dump"),
+        ("0000   62 65 64   bed\n\n0000   20 10    .", "dump"),
+        ("0x0000:  6265 6420 10    bed..", "dump"),
+        ("62 65 64 20 10    bed .", "text column"),
+        ("[16:54:13] 62 65 64\n[16:54:14]\n20 10", "times"),
+        ("2026-03-04 16:50:01 62 65 64 20 10", "times"),
+        ("2026-03-04T16:50:01.120+01:00 [RX] 62 65 64 20 10", "times"),
+        ("04.03.26 16:50:01,120 RX (5): 62 65 64 20 10", "times"),
+        ("[2026-03-04 16:50:01.120] <- 62:65:64:20:10", "times"),
+        ("16:50:01.120 -> 6265642010", "times"),
+        ("[   12.345678] 62 65 64 20 10", "times"),
+        ("16:50:01 62 65 64 20 10", "times"),
+        ("Rx: 62 65 64\n    20 10", "directions"),
+        ("62.65.64\n20.10", "dotted"),
+        ("b'be\\x64' b\" \\20\"", "Python"),
+        ("bytearray(b'bed \\x10')", "Python"),
+        ("<Buffer 62 65 64>\n<Buffer 20 10>", "Node"),
+        ("uart-1: 62\nuart-1: 65\n80-160 uart-1: 64\nuart-1: 20\nuart-1: 10", "sigrok"),
+        (
+            "Time [s],Value,Parity Error,Framing Error\n0.1,0x62,,\n0.2,0x65,,\n0.3,0x64,,\n0.4,0x20,,\n0.5,0x10,,\n",
+            "CSV",
+        ),
+        (
+            "name;type;start_time;\"data\"\n\"A;B\";\"data\";0,1;0x62\n\"A;B\";data;1;0x65\n\"A;B\";data;2;0x64\n\"A;B\";data;3;0x20\n\"A;B\";data;4;0x10",
+            "CSV",
+        ),
+    ];
+    for (text, form) in forms {
+        let (bytes, notes) = read(Paste::default(), text).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert!(bytes == b"bed \x10" && notes.contains(form), "{text}: {bytes:02x?} {notes}");
+    }
+    assert_eq!(read(Paste::new(true, None), "[98, 101,100, 32,\n16]").unwrap().0, b"bed \x10");
+}
+
+#[test]
+fn a_star_stands_for_the_lines_up_to_the_next_address() {
+    let line = "07 ".repeat(16);
+    assert_eq!(
+        parse(&format!("00000000  {line}\n*\n00000040  08\n00000041")),
+        Ok([vec![7; 64], vec![8]].concat())
+    );
+    assert_eq!(parse(&format!("0000000 {line}\n0000020 {line}\n*\n0000100")), Ok(vec![7; 64]));
+    for (end, cause) in [("", "ends with a *"), ("00000041", "does not follow"), ("40000010", "over 1 GB")] {
+        assert!(parse(&format!("00000000  {line}\n*\n{end}")).unwrap_err().contains(cause), "{end}");
+    }
+    assert!(parse(&format!("0000000 {line}\n*\n0000100")).unwrap_err().contains("octal or hex"));
+}
+
+#[test]
+fn refuses_what_it_could_misread_and_says_where() {
+    let cases = [
+        ("01 2 03", "line 1, column 4: this has an odd"),
+        ("01\r\n02\r\n 345", "line 3, column 2: this has an odd"),
+        ("0x123", "line 1, column 1: this has an odd"),
+        ("1FFh", "line 1, column 1: this has an odd"),
+        ("01 0x 02", "line 1, column 4: no digits"),
+        ("01 0g", "line 1, column 5: 'g' is not"),
+        ("10x20", "line 1, column 1: this has an odd"),
+        ("01 \\n", "line 1, column 5: a backslash"),
+        ("[2, 84]", "add --decimal"),
+        ("[16:54:13] 01 0g", "line 1, column 16"),
+        ("0000  01 02\n0010  03 04", "line 2, column 1: the address 0010 does not follow"),
+        ("1234 01 02\n1236 03 04", "like an address"),
+        ("1: 01 02", "line number"),
+        ("0000  61 63   ab", "does not agree"),
+        ("00000000: 6162 6364  abce", "does not agree"),
+        ("00000000: 0102 0304", "unknown byte order"),
+        ("0000000 6261 6463", "unknown byte order"),
+        ("000000 6261 6463  >abcd<", "unknown byte order"),
+        ("00000000: 64636261 04030201  abcd....", "unknown byte order"),
+        ("0000000 141 142", "not pairs of hex digits"),
+        ("0000000  48  49  50  51", "not pairs of hex digits"),
+        ("0000  01 02\n    0000  03", "both directions"),
+        ("01 02 16:54:13", "looks like a time"),
+        ("16:54 01 02", "looks like a time"),
+        ("[1709571001] 01 02", "looks like a time"),
+        ("RX: 01\nTX: 02", "--direction"),
+        ("RX [3]: 01 02", "says 3 bytes"),
+        ("<Buffer 01 02 ... 36 more bytes>", "cut this Buffer short"),
+        ("b'ab", "not closed"),
+        ("uart-1: Start bit", "-A uart=rx-data"),
+        ("name,type,data\nA,data,5", "export in hexadecimal"),
+        ("0102.0304", "a dot may"),
+    ];
+    for (text, message) in cases {
+        assert!(parse(text).is_err_and(|error| error.contains(message)), "{text}: {:?}", parse(text));
+    }
+}
+
+#[test]
+fn an_ambiguous_paste_is_read_as_plain_hex_with_a_warning() {
+    for (text, first, warning) in [
+        ("[48,49,48,51]", 0x48, "--decimal"),
+        ("[16:54:13]", 0x16, "time"),
+        ("0x0102, 0x0304", 1, "high byte first"),
+    ] {
+        let (bytes, notes) = read(Paste::default(), text).unwrap();
+        assert!(
+            bytes[0] == first && notes.starts_with("warning") && notes.contains(warning),
+            "{text}: {notes}"
+        );
+    }
+}
+
+#[test]
+fn a_direction_can_be_chosen() {
+    let log = "10:00:00.1 TX: 0a\n  0b\n10:00:00.2 RX: 0c";
+    for (direction, bytes) in [("tx", &[10, 11][..]), ("RX", &[12]), ("both", &[10, 11, 12])] {
+        assert_eq!(read(Paste::new(false, Some(direction)), log).unwrap().0, bytes);
+    }
+    assert!(read(Paste::new(false, Some("up")), log).unwrap_err().contains("the first is \"tx\""));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(2000) })]
+
+    #[test]
+    fn any_text_is_read_or_refused(text in "(0000 |RX|b'|<Buffer|uart-1: |  |[0-9a-fxXh\\\\ :,.|*\\[\\]\r\n]|.){0,60}") {
+        let mut paste = Paste::default();
+        let _ = paste.push(&text).and_then(|()| paste.end());
+        prop_assert!(paste.head.len() < LONGEST_HEAD);
+    }
+
+    #[test]
+    fn bytes_survive_any_mix_of_spellings(bytes: Vec<(u8, u8)>) {
+        let spell = |(byte, style): &(u8, u8)| match style % 4 {
+            0 => format!("{byte:02x} "),
+            1 => format!("{byte:#X},"),
+            2 => format!("\\x{byte:02x}\n"),
+            _ => format!("{byte:03X}h;"),
+        };
+        prop_assert_eq!(parse(&bytes.iter().map(spell).collect::<String>()), Ok(bytes.iter().map(|(byte, _)| *byte).collect()));
+    }
+
+    /// Many of these texts look like hex, or hold the characters that frame a text column.
+    #[test]
+    fn bytes_survive_each_dump(bytes in prop::collection::vec(prop::sample::select(&b"0 3af|<>.-;\x00\xff"[..]), 1..40)) {
+        for (address, group, pad, left, right) in [("{:08x}: ", 2, 41, "", ""), ("{:08x}  ", 1, 50, "|", "|"), ("{:04x}   ", 1, 50, "", "")] {
+            let line = |(row, bytes): (usize, &[u8])| {
+                let hex: String = bytes.chunks(group).map(|group| crate::output::hex(group).replace(' ', "") + " ").collect();
+                let text: String = bytes.iter().map(|byte| if (32..127).contains(byte) { char::from(*byte) } else { '.' }).collect();
+                let address = address.replace("{:08x}", &format!("{:08x}", 16 * row)).replace("{:04x}", &format!("{:04x}", 16 * row));
+                format!("{address}{hex:pad$}{left}{text}{right}\n")
+            };
+            let dump: String = bytes.chunks(16).enumerate().map(line).collect();
+            prop_assert_eq!(parse(&dump), Ok(bytes.clone()), "{}", dump);
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Works out which check some sample frames carry, and how they are framed.
+//!
+//! ```
+//! let samples = [&b"\xa5\x01\x10\x11"[..], b"\xa5\x02\x20\x07\x29", b"\xa5\x03\x99\x01\x02\x9f"].map(<[u8]>::to_vec);
+//! let findings = lrc_sim::identify::Search::new(&samples)?.run();
+//! assert_eq!(findings.candidates[0].check.to_string(), "sum-mod-256");
+//! # Ok::<(), lrc_sim::Error>(())
+//! ```
+//!
+//! Each way to read the samples costs some bits, more if it is unusual, such that all their chances sum to at most
+//! one. Each different check value that it predicts earns the check's width. What is left is the evidence.
+
+mod advice;
+mod framing;
+mod layout;
+mod named;
+mod reading;
+
+pub use layout::Layout;
+pub use reading::Reading;
+
+use crate::Error;
+use lrc_hdl::model::Check;
+use lrc_hdl::model::protocol::Protocol;
+
+/// The most samples in a search.
+pub const MOST_SAMPLES: usize = 1000;
+
+/// The most bytes in a sample.
+pub const LONGEST_SAMPLE: usize = 4096;
+
+/// A fit that random frames would give more often than this is not a finding.
+const LIKELIEST_CHANCE: f64 = 0.005;
+
+/// One explanation of the samples.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The check.
+    pub check: Check,
+    /// Where it stands and what it covers, unless a named protocol says that.
+    pub layout: Option<Layout>,
+    /// A protocol whose reference receiver calls each sample that fits one good frame.
+    pub protocol: Option<Protocol>,
+    /// The samples that do not fit, counted from 0.
+    pub misfits: Vec<usize>,
+    /// At most how often random frames would give so good a fit, anywhere in the search.
+    pub chance: f64,
+}
+
+/// What a search found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Findings {
+    /// What chance can hardly explain, best first.
+    pub candidates: Vec<Candidate>,
+    /// If there is no candidate: what fits every sample, but might by chance.
+    pub weak: Vec<Candidate>,
+    /// A short check could not be told from chance with so few different samples.
+    pub are_too_few: bool,
+    /// What would tell the best candidate from each of its close rivals.
+    pub advice: Vec<String>,
+}
+
+/// A search over sample frames.
+#[derive(Clone, Debug)]
+pub struct Search<'a> {
+    samples: &'a [Vec<u8>],
+    are_lines: bool,
+    tries_named: bool,
+}
+
+impl<'a> Search<'a> {
+    /// Each sample is one whole frame, with every byte that was on the line.
+    ///
+    /// # Errors
+    /// If there is none, or they pass [`MOST_SAMPLES`] or [`LONGEST_SAMPLE`].
+    pub fn new(samples: &'a [Vec<u8>]) -> Result<Self, Error> {
+        let refusal = match samples.iter().position(|sample| sample.len() > LONGEST_SAMPLE) {
+            _ if samples.is_empty() => "there are no samples; give a few frames, one on each line".to_owned(),
+            Some(at) => format!(
+                "sample {} is over {LONGEST_SAMPLE} bytes; give shorter frames, one on each line",
+                at + 1
+            ),
+            None if samples.len() > MOST_SAMPLES => {
+                format!("there are over {MOST_SAMPLES} samples; twenty different ones are plenty")
+            }
+            None => return Ok(Self { samples, are_lines: false, tries_named: true }),
+        };
+        Err(Error::Request(refusal))
+    }
+
+    /// The samples were lines of text, so each may have lost a line end that was part of its frame.
+    #[must_use]
+    pub fn of_lines(self, are_lines: bool) -> Self {
+        Self { are_lines, ..self }
+    }
+
+    /// Whether the named protocols are tried first. They are by default.
+    #[must_use]
+    pub fn trying_named(self, tries_named: bool) -> Self {
+        Self { tries_named, ..self }
+    }
+
+    /// Runs it.
+    pub fn run(&self) -> Findings {
+        let by_chance = |one: &Candidate, other: &Candidate| one.chance.total_cmp(&other.chance);
+        let mut named = if self.tries_named { named::fits(self) } else { vec![] };
+        named.retain(|fit| fit.chance <= LIKELIEST_CHANCE || fit.misfits.is_empty());
+        let mut searched = layout::fits(self);
+        // The search finds a named protocol's check again, with less to say about it.
+        let is_explained = |fit: &Candidate| {
+            named.iter().any(|named| {
+                named.chance <= LIKELIEST_CHANCE
+                    && named.check == fit.check
+                    && named.misfits.len() <= fit.misfits.len()
+            })
+        };
+        searched.retain(|fit| !is_explained(fit));
+        let mut all = [named, searched].concat();
+        all.sort_by(by_chance);
+
+        let (mut candidates, mut weak): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|fit| fit.chance <= LIKELIEST_CHANCE);
+        // What fails on a sample that the best one explains is only a part of the answer.
+        let fewest_misfits = candidates.first().map_or(0, |best| best.misfits.len());
+        candidates.retain(|fit| fit.misfits.len() <= fewest_misfits);
+        candidates.truncate(8);
+        weak.retain(|fit| candidates.is_empty() && fit.misfits.is_empty());
+        weak.truncate(4);
+        for candidate in candidates.iter_mut().filter(|candidate| candidate.protocol.is_none()) {
+            candidate.protocol = framing::infer(self, candidate);
+        }
+        let are_too_few = candidates.is_empty() && (distinct(self.samples.iter()) < 3 || !weak.is_empty());
+        let advice = candidates
+            .iter()
+            .skip(1)
+            .filter_map(|rival| advice::telling_apart(&candidates[0], rival))
+            .collect();
+        Findings { candidates, weak, are_too_few, advice }
+    }
+
+    /// A quarter of the samples may be damaged.
+    fn most_misfits(&self) -> usize {
+        self.samples.len() / 4
+    }
+
+    /// The chance of `evidence` bits that cost `cost`, from any choice of the samples that leaves out so many.
+    fn chance(&self, evidence: f64, cost: f64, misfits: usize) -> f64 {
+        let choices: f64 = (0..misfits)
+            .map(|left_out| (2.0 * (self.samples.len() - left_out) as f64 / (left_out + 1) as f64).log2())
+            .sum();
+        // Half of all chance goes to the named protocols, and half of the rest to fits with no misfit.
+        (cost + choices + 2.0 - evidence).clamp(-1000.0, 0.0).exp2()
+    }
+}
+
+fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> usize {
+    items.collect::<std::collections::BTreeSet<T>>().len()
+}
