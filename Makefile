@@ -1,7 +1,7 @@
 # `make` builds a bitstream, and `make test` runs every test. ARGS go to `lrc build`.
 export PATH := $(PATH):$(CURDIR)/.venv/bin
 
-.PHONY: bitstream test prove lint docs figures mutate mutate-rust soak bench check-install test-tools
+.PHONY: bitstream test prove prove-crcs lint docs figures mutate mutate-rust soak bench check-install test-tools
 
 bitstream:
 	@scripts/setup build
@@ -14,6 +14,10 @@ test: test-tools
 prove: test-tools
 	cargo build --locked --workspace --tests
 	scripts/prove-all target/debug/lrc
+
+prove-crcs: test-tools
+	cargo build --locked --workspace --tests
+	scripts/prove-all target/debug/lrc crcs
 
 lint: test-tools
 	cargo fmt --all --check
@@ -31,7 +35,7 @@ docs: test-tools
 
 # Measures again, and redraws the manual's figures.
 figures: test-tools
-	cargo build --locked --workspace --tests
+	cargo build --locked --workspace --tests --examples
 	scripts/figures target/debug/lrc
 
 mutate: test-tools

@@ -1,7 +1,7 @@
 //! Would the benches notice if the Verilog were wrong? `make mutate`.
 //!
 //! yosys makes seeded one-bit faults in each core. A mutant must fail a replay, or be proved to
-//! behave exactly like the original.
+//! behave exactly like the original. An argument picks the cores whose names start with it.
 
 use lrc_hdl::{Core, Port};
 use lrc_sim::replay::Replay;
@@ -10,17 +10,21 @@ use lrc_sim::{Bench, Error, Stress, Trace, traffic};
 use std::process::ExitCode;
 use std::time::Duration;
 
-const CORES: [&str; 5] = [
-    "accumulator --lanes 2",
-    "parity2d-encoder",
-    "parity2d-corrector --max-rows 8",
-    "verify",
-    "receiver --protocol modbus-ascii",
+/// Each core, and how many times shorter its runs are: an input on a serial line lasts many clocks.
+const CORES: [(&str, usize); 8] = [
+    ("accumulator --lanes 2", 1),
+    ("parity2d-encoder", 1),
+    ("parity2d-corrector --max-rows 8", 1),
+    ("verify", 1),
+    ("receiver --protocol modbus-ascii", 1),
+    ("frame-filter --max-bytes 8", 1),
+    ("transceiver --protocol modbus-ascii --clock-hz 800 --baud 100 --max-bytes 8 --timeout 40bits", 4),
+    ("fec-link --clock-hz 800 --baud 100 --max-bytes 8", 4),
 ];
 
 const MUTANTS_EACH: usize = 50;
 
-fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
+fn traces(core: &Core, shortening: usize) -> Result<Vec<Trace>, Error> {
     let many_resets = Stress { reset: 0.03, ..Stress::HEAVY };
     let runs = [
         (Stress::HEAVY, 600),
@@ -31,8 +35,12 @@ fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
         // A frame that is too long is rare, and a reset would cut it short.
         (Stress::NONE, 60_000),
     ];
-    let record = |((stress, inputs), seed)| {
-        Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
+    let record = |((stress, inputs), seed): ((Stress, usize), u64)| {
+        Bench::new(core)
+            .seed(seed)
+            .stress(stress)
+            .record()
+            .run(traffic::mixed(core, seed).take(inputs / shortening))
     };
     runs.into_iter().zip(1..).map(|run| Ok(record(run)?.trace)).collect()
 }
@@ -111,7 +119,7 @@ fn is_equivalent(scratch: &Scratch) -> Result<bool, Error> {
 }
 
 /// Gives the number of mutants that are neither caught nor equivalent.
-fn mutate(text: &str) -> Result<usize, Error> {
+fn mutate(text: &str, shortening: usize) -> Result<usize, Error> {
     let (core, scratch): (Core, _) = (text.parse()?, Scratch::new()?);
     scratch.write("core.v", core.verilog_named("core")?.text())?;
     scratch.write("miter.v", miter(&core.circuit().ports()))?;
@@ -122,7 +130,7 @@ fn mutate(text: &str) -> Result<usize, Error> {
         2 * MUTANTS_EACH
     );
     scratch.run(YOSYS, &["-q", "-p", &script])?;
-    let (list, traces) = (scratch.read("list.ys")?, traces(&core)?);
+    let (list, traces) = (scratch.read("list.ys")?, traces(&core, shortening)?);
     assert!(!is_caught(&scratch, "mutate -mode none", &traces)?, "the original must pass");
     // The equivalence proof has one clock, so it could not see a fault in one.
     let mutations: Vec<&str> = list.lines().filter(|line| !line.contains("CLK")).take(MUTANTS_EACH).collect();
@@ -141,9 +149,16 @@ fn mutate(text: &str) -> Result<usize, Error> {
 }
 
 fn main() -> Result<ExitCode, Error> {
-    let cores =
-        CORES.iter().flat_map(|core| ["speed", "area"].map(|goal| format!("{core} --optimize {goal}")));
-    let threads: Vec<_> = cores.map(|core| std::thread::spawn(move || mutate(&core))).collect();
+    let wanted = std::env::args().nth(1).unwrap_or_default();
+    let threads = ["speed", "area"].map(|goal| {
+        let wanted = wanted.clone();
+        std::thread::spawn(move || {
+            let cores = CORES.iter().filter(|(core, _)| core.starts_with(&wanted));
+            cores
+                .map(|(core, shortening)| mutate(&format!("{core} --optimize {goal}"), *shortening))
+                .sum::<Result<usize, _>>()
+        })
+    });
     let survivors = threads
         .into_iter()
         .map(|thread| thread.join().expect("mutating does not panic"))

@@ -19,6 +19,7 @@ module proof (`FREE_INPUTS);
     end
     // Searching for a way to fill a large store is slow, so the cover names one.
     always @* if (`IS_CORRECTOR) assume (!rst && s_axis_tvalid && !s_axis_tlast && m_axis_tready == has_waited);
+    always @* if (`IS_FILTER) assume (!rst && s_axis_tvalid && s_axis_tlast && !s_axis_tuser && m_axis_tready == has_waited);
     always @* assert (!(has_waited && s_axis_tready));
 `else
     always @* assert (waited <= `WAIT);

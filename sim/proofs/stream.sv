@@ -8,7 +8,6 @@ module proof (`FREE_INPUTS);
     reg was_reset = 1, was_stalled = 0;
     reg [`OUT_BITS + `LANES + 1:0] was_offered;
     wire [`OUT_BITS + `LANES + 1:0] offered = {m_axis_tdata, m_axis_tkeep, m_axis_tlast, m_axis_tuser};
-    wire [3:0] status = {status_good, status_corrected, status_bad, status_overflow};
     always @(posedge clk) begin
         was_reset <= rst;
         was_stalled <= m_axis_tvalid && !m_axis_tready && !rst;
@@ -29,10 +28,10 @@ module proof (`FREE_INPUTS);
     always @* assert (!(`HAS_SINK ? was_stalled && m_axis_tready : has_taken && s_axis_tready));
 `else
     always @* begin
-        if (was_reset) assert (!s_axis_tready && !m_axis_tvalid && status == 0);
+        if (was_reset) assert (!s_axis_tready && !m_axis_tvalid && statuses == 0);
         if (was_stalled) assert (m_axis_tvalid && offered == was_offered);
         if (m_axis_tvalid) assert (is_well_kept(m_axis_tkeep, m_axis_tlast));
-        assert ((status & status - 4'd1) == 0);
+        assert ((statuses & statuses - 8'd1) == 0);
     end
 `endif
 endmodule

@@ -47,6 +47,7 @@ pub struct Core {
     purpose: &'static str,
     kind: Kind,
     optimize: Optimize,
+    usual_profile: Optimize,
     takes: Vec<&'static str>,
     flags: Vec<(&'static str, String)>,
     tags: Vec<String>,
@@ -84,6 +85,7 @@ impl Core {
         Ok(Self {
             name: entry.name,
             purpose: entry.purpose,
+            usual_profile: entry.optimize,
             kind,
             optimize,
             takes,
@@ -116,7 +118,7 @@ impl Core {
 
     /// The options that this core takes.
     pub fn options(&self) -> impl Iterator<Item = &'static OptionInfo> {
-        self.takes.iter().filter_map(|name| OPTIONS.iter().find(|option| option.name == *name))
+        self.takes.iter().filter_map(|name| options::as_shown_by(self.name, self.usual_profile, name))
     }
 
     /// The core's name, such as `parity2d-corrector`.

@@ -80,6 +80,35 @@ const OWN_OPTIONS: &[OptionInfo] = &[
     option("total-bits", "N", "Width of the error total, 4 to 31 (default: 16)"),
 ];
 
+const SMALL: OptionInfo =
+    option("optimize", "GOAL", "area for the fewest logic cells, or speed (default: area)");
+const FAST: OptionInfo =
+    option("optimize", "GOAL", "speed, or area for the fewest logic cells (default: speed)");
+const FORMAT: OptionInfo =
+    option("format", "FORMAT", "Data bits, parity and stop bits, such as 7E1 (default: 8N1)");
+
+/// Options whose default depends on the core, as that core shows them.
+const PER_CORE: [(&str, OptionInfo); 6] = [
+    ("uart-rx", FORMAT),
+    ("uart-tx", FORMAT),
+    (
+        "transceiver",
+        option("format", "FORMAT", "Data bits, parity and stop bits, such as 7E1 (default: the protocol's)"),
+    ),
+    (
+        "transceiver",
+        option("max-bytes", "N", "The longest payload that it can receive (default: the protocol's)"),
+    ),
+    ("frame-filter", option("max-bytes", "N", "The most bytes in a frame, 1 to 4096 (default: 256)")),
+    ("fec-link", option("max-bytes", "N", "The most bytes in a frame, 1 to 2048 (default: 64)")),
+];
+
+/// The option `name`, with the default that it has for `core`, whose usual profile is `profile`.
+pub(super) fn as_shown_by(core: &str, profile: Optimize, name: &str) -> Option<&'static OptionInfo> {
+    let own = PER_CORE.iter().filter(|(owner, _)| *owner == core).map(|(_, option)| option);
+    own.chain([profile.choose(&FAST, &SMALL)]).chain(OPTIONS.iter()).find(|option| option.name == name)
+}
+
 pub(super) static OPTIONS: LazyLock<Vec<OptionInfo>> = LazyLock::new(|| {
     OWN_OPTIONS
         .iter()

@@ -70,9 +70,9 @@ impl Logic for ByteQueue {
         self.fifo.commit.next = self.fifo.sink.valid.val() && self.s_axis_tlast.val();
         self.fifo.discard.next = false;
         self.fifo.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.fifo.tvalid.val();
-        self.m_axis_tdata.next = self.fifo.offer.val().byte;
-        self.m_axis_tlast.next = self.fifo.offer.val().last;
-        self.m_axis_tuser.next = self.fifo.offer.val().user;
+        self.m_axis_tvalid.next = self.fifo.source.valid.val();
+        self.m_axis_tdata.next = self.fifo.source.beat.val().byte;
+        self.m_axis_tlast.next = self.fifo.source.beat.val().last;
+        self.m_axis_tuser.next = self.fifo.source.beat.val().user;
     }
 }

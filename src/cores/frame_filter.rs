@@ -1,6 +1,6 @@
 //! Lets only whole, unmarked frames through.
 
-use super::parts::{Fate, FrameStore, Hint, Register, SkidBuffer, StoredByte, Supply};
+use super::parts::{Fate, FrameStore, Hint, Register, SkidBuffer, StoredByte, Stream, Supply};
 use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
@@ -45,7 +45,6 @@ crate::ports! {
         ..
         ready: Register<Bit>,
         inlet: SkidBuffer<MarkedByte>,
-        arrives: Signal<Local, Bit>,
         arrival: Signal<Local, MarkedByte>,
         was_marked: Register<Bit>,
         store: FrameStore,
@@ -107,31 +106,29 @@ impl Logic for FrameFilter {
         self.inlet.sink.beat.next.last = self.s_axis_tlast.val();
         self.inlet.sink.beat.next.marked = self.s_axis_tuser.val();
         self.inlet.tready.next = self.store.has_room.val();
-        self.outlet.sink.valid.next = self.store.tvalid.val();
-        self.outlet.sink.beat.next = self.store.offer.val();
+        Stream::join(&mut self.store.source, &mut self.outlet.sink);
         self.outlet.tready.next = self.m_axis_tready.val();
         if self.has_skid_buffers.val() {
-            self.arrives.next = self.inlet.tvalid.val() && self.store.has_room.val();
-            self.arrival.next = self.inlet.offer.val();
+            self.store.sink.valid.next = self.inlet.source.valid.val() && self.store.has_room.val();
+            self.arrival.next = self.inlet.source.beat.val();
             self.store.tready.next = self.outlet.pace.enable.val();
-            self.m_axis_tvalid.next = self.outlet.tvalid.val();
-            self.m_axis_tdata.next = self.outlet.offer.val().byte;
-            self.m_axis_tlast.next = self.outlet.offer.val().last;
+            self.m_axis_tvalid.next = self.outlet.source.valid.val();
+            self.m_axis_tdata.next = self.outlet.source.beat.val().byte;
+            self.m_axis_tlast.next = self.outlet.source.beat.val().last;
         } else {
-            self.arrives.next = self.inlet.sink.valid.val();
+            self.store.sink.valid.next = self.inlet.sink.valid.val();
             self.arrival.next = self.inlet.sink.beat.val();
             self.store.tready.next = self.m_axis_tready.val();
-            self.m_axis_tvalid.next = self.store.tvalid.val();
-            self.m_axis_tdata.next = self.store.offer.val().byte;
-            self.m_axis_tlast.next = self.store.offer.val().last;
+            self.m_axis_tvalid.next = self.store.source.valid.val();
+            self.m_axis_tdata.next = self.store.source.beat.val().byte;
+            self.m_axis_tlast.next = self.store.source.beat.val().last;
         }
 
         comment!("A mark on any byte lasts to the end of its frame.");
-        self.store.sink.valid.next = self.arrives.val();
         self.store.sink.beat.next = self.arrival.val().byte;
-        self.store.verdict.valid.next = self.arrives.val() && self.arrival.val().last;
+        self.store.verdict.valid.next = self.store.sink.valid.val() && self.arrival.val().last;
         self.store.verdict.beat.next = self.was_marked.q.val() || self.arrival.val().marked;
-        if self.arrives.val() {
+        if self.store.sink.valid.val() {
             self.was_marked.d.next =
                 (self.was_marked.q.val() || self.arrival.val().marked) && !self.arrival.val().last;
         }

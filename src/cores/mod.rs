@@ -26,6 +26,8 @@ mod uart;
 pub use bip_monitor::BipMonitor;
 #[doc(hidden)]
 pub use byte_queue::ByteQueue;
+#[doc(hidden)]
+pub use check::engine::crc_basis;
 pub use check::{Accumulator, Append, Verify};
 pub use fec_link::FecLink;
 pub use frame_filter::FrameFilter;

@@ -87,13 +87,13 @@ fn memory(survey: &mut Survey, path: &str) {
     let value = |name| pin(survey, path, name).value.clone();
     let address_bits = value("address_bits").value().and_then(|bits| usize::try_from(bits).ok()).unwrap_or(0);
     let memory = Memory {
-        write_enable: value("write_enable"),
+        write_enable: value("write$valid"),
         write_address: value("write_address").resize(address_bits),
-        write_data: value("write_data"),
+        write_data: value("write$beat"),
         read_enable: value("read_enable"),
         read_address: value("read_address").resize(address_bits),
     };
-    let paragraph = survey.netlist.nets[pin(survey, path, "write_enable").nets[0]].paragraph;
+    let paragraph = survey.netlist.nets[pin(survey, path, "write$valid").nets[0]].paragraph;
     let (fields, nets) = (value("read_data"), pin(survey, path, "read_data").nets.clone());
     let netlist = &mut survey.netlist;
     let word = netlist.add(join(path, "word"), fields.width);

@@ -57,8 +57,7 @@ fn a_check_travels_in_whole_bytes_in_its_usual_order() {
 
 #[test]
 fn a_near_miss_suggests_the_check_that_was_meant() {
-    for (given, meant) in [("crc32", "crc-32/iso-hdlc"), ("CRC-32", "crc-32/iso-hdlc"), ("adler", "adler32")]
-    {
+    for (given, meant) in [("crc-16/modbsu", "crc-16/modbus"), ("adler", "adler32")] {
         let refusal = given.parse::<Check>().unwrap_err().to_string();
         assert!(refusal.contains(&format!("Did you mean {meant}?")), "{refusal}");
     }

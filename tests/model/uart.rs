@@ -59,9 +59,9 @@ fn bits(text: &str) -> Vec<bool> {
 
 #[test]
 fn a_character_comes_in_the_middle_of_its_stop_bit_with_its_errors() {
-    assert_eq!((line().clocks_per_character(), line().shortest_pulse()), (320, 4));
-    // The glitch filter is three clocks late.
-    let middle = 9 * 32 + 15 + 3;
+    assert_eq!((line().clocks_per_character(), line().shortest_pulse()), (320, 5));
+    // The glitch filter is four clocks late.
+    let middle = 9 * 32 + 15 + 4;
     let cases = [
         ("0 1100001 1 1", (middle, 0x43, false, false)),
         ("0 0100000 1 1", (middle, 0x02, false, false)),
@@ -75,7 +75,8 @@ fn a_character_comes_in_the_middle_of_its_stop_bit_with_its_errors() {
 
 #[test]
 fn a_glitch_starts_nothing_and_a_short_pulse_only_a_false_start() {
-    for (clocks, starts) in [(3, false), (4, true), (15, true)] {
+    // A pulse of just under an eighth of a bit can be seen on four clocks.
+    for (clocks, starts) in [(4, false), (5, true), (15, true)] {
         let mut listener = Listener::new(line());
         hear(&mut listener, &vec![false; clocks]);
         assert_eq!(listener.is_receiving(), starts, "{clocks}");

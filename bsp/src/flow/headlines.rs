@@ -65,6 +65,10 @@ pub const HEADLINES: &[Headline] = &[
     headline("transmitter --protocol iec62056-21 --optimize area", 120.0, 92, 0),
     headline("uart-rx", 280.0, 87, 0),
     headline("uart-tx", 295.0, 44, 0),
+    headline("frame-filter", 100.0, 80, 1),
+    headline("frame-filter --optimize speed", 170.0, 190, 1),
+    headline("transceiver --protocol modbus-ascii", 100.0, 480, 1),
+    headline("fec-link", 100.0, 650, 2),
 ];
 
 /// Another open core, measured in the same way. docs/speed.md says which version.

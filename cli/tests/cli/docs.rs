@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, run};
 use crate::timing_diagram::timing_diagram;
-use lrc_hdl::{Core, OptionInfo};
+use lrc_hdl::{Core, Optimize, OptionInfo};
 use std::path::{Path, PathBuf};
 
 fn root() -> &'static Path {
@@ -46,7 +46,9 @@ fn reference_sections(name: &str) -> String {
     if name == "frames" {
         return option_table(Core::protocol_options().filter(|option| option.is_frame_choice()));
     }
-    let (core, small) = (Core::new(name, &[]).unwrap(), Core::new(name, &[("optimize", "area")]).unwrap());
+    let core = Core::new(name, &[]).unwrap();
+    let goal = if core.optimize() == Optimize::Area { "speed" } else { "area" };
+    let other = Core::new(name, &[("optimize", goal)]).unwrap();
     let options = match core.kind().protocol() {
         Some(_) => {
             option_table(core.options().filter(|option| !option.is_frame_choice()))
@@ -54,11 +56,17 @@ fn reference_sections(name: &str) -> String {
         }
         None => option_table(core.options()),
     };
-    // Two lanes bring out `tkeep`.
-    let (shown, note) = match Core::new(name, &[("lanes", "2")]) {
-        Ok(wide) => (wide, "Widths are for `--lanes 2`; one lane has no `tkeep`."),
-        Err(_) => (core.clone(), "Widths are for the default options."),
-    };
+    let optional = [
+        (&[("lanes", "2")][..], "Widths are for `--lanes 2`; one lane has no `tkeep`."),
+        (
+            &[("baud-port", "yes"), ("driver-enable", "yes")],
+            "`clocks_per_bit` and `de` are there only with their options.",
+        ),
+        (&[("baud-port", "yes")], "`clocks_per_bit` is there only with `--baud-port yes`."),
+    ];
+    let with_every_port =
+        optional.into_iter().find_map(|(options, note)| Some((Core::new(name, options).ok()?, note)));
+    let (shown, note) = with_every_port.unwrap_or((core.clone(), "Widths are for the default options."));
     let port = |port: lrc_hdl::Port| {
         format!(
             "`{}` | {} | {} | {}",
@@ -70,11 +78,11 @@ fn reference_sections(name: &str) -> String {
     };
     format!(
         "## Options\n\n{options}\n## Ports\n\nBesides `clk`, and under the [common rules](../verilog.md#ports). {note}\n\n{}\n## Timing\n\n{}\n\
-         ## Latency\n\nWith the default options: {}\n\nWith `--optimize area`: {}\n",
+         ## Latency\n\nWith the default options: {}\n\nWith `--optimize {goal}`: {}\n",
         table("port | direction | width | meaning", shown.circuit().ports().into_iter().map(port)),
         timing_diagram(name),
         core.timing(),
-        small.timing(),
+        other.timing(),
     )
 }
 

@@ -15,6 +15,9 @@ use lrc_hdl::{Axis, Error, Rst, Tlast};
 use registers::Registers;
 use rust_hdl::prelude::*;
 
+/// Room for a write of 28 registers, which is far more than there are. A longer request gets no reply.
+const LONGEST_REQUEST: usize = 64;
+
 lrc_hdl::ports! {
     /// Serves four holding registers, in Modbus ASCII or RTU.
     #[derive(LogicBlock)]
@@ -39,7 +42,7 @@ impl Server {
     pub fn new(board: &Board, protocol: Protocol, line: Line, unit: u8) -> Result<Self, Error> {
         Ok(lrc_hdl::assemble!(Server {
             io: BoardIo::new(board),
-            modbus: Transceiver::new(&Endpoint::new(protocol, line))?,
+            modbus: Transceiver::new(&Endpoint::new(protocol, line).with_max_bytes(LONGEST_REQUEST))?,
             registers: Registers::new(unit)?,
         }))
     }

@@ -51,7 +51,7 @@ impl Solver {
     /// If it cannot, it says why.
     pub fn induct(
         &self,
-        Induction { clocks, keeps_rams, lemmas }: Induction,
+        Induction { clocks, keeps_rams, lemmas, crc_window }: Induction,
     ) -> Result<Result<(), String>, Error> {
         let rams = if keeps_rams { "memory_map" } else { "delete t:$mem_v2" };
         self.scratch.write("step.sv", include_str!("../../proofs/step.sv"))?;
@@ -71,7 +71,43 @@ impl Solver {
                 Answer::Trace => return Ok(Err(format!("its {case} fails, with the lemmas in {lemmas}"))),
             }
         }
-        Ok(Ok(()))
+        crc_window.map_or(Ok(Ok(())), |clocks| self.follow_crc_beat(clocks))
+    }
+
+    /// Builds the BDD of every way in which `crc_window.sv` could fail within `clocks`. It must be empty.
+    fn follow_crc_beat(&self, clocks: usize) -> Result<Result<(), String>, Error> {
+        self.scratch.write("window.sv", include_str!("../../proofs/crc_window.sv"))?;
+        let script = format!(
+            "read_verilog cores.v; proc; setattr -unset init; expose -cut w:engine_state w:engine_is_first w:engine_is_under_way; \
+             read_verilog -formal -sv window.sv; {STRAIGHT_TO_GATES}; write_aiger -zinit window.aig"
+        );
+        let commands = format!(
+            "read window.aig; fold; strash; frames -F {clocks} -i; orpos; cone -O 0; collapse -B 20000000; strash; sat"
+        );
+        let log = match self.yosys(&script)? {
+            true => self.scratch.run_logged(ABC, &["-c", &commands], "abc.log", Some(self.limit))?,
+            false => None,
+        };
+        Ok(match log {
+            Some(log) if log.contains("UNSATISFIABLE") => Ok(()),
+            Some(log) if log.contains("SATISFIABLE") => {
+                Err("a beat can give a wrong remainder, from some state".into())
+            }
+            _ => Err("its BDDs took too long, or grew too large".into()),
+        })
+    }
+
+    /// Looks for the cover trace of a harness that has lemmas.
+    pub fn cover_with_lemmas(&self, depth: usize) -> Result<Answer, Error> {
+        let script = format!(
+            "read_verilog cores.v; proc; memory_collect; memory_map; expose -dff; \
+             read_verilog -formal -sv -DLEMMAS -DCOVER proof.sv; {STRAIGHT_TO_GATES}; write_aiger -zinit cover.aig"
+        );
+        if self.yosys(&script)? {
+            self.abc("cover.aig", "scleanup", Some(depth))
+        } else {
+            Ok(Answer::TimedOut)
+        }
     }
 
     /// Whether it finished in time.
@@ -89,7 +125,10 @@ impl Solver {
                 format!("read {file}; fold; strash; {merge}; dc2; {commands}; write_cex -a trace.aiw");
             self.scratch.run_logged(ABC, &["-c", &script], "abc.log", Some(self.limit))
         };
-        let log = match abc(&format!("{retime} {engine}"))? {
+        // Glucose is the faster solver, but it can abort where the assumptions rule everything out.
+        let answer = abc(&format!("{retime} {engine}"))
+            .or_else(|error| if depth.is_some() { abc(&engine.replace(" -g", "")) } else { Err(error) });
+        let log = match answer? {
             // The engines refuse a circuit that has been simplified down to no register.
             Some(log) if log.contains("combinational") => abc(&format!("{retime} orpos; sat"))?,
             log => log,

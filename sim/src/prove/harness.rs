@@ -24,7 +24,7 @@ const INPUTS: [Slot; 8] = [
     ("erased", "9", ""),
 ];
 
-const OUTPUTS: [Slot; 15] = [
+const OUTPUTS: [Slot; 16] = [
     ("s_axis_tready", "1", "0"),
     ("m_axis_tdata", "`OUT_BITS", "0"),
     ("m_axis_tkeep", "`LANES", "~0"),
@@ -38,8 +38,9 @@ const OUTPUTS: [Slot; 15] = [
     ("repaired_row", "16", "0"),
     ("repaired_bit", "8", "0"),
     ("repaired_tracks", "9", "0"),
-    ("check", "8", "0"),
+    ("check", "`CHECK_BITS", "0"),
     ("check_valid", "1", "0"),
+    ("statuses", "8", "`STATUSES"),
 ];
 
 fn declare(kind: &str, slots: &[Slot], separator: &str) -> String {
@@ -61,14 +62,20 @@ fn free_inputs(ports: &[Port]) -> String {
 
 fn wrapper(name: &str, module: &Module, ports: &[Port], registers: &[Register]) -> String {
     let mut verilog = format!("module {name} (`FREE_INPUTS, {});\n", declare("output", &OUTPUTS, ", "));
-    if ports.iter().all(|port| port.role != Role::Stream(Side::Input, StreamSignal::Keep)) {
-        verilog += "always @* if (`LANES > 1) assume (&s_axis_tkeep);\n";
-    }
+    verilog += "always @* if (`LANES > 1 && !`HAS_KEEP) assume (&s_axis_tkeep);\n";
     let mut connections = String::new();
     for port in ports.iter().filter(|port| port.is_input) {
         connections += &format!(", .{0}({0})", port.name);
     }
+    let statuses: Vec<&str> =
+        ports.iter().filter(|port| port.role == Role::Status).map(|port| port.name).collect();
+    for other in statuses.iter().filter(|status| OUTPUTS.iter().all(|(name, ..)| name != *status)) {
+        verilog += &format!("wire {other};\n");
+        connections += &format!(", .{other}({other})");
+    }
+    let statuses = format!("{{{}}}", [&["1'b0"], &statuses[..]].concat().join(", "));
     for (output, _, absent) in OUTPUTS {
+        let absent = absent.replace("`STATUSES", &statuses);
         match ports.iter().find(|port| port.name == output) {
             Some(port) => {
                 verilog +=
@@ -85,12 +92,25 @@ fn wrapper(name: &str, module: &Module, ports: &[Port], registers: &[Register]) 
     verilog + &format!("{} core (.clk(clk){connections});\nendmodule\n", module.name())
 }
 
+/// What a harness does with a property's lemmas.
+#[derive(Clone, Copy)]
+pub(super) enum Lemmas {
+    LeftOut,
+    Proved(Induction),
+    /// They have been proved. If no cover trace obeys them, what they assume rules out too much.
+    Assumed(Induction),
+}
+
 pub(super) fn write(
     property: &Property,
-    induction: Option<Induction>,
+    lemmas: Lemmas,
     edit: &dyn Fn(&Module) -> String,
 ) -> Result<Scratch, Error> {
-    let ports = property.cores[0].circuit().ports();
+    let (ports, rig) = (property.cores[0].circuit().ports(), Rig::of(&property.cores[0]));
+    let induction = match lemmas {
+        Lemmas::LeftOut => None,
+        Lemmas::Proved(induction) | Lemmas::Assumed(induction) => Some(induction),
+    };
     let data_bits = |side| {
         ports.iter().find(|port| port.role == Role::Stream(side, StreamSignal::Data)).map(|port| port.width)
     };
@@ -100,7 +120,12 @@ pub(super) fn write(
         ("IN_BITS", data_bits(Side::Input).unwrap_or(1).to_string()),
         ("OUT_BITS", out_bits.unwrap_or(1).to_string()),
         ("LINK_BITS", out_bits.unwrap_or(1).to_string()),
-        ("LANES", Rig::of(&property.cores[0]).lanes.to_string()),
+        ("LANES", rig.lanes.to_string()),
+        ("HAS_KEEP", u8::from(rig.has_keep).to_string()),
+        (
+            "CHECK_BITS",
+            ports.iter().find(|port| port.name == "check").map_or(8, |port| port.width).to_string(),
+        ),
         ("HAS_SINK", u8::from(out_bits.is_some()).to_string()),
         ("FREE_INPUTS", free_inputs(&all_ports)),
         ("OUTPUT_WIRES", declare("wire", &OUTPUTS, "; ") + ";"),
@@ -128,7 +153,9 @@ pub(super) fn write(
         ("code.vh", property.code),
         ("lemmas.vh", &included),
     ];
-    files.into_iter().chain(FILES).try_for_each(|(name, text)| scratch.write(name, text))?;
+    files.into_iter().try_for_each(|(name, text)| scratch.write(name, text))?;
+    let keyword = if matches!(lemmas, Lemmas::Assumed(_)) { "assume (" } else { "assert (" };
+    FILES.into_iter().try_for_each(|(name, text)| scratch.write(name, text.replace("assert (", keyword)))?;
     Ok(scratch)
 }
 

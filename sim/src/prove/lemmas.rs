@@ -10,9 +10,11 @@ macro_rules! files {
     };
 }
 
-pub(super) const FILES: [(&str, &str); 13] = files![
-    "byte_checks.vh", "checked.vh", "checked_area.vh", "orc.vh", "orc_blocks.vh", "parity2d.vh",
-    "parity2d_blocks.vh", "queue.vh", "rams.vh", "stages.vh", "status.vh", "store.vh", "withheld.vh"
+pub(super) const FILES: [(&str, &str); 20] = files![
+    "byte_checks.vh", "checked.vh", "checked_area.vh", "crc_progress.vh", "filter.vh", "frame_store.vh",
+    "iso1155_frames.vh", "modbus_ascii_frames.vh", "orc.vh", "orc_blocks.vh", "parity2d.vh",
+    "parity2d_blocks.vh", "queue.vh", "rams.vh", "receivers.vh", "stages.vh", "status.vh", "store.vh",
+    "uart_tx.vh", "withheld.vh"
 ];
 
 /// How to prove a property by induction.
@@ -24,16 +26,18 @@ pub(super) struct Induction {
     pub clocks: usize,
     /// Otherwise a RAM may give any word at all, which proves more and costs far less.
     pub keeps_rams: bool,
+    /// The induction leaves a CRC's value to `crc_window.sv`, which follows a beat for this many clocks.
+    pub crc_window: Option<usize>,
 }
 
 impl Induction {
     /// For a property of handshakes, which does not depend on what is stored.
     pub fn of_control(lemmas: &'static str, clocks: usize) -> Self {
-        Self { lemmas, clocks, keeps_rams: false }
+        Self { lemmas, clocks, keeps_rams: false, crc_window: None }
     }
 
     pub fn of_data(lemmas: &'static str, clocks: usize) -> Self {
-        Self { lemmas, clocks, keeps_rams: true }
+        Self { lemmas, clocks, keeps_rams: true, crc_window: None }
     }
 
     /// The registers that its lemmas can read.

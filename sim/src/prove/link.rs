@@ -2,7 +2,8 @@
 
 use super::Property;
 use super::lemmas::Induction;
-use super::properties::{formula, max_rows, property};
+use super::properties::{max_rows, property};
+use super::values::formula;
 use crate::Error;
 use lrc_hdl::model::parity2d::Code;
 use lrc_hdl::model::{Arithmetic, Check, Parity, SumFinish};
@@ -84,7 +85,7 @@ fn between(
     of_code: &[(&'static str, &dyn ToString)],
 ) -> Property {
     let latency: usize = cores.iter().filter_map(|core| core.latency().data).sum();
-    let pause = if is_fast(&cores) { 0 } else { cores[0].latency().pause.min(8) };
+    let pause = if is_fast(&cores) { 0 } else { cores[0].latency().pause };
     let defines: [(_, &dyn ToString); 3] = [
         ("STEADY", &u8::from(*cores[0].kind() == Kind::OrcEncoder)),
         ("PATIENCE", &(latency + 24)),

@@ -2,16 +2,19 @@
 //!
 //! The properties are the SystemVerilog files in this crate's `proofs` folder.
 
+mod cover;
 mod engine;
 mod harness;
 mod lemmas;
 mod link;
 mod properties;
+mod values;
 
 pub use properties::properties;
 
 use crate::Error;
 use engine::{Answer, Solver};
+use harness::Lemmas;
 use lrc_hdl::Core;
 use lrc_hdl::verilog::Module;
 use std::time::Duration;
@@ -51,6 +54,8 @@ pub struct Property {
     code: &'static str,
     induction: Option<lemmas::Induction>,
     defines: Vec<(&'static str, String)>,
+    /// The cover trace lies a whole character deep, too far for a search, so a simulation finds it.
+    is_cover_simulated: bool,
 }
 
 impl Property {
@@ -91,39 +96,63 @@ impl Property {
         limit: Duration,
         edit: &dyn Fn(&Module) -> String,
     ) -> Result<(Outcome, Option<String>), Error> {
-        let solver = |induction| Ok::<_, Error>(Solver::new(harness::write(self, induction, edit)?, limit));
+        let solver = |lemmas| Ok::<_, Error>(Solver::new(harness::write(self, lemmas, edit)?, limit));
+        let timed_out =
+            |search: &str| Outcome::Unknown(format!("{search} timed out after {} s", limit.as_secs_f64()));
         let induction = match self.induction {
             Some(induction) => {
-                solver(Some(induction))?.induct(induction)?.map_err(|why| format!("induction failed: {why}"))
+                let result = solver(Lemmas::Proved(induction))?.induct(induction)?;
+                result.map(|()| induction).map_err(|why| format!("induction failed: {why}"))
             }
             None => Err("no induction was tried".to_owned()),
         };
-        let outcome = self.search(&solver(None)?, induction.is_ok(), limit)?;
-        let reason = induction.err().filter(|_| matches!(outcome, Outcome::ToDepth(_)));
-        Ok((outcome, reason))
-    }
 
-    /// Looks for a counterexample, unless the property `is_inductive`, and then for the cover trace.
-    fn search(&self, solver: &Solver, is_inductive: bool, limit: Duration) -> Result<Outcome, Error> {
-        let timed_out =
-            |search: &str| Outcome::Unknown(format!("{search} timed out after {} s", limit.as_secs_f64()));
         // A failed induction is no counterexample: it may be a lemma that is wrong.
-        let outcome = if is_inductive {
-            Outcome::Unbounded
-        } else {
-            match solver.search("", self.depth)? {
-                Answer::Trace => return Ok(Outcome::Fails(solver.waveform().unwrap_or_default())),
-                Answer::TimedOut => return Ok(timed_out("the proof")),
-                Answer::None => self.depth.map_or(Outcome::Unbounded, Outcome::ToDepth),
+        let solver =
+            solver(induction.as_ref().map_or(Lemmas::LeftOut, |induction| Lemmas::Assumed(*induction)))?;
+        let depth = self.depth.filter(|_| induction.is_err());
+        if induction.is_err() {
+            match solver.search("", depth)? {
+                Answer::Trace => return Ok((Outcome::Fails(solver.waveform().unwrap_or_default()), None)),
+                Answer::TimedOut => return Ok((timed_out("the proof"), None)),
+                Answer::None => {}
             }
+        }
+
+        let cover = match depth {
+            None if self.is_cover_simulated => cover::simulated(&self.cores[0])?,
+            None if induction.is_ok() => solver.cover_with_lemmas(LONGEST_COVER)?,
+            _ => solver.search("-DCOVER", Some(depth.unwrap_or(LONGEST_COVER)))?,
         };
-        let longest_cover = if let Outcome::ToDepth(depth) = outcome { depth } else { LONGEST_COVER };
-        Ok(match solver.search("-DCOVER", Some(longest_cover))? {
-            Answer::Trace => outcome,
-            Answer::TimedOut => timed_out("the search for a cover trace"),
-            Answer::None => Outcome::Unknown(
-                "no cover trace is that short, so it may hold only because nothing happens".into(),
-            ),
+        Ok(match cover {
+            Answer::Trace => (depth.map_or(Outcome::Unbounded, Outcome::ToDepth), depth.and(induction.err())),
+            Answer::TimedOut => (timed_out("the search for a cover trace"), None),
+            Answer::None => {
+                let why = "no cover trace is that short, so it may hold only because nothing happens";
+                (Outcome::Unknown(why.into()), None)
+            }
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lemma_that_assumes_too_much_leaves_no_cover_trace() {
+        let stream = properties(&"append".parse().unwrap()).unwrap().remove(0);
+        let assuming = |code| {
+            let property = Property {
+                code,
+                induction: Some(lemmas::Induction::of_control("code.vh", 3)),
+                ..stream.clone()
+            };
+            property.prove(Duration::from_secs(100)).unwrap()
+        };
+        assert_eq!(assuming("always @* assume (!s_axis_tuser);"), Outcome::Unbounded);
+        assert!(
+            matches!(assuming("always @* assume (!s_axis_tvalid);"), Outcome::Unknown(why) if why.contains("cover"))
+        );
     }
 }

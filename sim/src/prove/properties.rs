@@ -3,11 +3,11 @@
 use super::Property;
 use super::lemmas::Induction;
 use super::link::link;
+use super::values::values;
 use crate::Error;
 use crate::rig::Rig;
 
-use lrc_hdl::model::{Arithmetic, Check, SumFinish};
-use lrc_hdl::{Core, Kind, Optimize, Role, Side, StreamSignal};
+use lrc_hdl::{Core, Kind, Optimize, Port, Role, Side, StreamSignal};
 
 pub(super) fn property(
     name: &'static str,
@@ -26,6 +26,7 @@ pub(super) fn property(
         code: "",
         induction: None,
         defines,
+        is_cover_simulated: cores[0].kind().line().is_some(),
     }
 }
 
@@ -39,36 +40,60 @@ pub fn properties(core: &Core) -> Result<Vec<Property>, Error> {
     let has_ready = |side| ports.iter().any(|port| port.role == Role::Stream(side, StreamSignal::Ready));
     let mut all = vec![];
     if has_ready(Side::Input) || has_ready(Side::Output) {
-        all.push(stream(core, has_ram));
+        all.push(stream(core, &ports, has_ram));
     }
     if has_ready(Side::Input) {
-        all.extend(progress(core, has_ram));
+        all.extend(progress(core, has_ready(Side::Output), has_ram));
     }
-    all.extend(definition(core));
+    all.extend(values(core)?);
     all.extend(link(core)?);
     if all.is_empty() {
         return Err(Error::Request(format!(
-            "{core} has no property to prove: of the taps, only XOR and sum accumulators do. Use `lrc sim`"
+            "{core} has no property to prove: of the taps, only XOR, sum and CRC accumulators do. Use `lrc sim`"
         )));
     }
     Ok(all)
 }
 
-fn stream(core: &Core, has_ram: bool) -> Property {
-    let claim = "a beat holds until it moves, handshakes are low in reset, and one status pulses at a time";
+fn stream(core: &Core, ports: &[Port], has_ram: bool) -> Property {
+    let count = |role: Role| ports.iter().filter(|port| port.role == role).count();
+    let (valid, ready) = (
+        count(Role::Stream(Side::Output, StreamSignal::Valid)),
+        count(Role::Stream(Side::Input, StreamSignal::Ready)),
+    );
+    let in_reset = match (valid, ready) {
+        (0, _) => "s_axis_tready is low in reset",
+        (_, 0) => "m_axis_tvalid is low in reset",
+        _ => "handshakes are low in reset",
+    };
+    let claim = match (valid, count(Role::Status)) {
+        (0, _) => in_reset.to_owned(),
+        (_, 0) => format!("a beat holds until it moves, and {in_reset}"),
+        _ => format!("a beat holds until it moves, {in_reset}, and one status pulses at a time"),
+    };
     let source = include_str!("../../proofs/stream.sv");
-    let plain = property("stream", claim, std::slice::from_ref(core), source, &[]);
+    let plain = property("stream", &claim, std::slice::from_ref(core), source, &[]);
     // PDR is slow beside a large RAM.
     Property { induction: has_ram.then_some(Induction::of_control("status.vh", 3)), ..plain }
 }
 
-fn progress(core: &Core, has_ram: bool) -> Option<Property> {
+fn progress(core: &Core, has_sink: bool, has_ram: bool) -> Option<Property> {
     let wait = Rig::of(core).longest_wait?;
-    let claim =
-        format!("with the sink ready, the clocks in a row on which no input is taken are at most {wait}");
-    let is_corrector = matches!(core.kind(), Kind::Parity2dCorrector { .. } | Kind::OrcCorrector);
-    let defines: [(_, &dyn ToString); 3] =
-        [("WAIT", &wait), ("MAX_ROWS", &max_rows(core)), ("IS_CORRECTOR", &u8::from(is_corrector))];
+    let condition = if has_sink { "with the sink ready, " } else { "" };
+    let claim = format!("{condition}the clocks in a row on which no input is taken are at most {wait}");
+    let (max_rows, clocks_per_bit) =
+        (max_rows(core), core.kind().line().map_or(0, |line| line.clocks_per_bit));
+    let has_store = matches!(core.kind(), Kind::Parity2dCorrector { .. } | Kind::OrcCorrector);
+    let (is_filter, max_bytes) =
+        if let Kind::FrameFilter { max_bytes, .. } = core.kind() { (true, *max_bytes) } else { (false, 0) };
+    let defines: [(_, &dyn ToString); 6] = [
+        ("WAIT", &wait),
+        ("MAX_ROWS", &max_rows),
+        ("IS_CORRECTOR", &u8::from(has_store)),
+        ("IS_FILTER", &u8::from(is_filter)),
+        ("MAX_BYTES", &max_bytes),
+        ("CLOCKS_PER_BIT", &clocks_per_bit),
+    ];
     let source = include_str!("../../proofs/progress.sv");
     let plain = property("progress", &claim, std::slice::from_ref(core), source, &defines);
     // PDR does not find how a FIFO's level follows from its pointers.
@@ -76,6 +101,11 @@ fn progress(core: &Core, has_ram: bool) -> Option<Property> {
         (Kind::Parity2dCorrector { .. }, Optimize::Speed) => "parity2d_blocks.vh",
         (Kind::OrcCorrector, Optimize::Speed) => "orc_blocks.vh",
         (Kind::Transmitter { .. }, _) if has_ram => "withheld.vh",
+        (Kind::FrameFilter { .. }, _) => "frame_store.vh",
+        // Nor does it count well.
+        (Kind::UartTx { .. }, _) => {
+            return Some(Property { induction: Some(Induction::of_control("uart_tx.vh", 1)), ..plain });
+        }
         _ => return Some(plain),
     };
     Some(Property { depth: Some(2 * wait), induction: Some(Induction::of_control(file, wait + 2)), ..plain })
@@ -84,31 +114,4 @@ fn progress(core: &Core, has_ram: bool) -> Option<Property> {
 /// The block limit of a corrector, or of the one that an encoder is proved with.
 pub(super) fn max_rows(core: &Core) -> usize {
     if let Kind::Parity2dCorrector { max_rows, .. } = *core.kind() { max_rows } else { 4 }
-}
-
-/// How an XOR or a sum takes in a byte, and what it makes of its total `x`, in Verilog.
-pub(super) fn formula(check: Check) -> Option<(&'static str, &'static str)> {
-    Some(match check.arithmetic() {
-        Arithmetic::Xor { inverted } => ("^", if inverted { "~x" } else { "x" }),
-        Arithmetic::Sum { modulus: 128, .. } => ("+", "x & 127"),
-        Arithmetic::Sum { finish: SumFinish::Plain, .. } => ("+", "x"),
-        Arithmetic::Sum { finish: SumFinish::Negated, .. } => ("+", "-x"),
-        Arithmetic::Sum { finish: SumFinish::Inverted, .. } => ("+", "~x"),
-        Arithmetic::OnesComplement | Arithmetic::TwoSums { .. } | Arithmetic::Crc(_) => return None,
-    })
-}
-
-fn definition(core: &Core) -> Option<Property> {
-    let Kind::Accumulator { check, .. } = *core.kind() else { return None };
-    let (combine, finish) = formula(check)?;
-    let defines: [(_, &dyn ToString); 3] =
-        [("COMBINE", &combine), ("FINISH(x)", &finish), ("LATENCY", &core.latency().data?)];
-    let claim = "each frame's check equals its definition, and comes exactly when it should";
-    Some(property(
-        "definition",
-        claim,
-        std::slice::from_ref(core),
-        include_str!("../../proofs/definition.sv"),
-        &defines,
-    ))
 }

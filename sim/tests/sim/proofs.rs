@@ -15,6 +15,10 @@ fn each_property_fails_on_verilog_that_breaks_it() {
     let small = "parity2d-corrector --data-bits 4 --max-rows 4";
     let cases = [
         ("accumulator", "definition", "_kept ^ ", "_kept | "),
+        ("accumulator --check crc-8/smbus", "definition", "assign check = ", "assign check = 8'd4 ^ "),
+        ("receiver --protocol modbus-ascii --optimize area", "frames", "== CR", "== LF"),
+        ("receiver", "frames", "reader_is_damaged <= s_axis_tuser", "reader_is_damaged <= 0"),
+        ("frame-filter --max-bytes 4", "filter", "verdict_beat = was_marked || ", "verdict_beat = "),
         ("append", "stream", "skid_offers_older ? skid_older_data : ", ""),
         (
             "append",
@@ -70,6 +74,30 @@ fn induction_proves_nothing_of_verilog_with_a_deep_fault() {
         (small, "link", "has_room = !store_pointers_level[4]", "has_room = 1"),
         (small, "progress", "syndrome_rows_just_ended || syndrome_rows_too_many", "syndrome_rows_just_ended"),
         ("orc-corrector", "progress", "store_pointers_took && !waiting_valid_4", "store_pointers_took"),
+        (
+            "accumulator --check crc-32 --lanes 4",
+            "definition",
+            "assign check = ",
+            "assign check = {31'd0, &engine_state} ^ ",
+        ),
+        (
+            "accumulator --check crc-32 --optimize area",
+            "definition",
+            "assign check = ",
+            "assign check = {31'd0, engine_state == 32'h12345678} ^ ",
+        ),
+        (
+            "receiver --protocol modbus-ascii",
+            "frames",
+            "&reader_deframer_trailer_units_count[7:1]",
+            "&reader_deframer_trailer_units_count",
+        ),
+        (
+            "frame-filter --max-bytes 16",
+            "filter",
+            "{store_verdict_valid, s_axis_tdata}",
+            "{store_verdict_valid || store_fifo_write == 31, s_axis_tdata}",
+        ),
         ("verify", "link", "differs = |difference_differing", "differs = |difference_differing[6:0]"),
     ];
     for (text, name, from, to) in cases {
@@ -107,4 +135,14 @@ fn a_bounded_result_says_why_it_is_not_more() {
 fn running_out_of_time_is_unknown() {
     let outcome = property("verify", "link").prove(Duration::ZERO).unwrap();
     assert!(matches!(outcome, Outcome::Unknown(why) if why.contains("timed out")));
+}
+
+#[test]
+fn a_claim_speaks_only_of_ports_that_the_core_has() {
+    let claims = |text: &str| {
+        properties(&core(text)).unwrap().into_iter().map(|property| property.claim).collect::<String>()
+    };
+    assert!(["status", "sink", "beat holds"].iter().all(|word| !claims("uart-tx").contains(word)));
+    assert!(!claims("uart-rx").contains("status") && !claims("uart-rx").contains("handshakes"));
+    assert!(!claims("append").contains("status") && claims("verify").contains("status"));
 }

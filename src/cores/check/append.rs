@@ -191,9 +191,9 @@ impl<const BITS: usize, const LANES: usize> Logic for Append<BITS, LANES> {
 
         Stream::join(&mut self.packer.source, &mut self.skid.sink);
         self.skid.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.skid.tvalid.val();
-        self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.skid.offer.val().data);
-        self.m_axis_tkeep.next = bit_cast::<LANES, 8>(self.skid.offer.val().keep);
-        self.m_axis_tlast.next = self.skid.offer.val().last;
+        self.m_axis_tvalid.next = self.skid.source.valid.val();
+        self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.skid.source.beat.val().data);
+        self.m_axis_tkeep.next = bit_cast::<LANES, 8>(self.skid.source.beat.val().keep);
+        self.m_axis_tlast.next = self.skid.source.beat.val().last;
     }
 }

@@ -202,10 +202,8 @@ impl<const BITS: usize, const LANES: usize> Logic for Verify<BITS, LANES> {
         self.holdback.sink.beat.next.last = self.input_stage.last.val();
         self.holdback.sink.beat.next.bad = self.input_stage.marked.val();
         Stream::join(&mut self.holdback.payload, &mut self.waiting.sink);
-        self.ending.sink.valid.next = false;
-        self.ending.sink.beat.next = self.holdback.ending.val();
-        self.carried.sink.valid.next = false;
-        self.carried.sink.beat.next = self.holdback.carried.val();
+        Stream::join(&mut self.holdback.ending, &mut self.ending.sink);
+        Stream::join(&mut self.holdback.carried, &mut self.carried.sink);
 
         comment!("An intact frame with its check leaves a known residue. If");
         comment!("the check has none, only the payload goes through the engine.");
@@ -272,11 +270,11 @@ impl<const BITS: usize, const LANES: usize> Logic for Verify<BITS, LANES> {
         self.skid.sink.beat.next.last = self.comparison.source.valid.val();
         self.skid.sink.beat.next.bad = self.comparison.source.valid.val() && self.is_bad.val();
         self.skid.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.skid.tvalid.val();
-        self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.skid.offer.val().data);
-        self.m_axis_tkeep.next = bit_cast::<LANES, 8>(self.skid.offer.val().keep);
-        self.m_axis_tlast.next = self.skid.offer.val().last;
-        self.m_axis_tuser.next = self.skid.offer.val().bad;
+        self.m_axis_tvalid.next = self.skid.source.valid.val();
+        self.m_axis_tdata.next = bit_cast::<BITS, 64>(self.skid.source.beat.val().data);
+        self.m_axis_tkeep.next = bit_cast::<LANES, 8>(self.skid.source.beat.val().keep);
+        self.m_axis_tlast.next = self.skid.source.beat.val().last;
+        self.m_axis_tuser.next = self.skid.source.beat.val().bad;
 
         if self.rst.val() {
             self.good.d.next = false;

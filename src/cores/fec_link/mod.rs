@@ -217,9 +217,9 @@ impl Logic for FecLink {
         self.store.verdict.valid.next = self.verify.status_good.val() || self.verify.status_bad.val();
         self.store.verdict.beat.next = !self.verify.status_good.val();
         self.store.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.store.tvalid.val();
-        self.m_axis_tdata.next = self.store.offer.val().byte;
-        self.m_axis_tlast.next = self.store.offer.val().last;
+        self.m_axis_tvalid.next = self.store.source.valid.val();
+        self.m_axis_tdata.next = self.store.source.beat.val().byte;
+        self.m_axis_tlast.next = self.store.source.beat.val().last;
 
         comment!("Report each frame once.");
         self.was_repaired.d.next = self.repairs.val()

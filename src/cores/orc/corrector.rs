@@ -183,10 +183,10 @@ impl Logic for OrcCorrector {
         self.solver.sink.beat.next.remainder = self.remainder.value.val();
         self.solver.sink.beat.next.erased = self.ended_erased.source.beat.val();
         self.solver.sink.beat.next.is_short = self.ended_short.q.val();
-        self.status_good.next = self.solver.is_good.val();
-        self.status_corrected.next = self.solver.is_corrected.val();
-        self.status_bad.next = self.solver.is_bad.val();
-        self.repaired_tracks.next = self.solver.tracks.val();
+        self.status_good.next = self.solver.status.val().good;
+        self.status_corrected.next = self.solver.status.val().corrected;
+        self.status_bad.next = self.solver.status.val().bad;
+        self.repaired_tracks.next = self.solver.status.val().tracks;
 
         comment!("The data rows reach the store just ahead of their verdict.");
         self.waiting.sink.valid.next = self.taken_valid.q.val() && !self.position.q.val().get_bit(7);
@@ -194,7 +194,7 @@ impl Logic for OrcCorrector {
         self.waiting.sink.beat.next.last = self.taken.q.val().last || self.position.q.val().get_bit(6);
         Stream::join(&mut self.waiting.source, &mut self.store.sink);
         Stream::join(&mut self.solver.repair, &mut self.store.verdict);
-        self.store.failed_row.next = 0.into();
+        self.store.count.failed_row.next = 0.into();
 
         comment!("Pick each row's flips; they are applied on the way out.");
         self.flagged.sink.valid.next = self.store.source.valid.val();
@@ -231,10 +231,10 @@ impl Logic for OrcCorrector {
                 self.flagged.source.beat.val().data ^ self.flagged.source.beat.val().failure_flips;
         }
         self.skid.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.skid.tvalid.val();
-        self.m_axis_tdata.next = self.skid.offer.val().data;
-        self.m_axis_tlast.next = self.skid.offer.val().last;
-        self.m_axis_tuser.next = self.skid.offer.val().bad;
+        self.m_axis_tvalid.next = self.skid.source.valid.val();
+        self.m_axis_tdata.next = self.skid.source.beat.val().data;
+        self.m_axis_tlast.next = self.skid.source.beat.val().last;
+        self.m_axis_tuser.next = self.skid.source.beat.val().bad;
 
         if self.rst.val() {
             self.taken_valid.d.next = false;

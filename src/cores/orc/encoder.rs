@@ -156,10 +156,10 @@ impl Logic for OrcEncoder {
         self.skid.sink.beat.next = self.coded.source.beat.val();
         self.skid.sink.beat.next.parity = !self.coded.source.beat.val().data.xor();
         self.skid.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.skid.tvalid.val();
-        self.m_axis_tdata.next = self.skid.offer.val().data;
-        self.m_axis_tuser.next = self.skid.offer.val().parity;
-        self.m_axis_tlast.next = self.skid.offer.val().is_check;
+        self.m_axis_tvalid.next = self.skid.source.valid.val();
+        self.m_axis_tdata.next = self.skid.source.beat.val().data;
+        self.m_axis_tuser.next = self.skid.source.beat.val().parity;
+        self.m_axis_tlast.next = self.skid.source.beat.val().is_check;
 
         if self.rst.val() {
             self.rows_after.d.next = self.whole_group.val();

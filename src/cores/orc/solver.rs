@@ -40,6 +40,15 @@ struct Findings {
     upper: Bits<9>,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Status {
+    pub good: Bit,
+    pub corrected: Bit,
+    pub bad: Bit,
+    /// The tracks that the repair changes.
+    pub tracks: Bits<9>,
+}
+
 part! {
     /// For speed it takes a group on every clock. For area, `sink` must hold still from a clock before
     /// it is valid until the repair has been taken, and the delay lines are wires.
@@ -48,10 +57,7 @@ part! {
         pub control: Control,
         pub sink: Sink<Syndromes>,
         pub repair: Source<Repair>,
-        pub is_good: Signal<Out, Bit>,
-        pub is_corrected: Signal<Out, Bit>,
-        pub is_bad: Signal<Out, Bit>,
-        pub tracks: Signal<Out, Bits<9>>,
+        pub status: Signal<Out, Status>,
         taken: Delay<Syndromes>,
         lower: Register<Bits<9>>,
         lower_weight: Shuffle,
@@ -74,10 +80,7 @@ part! {
         lower_changes: Signal<Local, Bits<9>>,
         upper_changes: Signal<Local, Bits<9>>,
         verdict: Delay<Repair>,
-        good: Register<Bit>,
-        corrected: Register<Bit>,
-        bad: Register<Bit>,
-        changed: Register<Bits<9>>,
+        report: Register<Status>,
         pair_tracks: Vec<Constant<Bits<9>>>,
         pair_inverse: Vec<Constant<Bits<8>>>,
         track_of_power: Vec<Constant<Bits<8>>>,
@@ -119,7 +122,7 @@ impl Logic for Solver {
             self, clock, taken, numerator, pair, late_inverse, others, quotient, fits, findings, solving,
             verdict
         );
-        dff_setup!(self, clock, lower, inverse, has_pair, too_many, good, corrected, bad, changed);
+        dff_setup!(self, clock, lower, inverse, has_pair, too_many, report);
         Control::link(&mut self.control, &mut self.taken.control);
         Control::link(&mut self.control, &mut self.pair.control);
         Control::link(&mut self.control, &mut self.late_inverse.control);
@@ -132,10 +135,7 @@ impl Logic for Solver {
         Source::<Repair>::link(&mut self.repair, &mut self.verdict.source);
         self.solving.sink.valid.next = self.sink.valid.val();
         self.solving.sink.beat.next = false;
-        self.is_good.next = self.good.q.val();
-        self.is_corrected.next = self.corrected.q.val();
-        self.is_bad.next = self.bad.q.val();
-        self.tracks.next = self.changed.q.val();
+        self.status.next = self.report.q.val();
 
         comment!("Erasures: the lowest track, and the pair's 1 / (u + v).");
         self.lower.d.next = self.sink.beat.val().erased & !(self.sink.beat.val().erased - 1);
@@ -196,11 +196,11 @@ impl Logic for Solver {
         self.fails.next = self.findings.source.beat.val().is_short
             || self.too_many.q.val()
             || (!self.has_pair.q.val() && (self.fits.source.beat.val() == 0));
-        self.bad.d.next = self.solving.source.valid.val() && self.fails.val();
-        self.good.d.next = self.solving.source.valid.val()
+        self.report.d.next.bad = self.solving.source.valid.val() && self.fails.val();
+        self.report.d.next.good = self.solving.source.valid.val()
             && !self.fails.val()
             && !self.findings.source.beat.val().is_damaged;
-        self.corrected.d.next = self.solving.source.valid.val()
+        self.report.d.next.corrected = self.solving.source.valid.val()
             && !self.fails.val()
             && self.findings.source.beat.val().is_damaged;
         self.lower_changes.next = 0.into();
@@ -218,16 +218,16 @@ impl Logic for Solver {
             bit_cast::<8, 9>(self.findings.source.beat.val().lower | self.findings.source.beat.val().upper);
         if self.has_pair.q.val() {
             self.verdict.sink.beat.next.on_failure = bit_cast::<8, 9>(self.findings.source.beat.val().lower);
-            self.changed.d.next = self.lower_changes.val() | self.upper_changes.val();
+            self.report.d.next.tracks = self.lower_changes.val() | self.upper_changes.val();
         } else {
             self.verdict.sink.beat.next.on_failure = bit_cast::<8, 9>(self.fits.source.beat.val());
-            self.changed.d.next = self.fits.source.beat.val();
+            self.report.d.next.tracks = self.fits.source.beat.val();
         }
 
         if self.control.rst.val() {
-            self.good.d.next = false;
-            self.corrected.d.next = false;
-            self.bad.d.next = false;
+            self.report.d.next.good = false;
+            self.report.d.next.corrected = false;
+            self.report.d.next.bad = false;
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Repairs one flipped bit in a block.
 
 use super::syndrome::{Repair, SyndromeChecker};
-use crate::cores::parts::{Blocks, Delay, Hint, Pace, SkidBuffer, Store, Stream, bits_for, constant};
+use crate::cores::parts::{
+    Blocks, Delay, Hint, Pace, RowCount, SkidBuffer, Store, Stream, bits_for, constant,
+};
 use crate::model::Parity;
 use crate::{Error, Optimize, Role};
 use rust_hdl::prelude::*;
@@ -135,13 +137,11 @@ impl<const BITS: usize> Logic for Parity2dCorrector<BITS> {
         self.status_corrected.next = self.syndrome.status.val().corrected;
         self.status_bad.next = self.syndrome.status.val().bad;
         self.status_overflow.next = self.syndrome.status.val().overflow;
-        self.repaired_row.next = self.syndrome.failed_row.val();
+        self.repaired_row.next = self.syndrome.numbers.failed_row.val();
         self.repaired_bit.next = self.syndrome.status.val().bit;
         Stream::join(&mut self.syndrome.to_store, &mut self.store.sink);
         Stream::join(&mut self.syndrome.repair, &mut self.store.verdict);
-        self.syndrome.row_number.next = self.store.row_number.val();
-        self.syndrome.is_overlong.next = self.store.overflowed.val();
-        self.store.failed_row.next = self.syndrome.failed_row.val();
+        RowCount::join(&mut self.store.count, &mut self.syndrome.numbers);
 
         comment!("Repair: flip the failed column in the failed row.");
         self.is_culprit.next = self.store.source.beat.val().failed
@@ -162,9 +162,9 @@ impl<const BITS: usize> Logic for Parity2dCorrector<BITS> {
 
         Stream::join(&mut self.repaired.source, &mut self.skid.sink);
         self.skid.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.skid.tvalid.val();
-        self.m_axis_tdata.next = bit_cast::<BITS, 32>(self.skid.offer.val().data);
-        self.m_axis_tlast.next = self.skid.offer.val().last;
-        self.m_axis_tuser.next = self.skid.offer.val().bad;
+        self.m_axis_tvalid.next = self.skid.source.valid.val();
+        self.m_axis_tdata.next = bit_cast::<BITS, 32>(self.skid.source.beat.val().data);
+        self.m_axis_tlast.next = self.skid.source.beat.val().last;
+        self.m_axis_tuser.next = self.skid.source.beat.val().bad;
     }
 }

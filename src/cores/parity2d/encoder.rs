@@ -124,9 +124,9 @@ impl<const BITS: usize> Logic for Parity2dEncoder<BITS> {
 
         Stream::join(&mut self.coded.source, &mut self.skid.sink);
         self.skid.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.skid.tvalid.val();
-        self.m_axis_tdata.next = bit_cast::<BITS, 32>(self.skid.offer.val().data);
-        self.m_axis_tuser.next = self.skid.offer.val().parity;
-        self.m_axis_tlast.next = self.skid.offer.val().last;
+        self.m_axis_tvalid.next = self.skid.source.valid.val();
+        self.m_axis_tdata.next = bit_cast::<BITS, 32>(self.skid.source.beat.val().data);
+        self.m_axis_tuser.next = self.skid.source.beat.val().parity;
+        self.m_axis_tlast.next = self.skid.source.beat.val().last;
     }
 }

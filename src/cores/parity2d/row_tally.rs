@@ -1,27 +1,23 @@
 //! Counts a block's rows, and notes which of them fail their parity.
 
-use crate::cores::parts::{Register, bits_for, constant};
+use crate::cores::parts::{Control, Register, RowNumbers, Sink, StoredRow, bits_for, constant};
 use rust_hdl::prelude::*;
 
 part! {
     /// Its outputs describe the block up to and including the row of the clock before.
     pub(super) struct RowTally {
         pub clock: Signal<In, Clock>,
-        pub rst: Signal<In, Bit>,
-        pub valid: Signal<In, Bit>,
-        pub last: Signal<In, Bit>,
-        pub failed: Signal<In, Bit>,
-        /// If the store counts the rows, its count: this row's number, and whether its block is too long.
-        pub row_number: Signal<In, Bits<16>>,
-        pub is_overlong: Signal<In, Bit>,
+        /// It never stalls.
+        pub control: Control,
+        pub sink: Sink<StoredRow>,
+        /// `failed_row` is the latest row that failed. Unless the store counts, it is a further clock behind.
+        pub numbers: RowNumbers,
         /// That row was its block's last.
         pub ended: Signal<Out, Bit>,
         /// That row came after a data row of its block.
         pub followed: Signal<Out, Bit>,
         pub some_failed: Signal<Out, Bit>,
         pub several_failed: Signal<Out, Bit>,
-        /// The latest row that failed. Unless the store counts, it is a further clock behind.
-        pub failed_row: Signal<Out, Bits<16>>,
         pub overflowed: Signal<Out, Bit>,
         between_blocks: Register<Bit>,
         just_ended: Register<Bit>,
@@ -57,42 +53,42 @@ impl Logic for RowTally {
         self.followed.next = self.just_followed.q.val();
         self.some_failed.next = self.one_failed.q.val();
         self.several_failed.next = self.two_failed.q.val();
-        self.failed_row.next = self.culprit.q.val();
+        self.numbers.failed_row.next = self.culprit.q.val();
         self.overflowed.next = self.too_many.q.val();
 
         comment!("Comparing every bit is slow, so test only the limit's one");
         comment!("bits: counting up, they are first all set at the limit.");
-        self.just_ended.d.next = self.valid.val() && self.last.val();
-        self.just_followed.d.next = self.valid.val() && !self.between_blocks.q.val();
+        self.just_ended.d.next = self.sink.valid.val() && self.sink.beat.val().last;
+        self.just_followed.d.next = self.sink.valid.val() && !self.between_blocks.q.val();
         if self.between_blocks.q.val() {
             self.index.d.next = 0.into();
             self.too_many.d.next = false;
         } else {
-            self.index.d.next = self.index.q.val() + self.valid.val();
+            self.index.d.next = self.index.q.val() + self.sink.valid.val();
             self.too_many.d.next = self.too_many.q.val()
-                || ((self.valid.val() && !self.last.val())
+                || ((self.sink.valid.val() && !self.sink.beat.val().last)
                     && (self.index.q.val() | !self.final_index.val()).all());
         }
 
         comment!("Tally: none, one or more failed rows, and which one.");
-        if self.valid.val() {
-            self.between_blocks.d.next = self.last.val();
+        if self.sink.valid.val() {
+            self.between_blocks.d.next = self.sink.beat.val().last;
             self.one_failed.d.next =
-                self.failed.val() || (self.one_failed.q.val() && !self.between_blocks.q.val());
+                self.sink.beat.val().failed || (self.one_failed.q.val() && !self.between_blocks.q.val());
             self.two_failed.d.next = !self.between_blocks.q.val()
-                && (self.two_failed.q.val() || (self.one_failed.q.val() && self.failed.val()));
+                && (self.two_failed.q.val() || (self.one_failed.q.val() && self.sink.beat.val().failed));
         }
-        self.just_failed.d.next = self.valid.val() && self.failed.val();
+        self.just_failed.d.next = self.sink.valid.val() && self.sink.beat.val().failed;
         if self.store_counts.val() {
-            self.overflowed.next = self.is_overlong.val();
-            if self.valid.val() && self.failed.val() {
-                self.culprit.d.next = self.row_number.val();
+            self.overflowed.next = self.numbers.overflowed.val();
+            if self.sink.valid.val() && self.sink.beat.val().failed {
+                self.culprit.d.next = self.numbers.row_number.val();
             }
         } else if self.just_failed.q.val() {
             self.culprit.d.next = self.index.q.val();
         }
 
-        if self.rst.val() {
+        if self.control.rst.val() {
             self.between_blocks.d.next = true;
             self.just_ended.d.next = false;
             self.just_followed.d.next = false;

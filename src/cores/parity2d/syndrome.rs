@@ -3,7 +3,7 @@
 use super::row_tally::RowTally;
 use crate::Optimize;
 use crate::cores::parts::{
-    BitLocator, Delay, FreeRunning, Pace, Register, Source, StoredRow, XorFold, constant,
+    BitLocator, Delay, FreeRunning, Pace, Register, RowNumbers, Source, StoredRow, Stream, XorFold, constant,
 };
 use crate::model::Parity;
 use rust_hdl::prelude::*;
@@ -36,12 +36,10 @@ part! {
         pub data: Signal<In, Bits<32>>,
         pub parity: Signal<In, Bit>,
         pub last: Signal<In, Bit>,
-        pub row_number: Signal<In, Bits<16>>,
-        pub is_overlong: Signal<In, Bit>,
+        pub numbers: RowNumbers,
         pub to_store: Source<StoredRow>,
         pub repair: Source<Repair>,
         pub status: Signal<Out, Status>,
-        pub failed_row: Signal<Out, Bits<16>>,
         free: FreeRunning,
         taken_valid: Register<Bit>,
         taken_data: Register<Bits<32>>,
@@ -99,6 +97,7 @@ impl Logic for SyndromeChecker {
         );
         self.free.rst.next = self.rst.val();
         Pace::join(&mut self.free.pace, &mut self.checked.control);
+        Pace::join(&mut self.free.pace, &mut self.rows.control);
         Pace::join(&mut self.free.pace, &mut self.columns.control);
         Pace::join(&mut self.free.pace, &mut self.failed_columns.control);
         self.repair.valid.next = self.committing.q.val();
@@ -109,7 +108,6 @@ impl Logic for SyndromeChecker {
             self.repair.beat.next.flip = true;
             self.repair.beat.next.column = self.report.q.val().bit;
         }
-        self.failed_row.next = self.rows.failed_row.val();
         self.status.next = self.report.q.val();
 
         comment!("Take: a wide row's parity is too deep for one clock, so it");
@@ -139,12 +137,8 @@ impl Logic for SyndromeChecker {
         self.checked.sink.beat.next.last = self.taken_last.q.val();
         self.checked.sink.beat.next.failed =
             self.parity_track.q.val() ^ self.parity_to_bit_15.q.val() ^ self.parity_from_bit_16.q.val();
-        self.rows.rst.next = self.rst.val();
-        self.rows.row_number.next = self.row_number.val();
-        self.rows.is_overlong.next = self.is_overlong.val();
-        self.rows.valid.next = self.checked.source.valid.val();
-        self.rows.last.next = self.checked.source.beat.val().last;
-        self.rows.failed.next = self.checked.source.beat.val().failed;
+        RowNumbers::link(&mut self.numbers, &mut self.rows.numbers);
+        Stream::join(&mut self.checked.source, &mut self.rows.sink);
 
         comment!("Hold: only the next row tells if this is the last data row.");
         if self.checked.source.valid.val() {

@@ -5,7 +5,7 @@
 //! ```
 
 use super::ram::Ram;
-use super::{Register, Sink, constant};
+use super::{Register, Sink, Source, constant};
 use crate::Optimize;
 use rust_hdl::prelude::*;
 
@@ -23,9 +23,9 @@ part! {
         pub commit: Signal<In, Bit>,
         /// Forgets every beat that is not released, this clock's included.
         pub discard: Signal<In, Bit>,
-        pub tvalid: Signal<Out, Bit>,
+        /// A beat stays on offer until `tready`.
+        pub source: Source<T>,
         pub tready: Signal<In, Bit>,
-        pub offer: Signal<Out, T>,
         next_write: Signal<Local, Bits<16>>,
         released_to: Signal<Local, Bits<16>>,
         is_stalled: Signal<Local, Bit>,
@@ -74,8 +74,8 @@ impl<T: Synth> Logic for FrameFifo<T> {
         clock!(self, clock, beats);
         dff_setup!(self, clock, write, committed, read, offering);
         dff_setup!(self, clock, last_read, last_committed, was_full, has_released);
-        self.tvalid.next = self.offering.q.val();
-        self.offer.next = self.beats.read_data.val();
+        self.source.valid.next = self.offering.q.val();
+        self.source.beat.next = self.beats.read_data.val();
 
         comment!("Full and empty would look alike, so each pointer has one");
         comment!("more bit than an address, which counts laps.");
@@ -113,9 +113,8 @@ impl<T: Synth> Logic for FrameFifo<T> {
         } else if self.reads.val() {
             self.read.d.next = self.read.q.val() + 1;
         }
-        self.beats.write_enable.next = self.sink.valid.val();
+        Sink::<T>::link(&mut self.sink, &mut self.beats.write);
         self.beats.write_address.next = self.write.q.val() & !self.one_lap.val();
-        self.beats.write_data.next = self.sink.beat.val();
         self.beats.read_enable.next = self.reads.val();
         self.beats.read_address.next = self.read.q.val() & !self.one_lap.val();
 

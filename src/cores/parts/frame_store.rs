@@ -1,12 +1,12 @@
 //! Keeps each frame until its verdict, and lets out only the good ones.
 //!
 //! ```text
-//!  sink ─► frame FIFO ─► offer
+//!  sink ─► frame FIFO ─► source
 //!            ▲ commit or discard
 //!  verdict ──┴── length limit, room ─► fate
 //! ```
 
-use super::{FrameFifo, Register, Sink, Timer, bits_for};
+use super::{FrameFifo, Register, Sink, Source, Timer, bits_for};
 use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
@@ -45,9 +45,9 @@ part! {
         pub verdict: Sink<Bit>,
         pub has_room: Signal<Out, Bit>,
         pub fate: Signal<Out, Fate>,
-        pub tvalid: Signal<Out, Bit>,
+        /// A beat stays on offer until `tready`.
+        pub source: Source<StoredByte>,
         pub tready: Signal<In, Bit>,
-        pub offer: Signal<Out, StoredByte>,
         length: Timer,
         is_at_limit: Signal<Local, Bit>,
         refuses: Signal<Local, Bit>,
@@ -92,8 +92,7 @@ impl Logic for FrameStore {
         dff_setup!(self, clock, was_lost);
         self.fifo.rst.next = self.rst.val();
         self.fifo.tready.next = self.tready.val();
-        self.tvalid.next = self.fifo.tvalid.val();
-        self.offer.next = self.fifo.offer.val();
+        Source::<StoredByte>::link(&mut self.source, &mut self.fifo.source);
 
         comment!("An overlong frame would fill the FIFO and jam it, so the");
         comment!("rest of it is taken and not stored.");

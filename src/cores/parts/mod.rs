@@ -29,7 +29,7 @@ pub(crate) use plug::{Flat, Plug, plugs_into};
 pub(crate) use ram::RAM_VERILOG;
 pub(crate) use register::{REGISTER_VERILOG, Register};
 pub(crate) use skid_buffer::SkidBuffer;
-pub(crate) use store::{Blocks, Store, StoredRow};
+pub(crate) use store::{Blocks, RowCount, RowNumbers, Store, StoredRow};
 pub(crate) use timer::{Span, Timer};
 pub(crate) use wiring::{Control, FreeRunning, Own, Pace, Sink, Source, Stream};
 pub(crate) use xor_fold::{Word, XorFold};

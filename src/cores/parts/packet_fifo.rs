@@ -8,7 +8,7 @@
 use super::fifo_control::FifoControl;
 use super::ram::Ram;
 use super::store::{StorePorts, StoredRow};
-use super::{Control, Flat, Own, Register, bits_for, plugs_into};
+use super::{Control, Flat, Own, Register, Sink, bits_for, plugs_into};
 use rust_hdl::prelude::*;
 
 /// The reserve that the FIFO needs itself: two clocks to stop, an address that its pointers
@@ -72,22 +72,20 @@ impl<V: Synth> Logic for PacketFifo<V> {
 
         comment!("Rows come in for as long as there is room.");
         self.ready.d.next = self.pointers.has_room.val();
-        self.row_number.next = 0.into();
-        self.overflowed.next = false;
+        self.count.row_number.next = 0.into();
+        self.count.overflowed.next = false;
         self.tready.next = self.ready.q.val();
 
         comment!("The rows, in order of arrival.");
-        self.rows.write_enable.next = self.sink.valid.val();
+        Own::<Sink<StoredRow>>::link(&mut self.ports.sink, &mut self.rows.write);
         self.rows.write_address.next = self.pointers.write_address.val();
-        self.rows.write_data.next = self.sink.beat.val();
         self.rows.read_enable.next = self.control.enable.val();
         self.rows.read_address.next = self.pointers.read_address.val();
 
         comment!("Verdicts would need a FIFO of their own. Each lies at the");
         comment!("address of its block's first row instead.");
-        self.verdicts.write_enable.next = self.verdict.valid.val();
+        Own::<Sink<V>>::link(&mut self.ports.verdict, &mut self.verdicts.write);
         self.verdicts.write_address.next = self.pointers.block_address.val();
-        self.verdicts.write_data.next = self.verdict.beat.val();
         self.verdicts.read_enable.next = self.control.enable.val();
         self.verdicts.read_address.next = self.pointers.read_address.val();
 

@@ -87,8 +87,8 @@ impl<V: Synth> Logic for PingPong<V> {
         dff_setup!(self, clock, write_half, write_row, reading, read_row, length, runs_on);
         dff_setup!(self, clock, kept_verdict, kept_failed_row, fetched_valid, fetched_failed);
         self.tready.next = self.ready.q.val();
-        self.row_number.next = self.write_row.q.val();
-        self.overflowed.next = self.runs_on.q.val();
+        self.count.row_number.next = self.write_row.q.val();
+        self.count.overflowed.next = self.runs_on.q.val();
 
         comment!("Close a half at its block's end, or when a row finds it");
         comment!("full. That surplus row then opens the other half.");
@@ -117,11 +117,11 @@ impl<V: Synth> Logic for PingPong<V> {
             self.has_rows.d.next = self.has_rows.q.val() || self.writes.q.val();
             self.was_full.d.next = self.is_full.val();
         }
-        self.rows.write_enable.next = self.writes.q.val();
+        self.rows.write.valid.next = self.writes.q.val();
         self.rows.write_address.next =
             self.write_row.q.val().replace_bit(self.half_bit.val().index(), self.write_half.q.val());
-        self.rows.write_data.next.data = self.sink.beat.val().data;
-        self.rows.write_data.next.failed = self.sink.beat.val().failed;
+        self.rows.write.beat.next.data = self.sink.beat.val().data;
+        self.rows.write.beat.next.failed = self.sink.beat.val().failed;
         self.rows.read_enable.next = self.control.enable.val();
         self.read_half.next = !self.write_half.q.val();
         self.rows.read_address.next =
@@ -133,7 +133,7 @@ impl<V: Synth> Logic for PingPong<V> {
             self.length.d.next = self.write_row.q.val() & self.row_mask.val();
             self.runs_on.d.next = self.has_surplus.q.val();
             self.kept_verdict.d.next = self.verdict.beat.val();
-            self.kept_failed_row.d.next = self.failed_row.val();
+            self.kept_failed_row.d.next = self.count.failed_row.val();
         }
 
         comment!("Read. The count has moved on by the time that a row comes");

@@ -1,6 +1,6 @@
 //! The RAM primitive.
 
-use super::constant;
+use super::{Sink, constant};
 use rust_hdl::prelude::*;
 
 /// What rust-hdl's own generator prints. Ours recognises a RAM by it.
@@ -12,7 +12,7 @@ initial begin
     for (index = 0; index < (1 << address_bits); index = index + 1) cells[index] = 0;
 end
 always @(posedge clock) begin
-    if (write_enable) cells[write_address] <= write_data;
+    if (write$valid) cells[write_address] <= write$beat;
     if (read_enable) read_data <= cells[read_address];
 end";
 
@@ -22,9 +22,8 @@ part! {
     /// On a chip, a word read while it is written is undefined, so its user must not depend on one.
     pub(crate) struct Ram<T: Synth> {
         pub clock: Signal<In, Clock>,
-        pub write_enable: Signal<In, Bit>,
+        pub write: Sink<T>,
         pub write_address: Signal<In, Bits<16>>,
-        pub write_data: Signal<In, T>,
         pub read_enable: Signal<In, Bit>,
         pub read_address: Signal<In, Bits<16>>,
         pub read_data: Signal<Out, T>,
@@ -50,8 +49,8 @@ impl<T: Synth> Logic for Ram<T> {
             if self.read_enable.val() {
                 self.read_data.next = self._cells[self.read_address.val().index()];
             }
-            if self.write_enable.val() {
-                self._cells[self.write_address.val().index()] = self.write_data.val();
+            if self.write.valid.val() {
+                self._cells[self.write_address.val().index()] = self.write.beat.val();
             }
         }
     }

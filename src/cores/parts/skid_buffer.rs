@@ -1,11 +1,11 @@
 //! The output stage of a stream core.
 //!
 //! ```text
-//!  speed:  input ─► newest ─┬────────► mux ─► offer      area:  input ─┬────────► mux ─► offer
+//!  speed:  input ─► newest ─┬────────► mux ─► source     area:  input ─┬────────► mux ─► source
 //!                           └► older ──┘                               └► spare ──┘     (a register)
 //! ```
 
-use super::{Flat, Pace, Plug, Register, Sink, plugs_into};
+use super::{Flat, Pace, Plug, Register, Sink, Source, plugs_into};
 use crate::Optimize;
 use rust_hdl::prelude::*;
 
@@ -18,9 +18,9 @@ pub(crate) struct SkidPorts<T: Synth> {
     pub pace: Pace,
     /// What the enable will be on the next clock.
     pub will_enable: Signal<Out, Bit>,
-    pub tvalid: Signal<Out, Bit>,
+    /// A beat stays on offer until `tready`.
+    pub source: Source<T>,
     pub tready: Signal<In, Bit>,
-    pub offer: Signal<Out, T>,
 }
 
 /// No input may reach an output within a clock, so a pipeline hears of a stall one clock late.
@@ -68,7 +68,7 @@ impl<T: Synth> Logic for MuxLast<T> {
         self.pace.rst.next = self.rst.val();
         self.pace.enable.next = self.enable.q.val();
         self.pace.stall.next = self.offers_older.q.val();
-        self.tvalid.next = self.offering.q.val();
+        self.source.valid.next = self.offering.q.val();
 
         comment!("A clock enable that waited for tready would be too slow.");
         comment!("So a stalled beat still moves one register on, and the");
@@ -82,10 +82,10 @@ impl<T: Synth> Logic for MuxLast<T> {
         }
         if self.offers_older.q.val() {
             self.newest_will_be_valid.next = self.newest_valid.q.val();
-            self.offer.next = self.older.q.val();
+            self.source.beat.next = self.older.q.val();
         } else {
             self.newest_will_be_valid.next = self.sink.valid.val();
-            self.offer.next = self.newest.q.val();
+            self.source.beat.next = self.newest.q.val();
         }
         self.newest_valid.d.next = self.newest_will_be_valid.val();
         self.offering.d.next = self.is_stalled.val() || self.newest_will_be_valid.val();
@@ -122,8 +122,8 @@ impl<T: Synth> Logic for MuxFirst<T> {
         self.pace.rst.next = self.rst.val();
         self.pace.enable.next = self.enable.q.val();
         self.pace.stall.next = !self.enable.q.val();
-        self.tvalid.next = self.offering.q.val();
-        self.offer.next = self.out.q.val();
+        self.source.valid.next = self.offering.q.val();
+        self.source.beat.next = self.out.q.val();
 
         comment!("A beat that arrives during a stall waits in the spare");
         comment!("register, and the pipeline stops until that is empty.");
@@ -163,8 +163,8 @@ impl<T: Synth> Logic for NoSpare<T> {
     fn update(&mut self) {
         dff_setup!(self, clock, offering, out);
         self.pace.rst.next = self.rst.val();
-        self.tvalid.next = self.offering.q.val();
-        self.offer.next = self.out.q.val();
+        self.source.valid.next = self.offering.q.val();
+        self.source.beat.next = self.out.q.val();
         self.will_enable.next = false;
 
         comment!("The pipeline moves unless a beat is waiting for the sink.");

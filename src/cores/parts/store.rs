@@ -15,6 +15,26 @@ pub(crate) struct StoredRow {
     pub data: Bits<32>,
 }
 
+/// The small store counts rows anyway, so in the area profile nothing else does.
+#[derive(LogicInterface, Default)]
+#[join = "RowNumbers"]
+pub(crate) struct RowCount {
+    /// The number of the row on `sink`.
+    pub row_number: Signal<Out, Bits<16>>,
+    /// Its block is too long.
+    pub overflowed: Signal<Out, Bit>,
+    /// With the verdict: the row that failed, since that store keeps no flag beside each.
+    pub failed_row: Signal<In, Bits<16>>,
+}
+
+/// The other end of a [`RowCount`].
+#[derive(LogicInterface, Default)]
+pub(crate) struct RowNumbers {
+    pub row_number: Signal<In, Bits<16>>,
+    pub overflowed: Signal<In, Bit>,
+    pub failed_row: Signal<Out, Bits<16>>,
+}
+
 #[derive(LogicInterface, Default)]
 pub(crate) struct StorePorts<V: Synth> {
     pub clock: Signal<In, Clock>,
@@ -30,12 +50,8 @@ pub(crate) struct StorePorts<V: Synth> {
     pub sink: Sink<StoredRow>,
     /// Releases the rows of earlier clocks, with their block's verdict.
     pub verdict: Sink<V>,
-    /// With the verdict: the row that failed, for a store that keeps no flag beside each.
-    pub failed_row: Signal<In, Bits<16>>,
     pub source: Source<StoredRow>,
-    /// Only in the area profile: the number of the row on `sink`, and whether its block is too long.
-    pub row_number: Signal<Out, Bits<16>>,
-    pub overflowed: Signal<Out, Bit>,
+    pub count: RowCount,
     pub out_verdict: Signal<Out, V>,
 }
 

@@ -166,8 +166,7 @@ impl Logic for Deframer {
         self.hunter.timeout.next = self.timeout.val();
         self.hunter.valid.next = self.sink.valid.val() && self.is_outside.val();
         self.hunter.character.next = self.sink.beat.val();
-        self.unescaper.valid.next = self.sink.valid.val();
-        self.unescaper.character.next = self.sink.beat.val();
+        Sink::<Character>::link(&mut self.sink, &mut self.unescaper.sink);
         self.unescaper.is_active.next = !self.timeout.val()
             && (self.in_text.val()
                 || self.at_closer.val()

@@ -131,10 +131,10 @@ impl Logic for Receiver {
 
         Stream::join(&mut self.reader.source, &mut self.skid.sink);
         self.skid.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.skid.tvalid.val();
-        self.m_axis_tdata.next = self.skid.offer.val().byte;
-        self.m_axis_tlast.next = self.skid.offer.val().last;
-        self.m_axis_tuser.next = self.skid.offer.val().bad;
+        self.m_axis_tvalid.next = self.skid.source.valid.val();
+        self.m_axis_tdata.next = self.skid.source.beat.val().byte;
+        self.m_axis_tlast.next = self.skid.source.beat.val().last;
+        self.m_axis_tuser.next = self.skid.source.beat.val().bad;
 
         if self.rst.val() {
             self.is_stray.d.next = false;

@@ -120,8 +120,7 @@ impl Logic for Transmitter {
         self.inlet.sink.beat.next.last = self.s_axis_tlast.val();
         self.inlet.sink.beat.next.marked = self.s_axis_tuser.val();
         self.inlet.tready.next = self.framer.take.val();
-        self.framer.sink.valid.next = self.inlet.tvalid.val();
-        self.framer.sink.beat.next = self.inlet.offer.val();
+        Stream::join(&mut self.inlet.source, &mut self.framer.sink);
 
         comment!("Report each payload once.");
         self.good.d.next = self.coder.pace.enable.val()
@@ -136,23 +135,24 @@ impl Logic for Transmitter {
         Stream::join(&mut self.coder.source, &mut self.skid.sink);
 
         comment!("A counted frame waits in a FIFO until it is known to be whole.");
-        self.is_stored.next = self.skid.tvalid.val() && !self.fifo.is_full.val();
+        self.is_stored.next = self.skid.source.valid.val() && !self.fifo.is_full.val();
         self.fifo.sink.valid.next = self.is_stored.val();
-        self.fifo.sink.beat.next = self.skid.offer.val();
-        self.fifo.commit.next =
-            self.is_stored.val() && self.skid.offer.val().last && !self.skid.offer.val().is_withheld;
-        self.fifo.discard.next = self.is_stored.val() && self.skid.offer.val().is_withheld;
+        self.fifo.sink.beat.next = self.skid.source.beat.val();
+        self.fifo.commit.next = self.is_stored.val()
+            && self.skid.source.beat.val().last
+            && !self.skid.source.beat.val().is_withheld;
+        self.fifo.discard.next = self.is_stored.val() && self.skid.source.beat.val().is_withheld;
         self.fifo.tready.next = self.m_axis_tready.val();
         if self.withholds.val() {
             self.skid.tready.next = !self.fifo.is_full.val();
-            self.m_axis_tvalid.next = self.fifo.tvalid.val();
-            self.m_axis_tdata.next = self.fifo.offer.val().byte;
-            self.m_axis_tlast.next = self.fifo.offer.val().last;
+            self.m_axis_tvalid.next = self.fifo.source.valid.val();
+            self.m_axis_tdata.next = self.fifo.source.beat.val().byte;
+            self.m_axis_tlast.next = self.fifo.source.beat.val().last;
         } else {
             self.skid.tready.next = self.m_axis_tready.val();
-            self.m_axis_tvalid.next = self.skid.tvalid.val();
-            self.m_axis_tdata.next = self.skid.offer.val().byte;
-            self.m_axis_tlast.next = self.skid.offer.val().last;
+            self.m_axis_tvalid.next = self.skid.source.valid.val();
+            self.m_axis_tdata.next = self.skid.source.beat.val().byte;
+            self.m_axis_tlast.next = self.skid.source.beat.val().last;
         }
 
         if self.rst.val() {

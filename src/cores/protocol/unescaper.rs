@@ -1,7 +1,7 @@
 //! Takes escapes and fillers out of a text.
 
 use super::classifier::Character;
-use crate::cores::parts::{Control, Register, constant};
+use crate::cores::parts::{Control, Register, Sink, constant};
 use crate::model::protocol::{Coding, End, Rules};
 use rust_hdl::prelude::*;
 
@@ -10,8 +10,7 @@ part! {
     pub(super) struct Unescaper {
         pub clock: Signal<In, Clock>,
         pub control: Control,
-        pub valid: Signal<In, Bit>,
-        pub character: Signal<In, Character>,
+        pub sink: Sink<Character>,
         /// The frame is in a part that has escapes and fillers.
         pub is_active: Signal<In, Bit>,
         /// The character stands for nothing by itself.
@@ -52,10 +51,10 @@ impl Logic for Unescaper {
         if self.control.rst.val() {
             self.was_escape.d.next = false;
         } else if self.control.enable.val() {
-            self.was_escape.d.next = (self.follows_escape.val() && !self.valid.val())
+            self.was_escape.d.next = (self.follows_escape.val() && !self.sink.valid.val())
                 || (self.is_active.val()
-                    && self.valid.val()
-                    && self.character.val().is_escape
+                    && self.sink.valid.val()
+                    && self.sink.beat.val().is_escape
                     && !self.was_escape.q.val());
         }
 
@@ -63,27 +62,27 @@ impl Logic for Unescaper {
         comment!("escaped text it disarms it, unless it also changes it.");
         if self.doubles.val() {
             self.is_control.next = self.follows_escape.val() || !self.is_active.val();
-            self.is_swallowed.next = (self.follows_escape.val() && self.character.val().is_filler)
-                || (self.is_active.val() && !self.was_escape.q.val() && self.character.val().is_escape);
+            self.is_swallowed.next = (self.follows_escape.val() && self.sink.beat.val().is_filler)
+                || (self.is_active.val() && !self.was_escape.q.val() && self.sink.beat.val().is_escape);
         } else {
             self.is_control.next = !self.follows_escape.val() || self.escape_xor.val().any();
             self.is_swallowed.next = self.is_active.val()
                 && !self.was_escape.q.val()
-                && (self.character.val().is_escape || self.character.val().is_filler);
+                && (self.sink.beat.val().is_escape || self.sink.beat.val().is_filler);
         }
         self.is_not_data.next =
-            self.doubles.val() && self.follows_escape.val() && !self.character.val().is_escape;
-        self.meaning.next = self.character.val();
-        self.meaning.next.is_opener = self.character.val().is_opener && self.is_control.val();
-        self.meaning.next.is_closer = self.character.val().is_closer && self.is_control.val();
+            self.doubles.val() && self.follows_escape.val() && !self.sink.beat.val().is_escape;
+        self.meaning.next = self.sink.beat.val();
+        self.meaning.next.is_opener = self.sink.beat.val().is_opener && self.is_control.val();
+        self.meaning.next.is_closer = self.sink.beat.val().is_closer && self.is_control.val();
         if self.follows_escape.val() {
-            self.meaning.next.byte = self.character.val().byte ^ self.escape_xor.val();
+            self.meaning.next.byte = self.sink.beat.val().byte ^ self.escape_xor.val();
         }
         if self.has_escapes.val() {
             self.meaning.next.is_special = self.is_not_data.val()
                 || (self.is_control.val()
-                    && ((self.closer_ends_text.val() && self.character.val().is_closer)
-                        || (self.opener_restarts.val() && self.character.val().is_opener)));
+                    && ((self.closer_ends_text.val() && self.sink.beat.val().is_closer)
+                        || (self.opener_restarts.val() && self.sink.beat.val().is_opener)));
         }
         self.token.next = self.meaning.val();
     }

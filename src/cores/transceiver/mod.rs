@@ -176,9 +176,9 @@ impl Logic for Transceiver {
         self.store.verdict.valid.next = self.reader.verdict.valid.val();
         self.store.verdict.beat.next = self.reader.verdict.beat.val().is_bad;
         self.store.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.store.tvalid.val();
-        self.m_axis_tdata.next = self.store.offer.val().byte;
-        self.m_axis_tlast.next = self.store.offer.val().last;
+        self.m_axis_tvalid.next = self.store.source.valid.val();
+        self.m_axis_tdata.next = self.store.source.beat.val().byte;
+        self.m_axis_tlast.next = self.store.source.beat.val().last;
 
         comment!("One fault leads to others, so report the likeliest cause.");
         self.is_malformed.next = self.store.fate.val().is_bad

@@ -28,7 +28,6 @@ crate::ports! {
         is_unframed: Register<Bit>,
         opens: Signal<Local, Bit>,
         closes: Signal<Local, Bit>,
-        has_byte: Signal<Local, Bit>,
         is_taken: Signal<Local, Bit>,
         whole: FrameFilter,
         transmitter: Transmitter,
@@ -63,17 +62,16 @@ impl Logic for Sender {
         self.whole.s_axis_tuser.next = self.s_axis_tuser.val();
         self.whole.m_axis_tready.next = self.transmitter.s_axis_tready.val();
         if self.stores.val() {
-            self.has_byte.next = self.whole.m_axis_tvalid.val();
+            self.transmitter.s_axis_tvalid.next = self.whole.m_axis_tvalid.val();
             self.transmitter.s_axis_tdata.next = self.whole.m_axis_tdata.val();
             self.transmitter.s_axis_tlast.next = self.whole.m_axis_tlast.val();
             self.is_taken.next = self.whole.s_axis_tready.val();
         } else {
-            self.has_byte.next = self.s_axis_tvalid.val() && self.is_framed.q.val();
+            self.transmitter.s_axis_tvalid.next = self.s_axis_tvalid.val() && self.is_framed.q.val();
             self.transmitter.s_axis_tdata.next = self.s_axis_tdata.val();
             self.transmitter.s_axis_tlast.next = self.s_axis_tlast.val();
             self.is_taken.next = self.transmitter.s_axis_tready.val();
         }
-        self.transmitter.s_axis_tvalid.next = self.has_byte.val();
         self.transmitter.s_axis_tuser.next = self.s_axis_tuser.val() && !self.stores.val();
         self.send_error.next = self.transmitter.status_bad.val()
             || (self.stores.val() && (self.whole.status_bad.val() || self.whole.status_overflow.val()));
@@ -100,7 +98,7 @@ impl Logic for Sender {
         self.drained.clear.next = self.opens.val()
             || self.is_framed.q.val()
             || self.is_unframed.q.val()
-            || self.has_byte.val()
+            || self.transmitter.s_axis_tvalid.val()
             || self.transmitter.m_axis_tvalid.val();
         self.is_framed.d.next =
             (self.opens.val() && !self.unframed.val()) || (self.is_framed.q.val() && !self.closes.val());

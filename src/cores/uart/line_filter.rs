@@ -1,21 +1,21 @@
 //! Brings a pin into the clock's domain, and takes the glitches off it.
 
 use super::Rate;
-use crate::cores::parts::{Hint, Register, Span, Timer};
+use crate::cores::parts::{Control, Hint, Register, Span, Timer};
 use rust_hdl::prelude::*;
 
 part! {
     /// `level` follows `pin` once the pin has held still, so both edges are equally late.
     pub(super) struct LineFilter {
         pub clock: Signal<In, Clock>,
-        pub rst: Signal<In, Bit>,
+        /// It never stalls.
+        pub control: Control,
         pub pin: Signal<In, Bit>,
         pub longest_glitch: Signal<In, Span>,
         pub level: Signal<Out, Bit>,
         synchroniser: Synchroniser,
         steady: Register<Bit>,
         glitch: Timer,
-
     }
 }
 
@@ -39,7 +39,7 @@ impl Logic for LineFilter {
         dff_setup!(self, clock, steady);
         self.level.next = self.steady.q.val();
 
-        self.synchroniser.rst.next = self.rst.val();
+        Control::link(&mut self.control, &mut self.synchroniser.control);
         self.synchroniser.pin.next = self.pin.val();
 
         comment!("Filter: believe a new level only after it has lasted.");
@@ -51,7 +51,7 @@ impl Logic for LineFilter {
             self.steady.d.next = self.synchroniser.level.val();
         }
 
-        if self.rst.val() {
+        if self.control.rst.val() {
             self.steady.d.next = true;
         }
     }
@@ -60,7 +60,7 @@ impl Logic for LineFilter {
 part! {
     struct Synchroniser {
         clock: Signal<In, Clock>,
-        rst: Signal<In, Bit>,
+        control: Control,
         pin: Signal<In, Bit>,
         level: Signal<Out, Bit>,
         metastable: Register<Bit>,
@@ -88,7 +88,7 @@ impl Logic for Synchroniser {
         comment!("The pin changes at any time, so it passes two registers.");
         self.metastable.d.next = self.pin.val();
         self.settled.d.next = self.metastable.q.val();
-        if self.rst.val() {
+        if self.control.rst.val() {
             self.metastable.d.next = true;
             self.settled.d.next = true;
         }

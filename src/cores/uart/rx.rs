@@ -155,9 +155,11 @@ impl<const BITS: usize> Logic for UartRx<BITS> {
         self.filter.longest_glitch.next = self.divisor.spans.val().eighth;
         self.sampler.whole_bit.next = self.divisor.spans.val().whole;
         self.sampler.half_bit.next = self.divisor.spans.val().half;
-        self.filter.rst.next = self.rst.val();
+        self.free.rst.next = self.rst.val();
+        Pace::join(&mut self.free.pace, &mut self.filter.control);
+        Pace::join(&mut self.free.pace, &mut self.sampler.control);
+        Pace::join(&mut self.free.pace, &mut self.data.control);
         self.filter.pin.next = self.rxd.val();
-        self.sampler.rst.next = self.rst.val();
         self.sampler.level.next = self.filter.level.val();
         self.m_axis_tvalid.next = self.offered.q.val();
         self.m_axis_tdata.next = self.offer.q.val();
@@ -169,8 +171,6 @@ impl<const BITS: usize> Logic for UartRx<BITS> {
 
         comment!("Check the character's parity and stop bit.");
         self.arrived.d.next = self.sampler.done.val();
-        self.free.rst.next = self.rst.val();
-        Pace::join(&mut self.free.pace, &mut self.data.control);
         self.data.sink.valid.next = false;
         self.data.sink.beat.next = bit_cast::<BITS, 32>(self.sampler.samples.val() & self.data_mask.val());
         self.wrong_parity.d.next = self.sampler.done.val()

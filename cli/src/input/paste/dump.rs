@@ -74,7 +74,7 @@ impl Columns {
                 if agrees(groups.concat()) {
                     let is_in_doubt = swapped != groups.concat()
                         && agrees(swapped)
-                        && (groups[0].len() > 2 || text.starts_with('>'));
+                        && (groups[0].len() > 2 || (text.starts_with('>') && text.trim_end().ends_with('<')));
                     return if is_in_doubt {
                         Err(UNKNOWN_ORDER.into())
                     } else {
@@ -86,9 +86,10 @@ impl Columns {
             }
             let (word, after) = text
                 .split_at(text.find(|each: char| each.is_whitespace() || each == '-').unwrap_or(text.len()));
-            let fits = groups
-                .last()
-                .is_none_or(|last| last.len() == groups[0].len() && word.len() <= 2 * last.len());
+            // Wide groups have no wider gap among them, so what follows one is text.
+            let fits = groups.last().is_none_or(|last| {
+                last.len() == groups[0].len() && word.len() <= 2 * last.len() && (last.len() == 1 || gap < 2)
+            });
             if !(is_hex(word) && word.len() % 2 == 0 && fits) {
                 rest = text;
                 break;
@@ -110,7 +111,7 @@ impl Columns {
                 Ok(Self { bytes: groups.concat(), has_text: false })
             }
             Some(2..) if rest.is_empty() && widest_gap <= 2 => Err(UNKNOWN_ORDER.into()),
-            Some(_) if is_set_off && narrowest_gap < 2 => {
+            Some(width) if is_set_off && (narrowest_gap < 2 || width > 1) => {
                 Err("the text column does not agree with the bytes; dump them again, or remove that column"
                     .into())
             }

@@ -83,7 +83,7 @@ fn after_time(text: &str, is_timed: bool) -> Option<&str> {
     let is_stamp = word.split_once('T').is_some_and(|(date, time)| is_date(date, false) && is_time(time))
         || (is_time(word) && (is_timed || word.len() != 8 || is_followed_by_bytes(':')))
         // Seconds, or sigrok's range of samples.
-        || (fields(word, &['.']).is_some_and(|fields| fields.len() == 2) && (is_followed_by_bytes('.') || word.len() > 5))
+        || (fields(word, &['.']).is_some_and(|fields| fields.len() == 2) && (is_followed_by_bytes('.') || (word.len() > 5 && (is_timed || !rest.is_empty()))))
         || (fields(word, &['-']).is_some_and(|fields| fields.len() == 2) && rest.starts_with("uart"));
     is_stamp.then_some(rest)
 }

@@ -9,6 +9,8 @@ mod sum;
 mod wrapping_fletcher;
 mod xor;
 
+pub use crc::crc_basis;
+
 use crate::cores::parts::{Control, Plug};
 use crate::model::{Arithmetic, ByteOrder, Check, SumFinish};
 use crate::{Error, Optimize};

@@ -51,6 +51,11 @@ part! {
 
 plugs_into!(impl[const BITS: usize] Direct<BITS> => EnginePorts<BITS>);
 
+/// With the final inversion inside the register, the check needs no LUTs of its own.
+pub(super) fn inversion(crc: Crc) -> u64 {
+    if crc.refout { crc.xorout } else { reflected(crc.xorout, crc.width) }
+}
+
 impl<const BITS: usize> Direct<BITS> {
     pub fn new(crc: Crc, Needs { duty, has_keep, leaves_gaps, .. }: Needs) -> Self {
         // With the seed's multiplexer in it, a wide dividend is too big for synthesis to copy into the network.
@@ -65,8 +70,7 @@ impl<const BITS: usize> Direct<BITS> {
         // A shifter before the network leaves no time for a second layer of sharing.
         let layers = if shifts { 1 } else { 2 };
         let init = reflected(crc.init, width);
-        // With the inversion inside the register, the check needs no LUTs of its own.
-        let inversion = if crc.refout { crc.xorout } else { reflected(crc.xorout, width) };
+        let inversion = inversion(crc);
         let residues = residues(crc, if has_keep { lanes } else { 1 })
             .map(|residue| reflected(residue, width) ^ inversion);
         assemble!(Direct {

@@ -21,6 +21,16 @@ pub(super) fn engine<const BITS: usize>(crc: Crc, needs: Needs) -> (Engine<BITS>
     }
 }
 
+/// How an engine's register holds the remainder: XOR it with the number, and each row then gives one bit's terms.
+/// The proofs check this, and do not trust it.
+#[doc(hidden)]
+pub fn crc_basis(crc: Crc, lanes: usize, optimize: Optimize) -> (Vec<u64>, u64) {
+    match optimize {
+        Optimize::Speed => (algebra::Plan::new(crc, lanes).to_remainder.rows(crc.width), 0),
+        Optimize::Area => ((0..crc.width).rev().map(|bit| 1 << bit).collect(), direct::inversion(crc)),
+    }
+}
+
 /// Counts a beat's unused lanes, modulo their number. `keep` is filled from lane 0, so each bit of
 /// the count is the XOR of the lanes at which it toggles.
 fn padding_counter(lanes: usize) -> Xors {

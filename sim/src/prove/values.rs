@@ -1,0 +1,122 @@
+//! The properties that say what a core computes, and not only how it hands it over.
+
+use super::Property;
+use super::lemmas::Induction;
+use super::properties::property;
+use crate::Error;
+use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::model::{Arithmetic, Check, Crc, SumFinish};
+use lrc_hdl::{Core, Kind, Optimize};
+use std::slice::from_ref;
+
+pub(super) fn values(core: &Core) -> Result<Option<Property>, Error> {
+    Ok(match *core.kind() {
+        Kind::Accumulator { check: Check::Crc(crc), lanes, has_keep, .. } => {
+            Some(long_division(core, crc, lanes, has_keep)?)
+        }
+        Kind::Accumulator { check, .. } => definition(core, check),
+        Kind::Receiver { ref protocol, .. } => frames(core, protocol),
+        Kind::FrameFilter { max_bytes, .. } => Some(filter(core, max_bytes)),
+        _ => None,
+    })
+}
+
+/// How an XOR or a sum takes in a byte, and what it makes of its total `x`, in Verilog.
+pub(super) fn formula(check: Check) -> Option<(&'static str, &'static str)> {
+    Some(match check.arithmetic() {
+        Arithmetic::Xor { inverted } => ("^", if inverted { "~x" } else { "x" }),
+        Arithmetic::Sum { modulus: 128, .. } => ("+", "x & 127"),
+        Arithmetic::Sum { finish: SumFinish::Plain, .. } => ("+", "x"),
+        Arithmetic::Sum { finish: SumFinish::Negated, .. } => ("+", "-x"),
+        Arithmetic::Sum { finish: SumFinish::Inverted, .. } => ("+", "~x"),
+        Arithmetic::OnesComplement | Arithmetic::TwoSums { .. } | Arithmetic::Crc(_) => return None,
+    })
+}
+
+const DEFINITION: &str = "each frame's check equals its definition, and comes exactly when it should";
+
+fn definition(core: &Core, check: Check) -> Option<Property> {
+    let (combine, finish) = formula(check)?;
+    let defines: [(_, &dyn ToString); 3] =
+        [("COMBINE", &combine), ("FINISH(x)", &finish), ("LATENCY", &core.latency().data?)];
+    Some(property(
+        "definition",
+        DEFINITION,
+        from_ref(core),
+        include_str!("../../proofs/definition.sv"),
+        &defines,
+    ))
+}
+
+fn long_division(core: &Core, crc: Crc, lanes: usize, has_keep: bool) -> Result<Property, Error> {
+    let (module, latency, width) = (core.verilog()?, core.latency().data.unwrap_or(1), crc.width);
+    let lead =
+        module.storage().iter().filter(|register| register.name.starts_with("engine_moves_valid")).count();
+    let (basis, inversion) = lrc_hdl::cores::crc_basis(crc, lanes, core.optimize());
+    let literal = |value: u64| format!("{width}'h{value:x}");
+    let basis = format!("{{{}}}", basis.into_iter().rev().map(literal).collect::<Vec<_>>().join(", "));
+    let defines: [(_, &dyn ToString); 13] = [
+        ("WIDTH", &width),
+        ("POLY", &literal(crc.poly)),
+        ("INIT", &literal(crc.init)),
+        ("XOROUT", &literal(crc.xorout)),
+        ("REFIN", &u8::from(crc.refin)),
+        ("REFOUT", &u8::from(crc.refout)),
+        ("LATENCY", &latency),
+        ("LEAD", &lead),
+        ("BASIS", &basis),
+        ("INVERSION", &literal(inversion)),
+        ("MODULE", &module.name()),
+        (if has_keep { "KEEP_PORT" } else { "NO_KEEP_PORT" }, &""),
+        (if core.optimize() == Optimize::Area { "IS_AREA" } else { "IS_SPEED" }, &""),
+    ];
+    Ok(Property {
+        code: include_str!("../../proofs/crc.vh"),
+        depth: Some(latency + 2),
+        induction: Some(Induction {
+            crc_window: Some(latency + 1),
+            ..Induction::of_control("crc_progress.vh", latency + 1)
+        }),
+        ..property("definition", DEFINITION, from_ref(core), include_str!("../../proofs/crc.sv"), &defines)
+    })
+}
+
+fn frames(core: &Core, protocol: &Protocol) -> Option<Property> {
+    let (code, lemmas) = match protocol.name() {
+        _ if !protocol.options().is_empty() => return None,
+        "iso1155" => (include_str!("../../proofs/iso1155.vh"), "iso1155_frames.vh"),
+        "modbus-ascii" => (include_str!("../../proofs/modbus_ascii.vh"), "modbus_ascii_frames.vh"),
+        _ => return None,
+    };
+    let (latency, claim) = (
+        core.latency().status?,
+        format!("status_good pulses exactly for each frame that {} calls good", protocol.name()),
+    );
+    let plain = property(
+        "frames",
+        &claim,
+        from_ref(core),
+        include_str!("../../proofs/frames.sv"),
+        &[("LATENCY", &latency)],
+    );
+    Some(Property {
+        code,
+        depth: Some(latency + 12),
+        induction: Some(Induction::of_control(lemmas, 2)),
+        ..plain
+    })
+}
+
+fn filter(core: &Core, max_bytes: usize) -> Property {
+    // A last byte can wait for two clocks in the input's skid buffer.
+    let latency = core.latency().data.unwrap_or(0) + if core.optimize() == Optimize::Speed { 2 } else { 0 };
+    let claim =
+        "no byte of a marked or overlong frame comes out, and every other frame comes out whole and in order";
+    let defines: [(_, &dyn ToString); 2] = [("MAX_BYTES", &max_bytes), ("LATENCY", &latency)];
+    let clocks = latency + usize::from(core.optimize() == Optimize::Speed);
+    Property {
+        depth: Some(latency + 8),
+        induction: Some(Induction::of_data("filter.vh", clocks)),
+        ..property("filter", claim, from_ref(core), include_str!("../../proofs/filter.sv"), &defines)
+    }
+}
