@@ -129,7 +129,8 @@ impl Property {
             Answer::TimedOut => (timed_out("the search for a cover trace"), None),
             Answer::None => {
                 let why = "no cover trace is that short, so it may hold only because nothing happens";
-                (Outcome::Unknown(why.into()), None)
+                let failure = self.induction.and(induction.err()).map(|failure| format!(" ({failure})"));
+                (Outcome::Unknown(why.to_owned() + &failure.unwrap_or_default()), None)
             }
         })
     }

@@ -77,8 +77,8 @@ fn induction_proves_nothing_of_verilog_with_a_deep_fault() {
         (
             "accumulator --check crc-32 --lanes 4",
             "definition",
-            "assign check = ",
-            "assign check = {31'd0, &engine_state} ^ ",
+            "engine_state <= engine_recalled ^ ",
+            "engine_state <= engine_recalled ^ {31'd0, &engine_state} ^ ",
         ),
         (
             "accumulator --check crc-32 --optimize area",
@@ -104,7 +104,10 @@ fn induction_proves_nothing_of_verilog_with_a_deep_fault() {
         let mut property = property(text, name);
         property.depth = Some(1);
         let outcome = property.prove_edited(AMPLE, |module| module.text().replace(from, to)).unwrap();
-        assert!(matches!(&outcome, Outcome::Unknown(why) if why.contains("cover")), "{from}: {outcome:.80?}");
+        // Running out of time would not show that induction saw the fault.
+        let is_refuted =
+            |why: &str| why.contains("fails, with the lemmas") || why.contains("wrong remainder");
+        assert!(matches!(&outcome, Outcome::Unknown(why) if is_refuted(why)), "{from}: {outcome:.300?}");
     }
 }
 

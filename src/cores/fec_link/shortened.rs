@@ -20,6 +20,7 @@ crate::ports! {
         orc: OrcEncoder,
         enters: Signal<Local, Bit>,
         leaves: Signal<Local, Bit>,
+        byte_leaves: Signal<Local, Bit>,
         is_past_data: Signal<Local, Bit>,
         is_filling: Signal<Local, Bit>,
         /// The frame's bytes that are in the encoder.
@@ -55,9 +56,10 @@ impl Logic for ShortenedEncoder {
         self.m_axis_tlast.next = self.is_past_data.val();
         self.enters.next = self.s_axis_tvalid.val() && self.s_axis_tready.val();
         self.leaves.next = self.m_axis_tvalid.val() && self.m_axis_tready.val();
-        if self.enters.val() && !(self.leaves.val() && !self.orc.m_axis_tlast.val()) {
+        self.byte_leaves.next = self.leaves.val() && !self.orc.m_axis_tlast.val();
+        if self.enters.val() && !self.byte_leaves.val() {
             self.pending.d.next = self.pending.q.val() + 1;
-        } else if !self.enters.val() && self.leaves.val() && !self.orc.m_axis_tlast.val() {
+        } else if !self.enters.val() && self.byte_leaves.val() {
             self.pending.d.next = self.pending.q.val() - 1;
         }
         self.is_closing.d.next = (self.enters.val() && self.s_axis_tlast.val())

@@ -18,6 +18,7 @@ crate::ports! {
         is_ordinary: Register<Bit>,
         is_known: Register<Bit>,
         sends_row: Signal<Local, Bit>,
+        sends_last_row: Signal<Local, Bit>,
         is_open: Register<Bit>,
         is_escaped: Register<Bit>,
         is_closing: Register<Bit>,
@@ -51,6 +52,7 @@ impl Logic for Stuffer {
         self.is_known.d.next = self.s_axis_tvalid.val() && !self.s_axis_tready.val();
 
         comment!("Send a flag, the rows, and a flag.");
+        self.sends_last_row.next = self.sends_row.val() && self.s_axis_tlast.val();
         self.m_axis_tvalid.next = self.is_known.q.val() || self.is_closing.q.val();
         if !self.is_open.q.val() {
             self.m_axis_tdata.next = self.flag.val();
@@ -63,9 +65,8 @@ impl Logic for Stuffer {
         }
         if self.m_axis_tvalid.val() && self.m_axis_tready.val() {
             self.is_escaped.d.next = self.is_open.q.val() && !self.sends_row.val();
-            self.is_closing.d.next = self.sends_row.val() && self.s_axis_tlast.val();
-            self.is_open.d.next =
-                !self.is_closing.q.val() && !(self.sends_row.val() && self.s_axis_tlast.val());
+            self.is_closing.d.next = self.sends_last_row.val();
+            self.is_open.d.next = !self.is_closing.q.val() && !self.sends_last_row.val();
         }
 
         if self.rst.val() {
