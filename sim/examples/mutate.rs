@@ -133,7 +133,9 @@ fn mutate(text: &str, shortening: usize) -> Result<usize, Error> {
     let (list, traces) = (scratch.read("list.ys")?, traces(&core, shortening)?);
     assert!(!is_caught(&scratch, "mutate -mode none", &traces)?, "the original must pass");
     // The equivalence proof has one clock, so it could not see a fault in one.
-    let mutations: Vec<&str> = list.lines().filter(|line| !line.contains("CLK")).take(MUTANTS_EACH).collect();
+    // A RAM's read port has no enable in the Verilog, and yosys cannot write one that has.
+    let is_possible = |line: &&str| !line.contains("CLK") && !line.contains("-port RD_EN");
+    let mutations: Vec<&str> = list.lines().filter(is_possible).take(MUTANTS_EACH).collect();
     let (mut caught, mut equivalent) = (0, 0);
     for mutation in &mutations {
         if is_caught(&scratch, mutation, &traces)? {

@@ -78,7 +78,7 @@ fn a_malformed_frame_is_bad_once_and_the_next_is_good() {
 
 #[test]
 fn the_usual_mistakes_are_named() {
-    let cases: [(&str, &[u8], &str); 10] = [
+    let cases: [(&str, &[u8], &str); 11] = [
         ("iso1155", b"\x02AD\x03\x04", "opener covered"),
         ("iso7816-t1", b"\x12\x40\x00\x40", "opener left out"),
         ("iso1155", b"\x02AD\x03\x05", "closer left out"),
@@ -89,6 +89,7 @@ fn the_usual_mistakes_are_named() {
         ("modbus-ascii", b":010302\r\n", "XOR instead of sum (xor)"),
         ("modbus-ascii", b":01033C\r\n", "hex text summed"),
         ("modbus-ascii", b":010355\r\n", ""),
+        ("iso7816-atr", b"\x3b\x80\x01\x01", ""),
     ];
     for (name, line, expected) in cases {
         let [Err(Fault::WrongCheck { causes, .. })] = &endings(name, line)[..] else { panic!("{expected}") };

@@ -6,6 +6,7 @@ use super::{LineMonitor, Reference, Timing};
 use crate::{Beat, Expect, Pins};
 use lrc_hdl::model::protocol::{Deframer, End, Endpoint, Event, Framer};
 use lrc_hdl::model::uart::{Listener, Pause};
+use std::ops::Range;
 
 /// Clocks for a byte to cross the sending side.
 const CROSSING: u64 = 64;
@@ -40,8 +41,8 @@ struct Sending {
     /// Clocks for which the line has been free, and its fastest rate in that time.
     free_for: u64,
     fewest_clocks_per_bit: u32,
-    /// The latest clock on which the line had been free for a whole gap.
-    last_free: Option<u64>,
+    /// The clocks on which a frame may open, going by the latest quiet spell that was long enough.
+    may_open: Range<u64>,
 }
 
 impl Sending {
@@ -53,7 +54,7 @@ impl Sending {
             opens_frame: true,
             free_for: 0,
             fewest_clocks_per_bit: endpoint.line().clocks_per_bit,
-            last_free: None,
+            may_open: 0..0,
         }
     }
 }
@@ -136,20 +137,23 @@ impl Transceiver {
         }
     }
 
-    /// The core commits to a frame up to a bit time before `de` rises, and cannot then be stopped.
+    /// The core commits to a frame up to a bit time before `de` rises, and cannot then be stopped. That time
+    /// counts towards the gap.
     fn keep_gap(&mut self, is_line_taken: bool, clocks_per_bit: u32, clock: u64) {
         let (this, slowest) = (&mut self.sending, self.endpoint.line());
         this.free_for = if is_line_taken { 0 } else { this.free_for + 1 };
         this.fewest_clocks_per_bit = this.fewest_clocks_per_bit.min(clocks_per_bit);
         let mut fastest = slowest;
         fastest.clocks_per_bit = this.fewest_clocks_per_bit;
-        if this.free_for >= self.gap.length(fastest) {
-            this.last_free = Some(clock);
-        } else if is_line_taken {
+        let to_wait = self.gap.length(fastest).saturating_sub(this.free_for);
+        let commitment = u64::from(slowest.clocks_per_bit) + 16;
+        if is_line_taken && to_wait > 0 {
             this.fewest_clocks_per_bit = clocks_per_bit;
+        } else if to_wait <= commitment {
+            let first = if this.may_open.contains(&clock) { clock } else { clock + to_wait };
+            this.may_open = first..clock + commitment + 1;
         }
-        let may = this.last_free.is_some_and(|free| clock - free <= u64::from(slowest.clocks_per_bit) + 16);
-        self.monitor.gate_frames(may, this.free_for >= self.gap.length(slowest));
+        self.monitor.gate_frames(this.may_open.contains(&clock), this.free_for >= self.gap.length(slowest));
     }
 
     fn frame(&mut self, beat: &Beat, expect: &mut Expect) {

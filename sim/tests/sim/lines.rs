@@ -133,6 +133,19 @@ fn modbus_rtu_frames_leave_whole_and_apart_however_the_source_pauses() {
     assert!((39..44).contains(&gap) && rest[gap..].starts_with(&frame), "{gap}");
 }
 
+/// A sender that starts as the gap runs out is either waited for or, in the last bit time or two, missed.
+#[test]
+fn half_duplex_misses_another_sender_only_as_the_gap_runs_out() {
+    let core = core(&format!("transceiver {FAST} --protocol modbus-ascii --half-duplex yes --gap 30bits"));
+    let character = serial(line_of(&core), levels(line_of(&core), b"x"));
+    let missed = |quiet: &u64| {
+        let inputs = [&character[..], &payload(&[0x01], false), &[Input::Pause(*quiet)], &character].concat();
+        Bench::new(&core).run(inputs).unwrap().pulses("stray_valid") == 1
+    };
+    let first_missed = (150..260).filter(missed).min().unwrap();
+    assert!((30 * 8 - 40..30 * 8).contains(&first_missed), "{first_missed}");
+}
+
 #[test]
 fn half_duplex_waits_for_a_quiet_line_and_does_not_hear_itself() {
     let core = core(&format!("transceiver {FAST} --protocol modbus-ascii --half-duplex yes"));

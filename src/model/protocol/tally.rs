@@ -102,19 +102,27 @@ pub(super) struct Tally {
     but_for_opener: Span,
     /// The same with a hex text's digits in place of its bytes.
     digits: Span,
+    /// Only a line of 7-bit characters has a use for a sum modulo 128.
+    is_seven_bit: bool,
     pub closer: Option<u8>,
 }
 
 impl Tally {
     pub fn new(rules: &Rules) -> Self {
         let span = Span::new(rules.check);
-        Self { covered: span.clone(), but_for_opener: span.clone(), digits: span, closer: None }
+        Self {
+            covered: span.clone(),
+            but_for_opener: span.clone(),
+            digits: span,
+            is_seven_bit: true,
+            closer: None,
+        }
     }
 
     /// Starts a frame, which has no opener if it is chained to the one before.
     pub fn open(&mut self, rules: &Rules, opener: Option<u8>) {
         [&mut self.covered, &mut self.but_for_opener, &mut self.digits].into_iter().for_each(Span::clear);
-        self.closer = None;
+        (self.closer, self.is_seven_bit) = (None, true);
         let Some(opener) = opener else { return };
         let stand_in = rules.reply_stand_in.first().filter(|_| opener % 2 == 1);
         for byte in rules.sync_prefix().iter().chain([stand_in.unwrap_or(&opener)]) {
@@ -130,6 +138,7 @@ impl Tally {
     pub fn add(&mut self, byte: u8) {
         self.covered.add(byte);
         self.but_for_opener.add(byte);
+        self.is_seven_bit &= byte.is_ascii();
     }
 
     pub fn add_digits(&mut self, digits: [u8; 2]) {
@@ -156,7 +165,9 @@ impl Tally {
         guesses.extend(
             (rules.coding == Coding::Hex).then(|| (Cause::HexTextSummed, self.digits.value(check, closer))),
         );
-        let others = CHECKS.into_iter().filter(|_| CHECKS.contains(&check));
+        let others = CHECKS
+            .into_iter()
+            .filter(|used| CHECKS.contains(&check) && (self.is_seven_bit || *used != Check::SumMod128));
         guesses.extend(
             others.map(|used| (Cause::OtherCheck { used, proper: check }, self.covered.value(used, closer))),
         );
