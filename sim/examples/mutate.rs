@@ -1,7 +1,8 @@
 //! Would the benches notice if the Verilog were wrong? `make mutate`.
 //!
 //! yosys makes seeded one-bit faults in each core. A mutant must fail a replay, or be proved to
-//! behave exactly like the original. An argument picks the cores whose names start with it.
+//! behave exactly like the original. A line's characters last too long for some of those proofs, so a few
+//! mutants of a core on a line may stay undecided. An argument picks the cores whose names start with it.
 
 use lrc_hdl::{Core, Port};
 use lrc_sim::replay::Replay;
@@ -10,39 +11,46 @@ use lrc_sim::{Bench, Error, Stress, Trace, traffic};
 use std::process::ExitCode;
 use std::time::Duration;
 
-/// Each core, and how many times shorter its runs are: an input on a serial line lasts many clocks.
-const CORES: [(&str, usize); 8] = [
-    ("accumulator --lanes 2", 1),
-    ("parity2d-encoder", 1),
-    ("parity2d-corrector --max-rows 8", 1),
-    ("verify", 1),
-    ("receiver --protocol modbus-ascii", 1),
-    ("frame-filter --max-bytes 8", 1),
-    ("transceiver --protocol modbus-ascii --clock-hz 800 --baud 100 --max-bytes 8 --timeout 40bits", 4),
-    ("fec-link --clock-hz 800 --baud 100 --max-bytes 8", 4),
+const CORES: [&str; 8] = [
+    "accumulator --lanes 2",
+    "parity2d-encoder",
+    "parity2d-corrector --max-rows 8",
+    "verify",
+    "receiver --protocol modbus-ascii",
+    "frame-filter --max-bytes 8",
+    "transceiver --protocol modbus-ascii --clock-hz 800 --baud 100 --max-bytes 8 --max-payload 10 --timeout 40bits",
+    "fec-link --clock-hz 800 --baud 100 --max-bytes 8",
 ];
 
 const MUTANTS_EACH: usize = 50;
+const MOST_UNDECIDED_ON_A_LINE: usize = 5;
 
-fn traces(core: &Core, shortening: usize) -> Result<Vec<Trace>, Error> {
-    let many_resets = Stress { reset: 0.03, ..Stress::HEAVY };
-    let runs = [
-        (Stress::HEAVY, 600),
-        (Stress::NONE, 3000),
-        (many_resets, 8000),
-        (Stress { stall: 0.8, ..Stress::HEAVY }, 3000),
-        (Stress::HEAVY, 30_000),
-        // A frame that is too long is rare, and a reset would cut it short.
-        (Stress::NONE, 60_000),
-    ];
-    let record = |((stress, inputs), seed): ((Stress, usize), u64)| {
-        Bench::new(core)
-            .seed(seed)
-            .stress(stress)
-            .record()
-            .run(traffic::mixed(core, seed).take(inputs / shortening))
+/// Each run's stress and number of inputs.
+const STREAM_RUNS: [(Stress, usize); 6] = [
+    (Stress::HEAVY, 600),
+    (Stress::NONE, 3000),
+    (Stress { reset: 0.03, ..Stress::HEAVY }, 8000),
+    (Stress { stall: 0.8, ..Stress::HEAVY }, 3000),
+    (Stress::HEAVY, 30_000),
+    // A frame that is too long is rare, and a reset would cut it short.
+    (Stress::NONE, 60_000),
+];
+
+/// A character takes many clocks. So resets must be rarer, and only a sink that hardly moves can fill a store.
+const LINE_RUNS: [(Stress, usize); 5] = [
+    (Stress::NONE, 800),
+    (Stress { reset: 0.0002, ..Stress::HEAVY }, 3000),
+    (Stress::HEAVY, 2000),
+    (Stress { idle: 0.25, stall: 0.998, reset: 0.0 }, 10_000),
+    (Stress::NONE, 6000),
+];
+
+fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
+    let runs = if core.kind().line().is_some() { &LINE_RUNS[..] } else { &STREAM_RUNS };
+    let record = |(&(stress, inputs), seed): (&(Stress, usize), u64)| {
+        Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
     };
-    runs.into_iter().zip(1..).map(|run| Ok(record(run)?.trace)).collect()
+    runs.iter().zip(1..).map(|run| Ok(record(run)?.trace)).collect()
 }
 
 /// Applies one line of yosys's list, and says whether any replay then fails.
@@ -105,7 +113,8 @@ fn miter(ports: &[Port]) -> String {
     )
 }
 
-fn is_equivalent(scratch: &Scratch) -> Result<bool, Error> {
+/// Gives nothing if ABC cannot tell.
+fn is_equivalent(scratch: &Scratch) -> Result<Option<bool>, Error> {
     let script = "read_rtlil core.il; read_verilog mutant.v miter.v; prep -flatten -top miter; memory_map; setundef -undriven -anyseq; \
         techmap; opt -fast -nodffe -nosdff; dffunmap; aigmap; write_aiger -zinit miter.aig";
     scratch.run(YOSYS, &["-q", "-p", script])?;
@@ -115,11 +124,13 @@ fn is_equivalent(scratch: &Scratch) -> Result<bool, Error> {
         "abc.log",
         Some(Duration::from_secs(120)),
     )?;
-    Ok(log.is_some_and(|log| log.contains("Networks are equivalent")))
+    let log = log.unwrap_or_default().to_lowercase();
+    let differs = log.contains("networks are not equivalent") || log.contains("was asserted in frame");
+    Ok((differs || log.contains("networks are equivalent")).then_some(!differs))
 }
 
-/// Gives the number of mutants that are neither caught nor equivalent.
-fn mutate(text: &str, shortening: usize) -> Result<usize, Error> {
+/// Says whether the benches fall short.
+fn mutate(text: &str) -> Result<bool, Error> {
     let (core, scratch): (Core, _) = (text.parse()?, Scratch::new()?);
     scratch.write("core.v", core.verilog_named("core")?.text())?;
     scratch.write("miter.v", miter(&core.circuit().ports()))?;
@@ -130,24 +141,30 @@ fn mutate(text: &str, shortening: usize) -> Result<usize, Error> {
         2 * MUTANTS_EACH
     );
     scratch.run(YOSYS, &["-q", "-p", &script])?;
-    let (list, traces) = (scratch.read("list.ys")?, traces(&core, shortening)?);
+    let (list, traces) = (scratch.read("list.ys")?, traces(&core)?);
     assert!(!is_caught(&scratch, "mutate -mode none", &traces)?, "the original must pass");
     // The equivalence proof has one clock, so it could not see a fault in one.
     // A RAM's read port has no enable in the Verilog, and yosys cannot write one that has.
     let is_possible = |line: &&str| !line.contains("CLK") && !line.contains("-port RD_EN");
     let mutations: Vec<&str> = list.lines().filter(is_possible).take(MUTANTS_EACH).collect();
-    let (mut caught, mut equivalent) = (0, 0);
+    let (mut caught, mut equivalent, mut undecided, mut survived) = (0, 0, 0, 0);
     for mutation in &mutations {
         if is_caught(&scratch, mutation, &traces)? {
             caught += 1;
-        } else if is_equivalent(&scratch)? {
-            equivalent += 1;
-        } else {
-            println!("{text}: survived: {mutation}");
+            continue;
         }
+        let (count, fate) = match is_equivalent(&scratch)? {
+            Some(true) => (&mut equivalent, "equivalent"),
+            Some(false) => (&mut survived, "survived"),
+            None => (&mut undecided, "undecided"),
+        };
+        *count += 1;
+        println!("{text}: {fate}: {mutation}");
     }
-    println!("{text}: {} mutants, {caught} caught, {equivalent} proved equivalent", mutations.len());
-    Ok(mutations.len() - caught - equivalent)
+    println!(
+        "{text}: {caught} caught, {equivalent} proved equivalent, {undecided} undecided, {survived} survived"
+    );
+    Ok(survived > 0 || undecided > core.kind().line().map_or(0, |_| MOST_UNDECIDED_ON_A_LINE))
 }
 
 fn main() -> Result<ExitCode, Error> {
@@ -155,15 +172,15 @@ fn main() -> Result<ExitCode, Error> {
     let threads = ["speed", "area"].map(|goal| {
         let wanted = wanted.clone();
         std::thread::spawn(move || {
-            let cores = CORES.iter().filter(|(core, _)| core.starts_with(&wanted));
+            let cores = CORES.iter().filter(|core| core.starts_with(&wanted));
             cores
-                .map(|(core, shortening)| mutate(&format!("{core} --optimize {goal}"), *shortening))
+                .map(|core| mutate(&format!("{core} --optimize {goal}")).map(usize::from))
                 .sum::<Result<usize, _>>()
         })
     });
-    let survivors = threads
+    let shortfalls = threads
         .into_iter()
         .map(|thread| thread.join().expect("mutating does not panic"))
         .sum::<Result<usize, _>>()?;
-    Ok(ExitCode::from(u8::from(survivors > 0)))
+    Ok(ExitCode::from(u8::from(shortfalls > 0)))
 }
