@@ -121,3 +121,20 @@ fn a_test_that_is_killed_leaves_the_emulators_port_unlocked() {
         python3 -c 'import fcntl, os, sys; print(\"lock\", fcntl.ioctl(os.open(sys.argv[1], os.O_NOCTTY), 0x80045440, bytes(4))[0])' $0";
     crate::support::run(here.command("sh").args(["-c", script, &deaf.port]), b"").says(0, "lock 0");
 }
+
+/// A process that is blocked is never scheduled, so Linux's counts for it stand still.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_emulator_falls_asleep_once_the_line_is_quiet() {
+    let (here, job) = (Folder::new(), "--protocol modbus-ascii");
+    let emulator = Emulator::start(&here, job);
+    here.lrc(&format!("board test --port {} {job} --timeout 30", emulator.port)).says(0, "as it should");
+    let activity = || {
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        let read =
+            |file: &str| std::fs::read_to_string(format!("/proc/{}/{file}", emulator.child.id())).unwrap();
+        read("stat") + &read("status")
+    };
+    let is_asleep = |now: String| now.contains("(sleeping)") && now == activity();
+    assert!(std::iter::repeat_with(activity).take(30).any(is_asleep));
+}
