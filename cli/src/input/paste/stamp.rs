@@ -19,13 +19,22 @@ pub struct Stamp<'a> {
 
 /// The runs of decimal digits in `word`, if there are several with only `separators` between them.
 fn fields<'a>(word: &'a str, separators: &[char]) -> Option<Vec<&'a str>> {
+    // Every line of plain hex comes here several times, so turn it away before splitting it.
+    if !separators.contains(&word.chars().find(|each| !each.is_ascii_digit())?)
+        || word.starts_with(separators)
+    {
+        return None;
+    }
     let fields: Vec<&str> = word.split(separators).collect();
     let is_number = |field: &&str| !field.is_empty() && field.bytes().all(|digit| digit.is_ascii_digit());
-    (fields.len() > 1 && fields.iter().all(is_number)).then_some(fields)
+    fields.iter().all(is_number).then_some(fields)
 }
 
 /// Like `16:50:01`, with any fraction and zone.
 pub fn is_time(word: &str) -> bool {
+    if !matches!(word.as_bytes(), [_, b':', ..] | [_, _, b':', ..]) {
+        return false;
+    }
     let clock = word.split(['.', ',', '+', 'Z']).next().unwrap_or_default();
     let is_plain = |tail: &str| {
         tail.chars().all(|each| each.is_ascii_digit() || ".,+-:Z".contains(each))
@@ -142,20 +151,20 @@ impl<'a> Stamp<'a> {
 /// A word of plain bytes that is more like a time, a date or a number of the line's, and whether it is certainly no data.
 pub fn stray_stamp(text: &str) -> Option<(&str, bool)> {
     let words: Vec<&str> = text.split_whitespace().collect();
-    let inner = |word: &'_ str| word.trim_matches(['[', ']', '(', ')', ',']).to_owned();
     let is_byte = |word: &&str| word.len() == 2 && word.bytes().all(|digit| digit.is_ascii_hexdigit());
     let (bytes, others): (Vec<&str>, Vec<&str>) = words.iter().copied().partition(is_byte);
     others.iter().enumerate().find_map(|(place, word)| {
-        let (bare, is_among_bytes) = (inner(word), !bytes.is_empty() && others.len() <= 2);
+        let bare = word.trim_matches(['[', ']', '(', ')', ',']);
+        let is_among_bytes = !bytes.is_empty() && others.len() <= 2;
         let is_number = bare.len() >= 4 && bare.bytes().all(|digit| digit.is_ascii_digit());
         let is_first = place == 0 && words[0] == *word;
-        if is_date(&bare, false)
+        if is_date(bare, false)
             || (is_among_bytes
-                && (fields(&bare, &[':']).is_some() || (is_first && is_number && bare != *word)))
+                && (fields(bare, &[':']).is_some() || (is_first && is_number && bare != *word)))
         {
             return Some((*word, true));
         }
-        let is_lone_time = is_time(&bare) && (words.len() > 1 || bare != *word);
+        let is_lone_time = is_time(bare) && (words.len() > 1 || bare != *word);
         (is_lone_time || (is_among_bytes && is_first && is_number && bare.len() >= 6))
             .then_some((*word, false))
     })
