@@ -4,6 +4,7 @@ use super::{Kind, Latency};
 use crate::cores::*;
 use crate::model::Check;
 use crate::{Circuit, Error, Optimize};
+use std::thread;
 
 /// Evaluates `$body` with the constant `$name` equal to `$value`, which is among those listed.
 macro_rules! with_constant {
@@ -78,7 +79,17 @@ fn corrector(
     }
 }
 
+/// Unoptimised code holds many copies of a circuit on the stack while it builds one. That would overflow
+/// a test's thread or a build script's, so the work gets a thread of its own wherever there are threads.
 pub(super) fn build(kind: &Kind, optimize: Optimize) -> Result<Built, Error> {
+    let work = || build_on_this_stack(kind, optimize);
+    thread::scope(|scope| match thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, work) {
+        Ok(builder) => builder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => work(),
+    })
+}
+
+fn build_on_this_stack(kind: &Kind, optimize: Optimize) -> Result<Built, Error> {
     Ok(match *kind {
         Kind::Accumulator { check, lanes, has_keep } => {
             with_constant!(N = checked_lanes(check, lanes, 64)?, [1 2 4 8 16 32 64], {
