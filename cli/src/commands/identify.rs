@@ -25,10 +25,8 @@ pub struct Args {
     json: bool,
 }
 
-const TOO_FEW: &str =
-    "The samples are too few to tell a short check from chance; give five or more different frames.";
-const ELSEWHERE: &str =
-    "Check that each line is one whole frame. For a CRC outside the catalogue, try CRC RevEng or delsum.";
+const TOO_FEW: &str = "The samples are too few to tell a short check from chance; give more frames that differ from one another, five at least.";
+const ELSEWHERE: &str = "Check that each line is one whole frame, and that few are damaged. For a CRC outside the catalogue, try CRC RevEng or delsum.";
 
 pub fn run(args: &Args) -> Outcome {
     args.source.protect_from(args.output.as_deref())?;

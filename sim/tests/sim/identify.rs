@@ -107,11 +107,14 @@ fn published_families_are_found_with_the_named_protocols_off() {
     for protocol in
         Protocol::all().into_iter().filter(|protocol| !["iso7816-atr", "ddc-ci"].contains(&protocol.name()))
     {
-        let samples: Vec<Vec<u8>> = rows
-            .iter()
-            .filter(|(name, ..)| name == protocol.name())
-            .map(|(_, frame, _)| frame.clone())
-            .collect();
+        let judged = |is_good: bool| -> Vec<Vec<u8>> {
+            let found =
+                rows.iter().filter(|(name, _, verdict)| name == protocol.name() && *verdict == is_good);
+            found.map(|(_, frame, _)| frame.clone()).collect()
+        };
+        // The search allows for a quarter of its samples to be damaged, and a table may hold more.
+        let mut samples = judged(true);
+        samples.extend(judged(false).into_iter().take(samples.len() / 3));
         if samples.len() >= 3 || (samples.len() == 2 && protocol.check().bytes() > 1) {
             let findings = search(&samples);
             assert_eq!(
