@@ -54,8 +54,10 @@ fn soak(goal: &str, seed: u64) -> Result<(), Error> {
     });
     let mut random = fastrand::Rng::with_seed(seed);
     let noisy = arrivals.into_iter().map(|beat: Beat| {
-        let mut row = beat.row();
-        Some(random.usize(..64)).into_iter().filter(|track| *track <= 8).for_each(|track| row.flip(track, 8));
+        let (mut row, track) = (beat.row(), random.usize(..64));
+        if track <= 8 {
+            row.flip(track, 8);
+        }
         Input::Beat(Beat::word(row.data, beat.last).with_user(row.parity))
     });
     report(&corrector, &bench(&corrector, seed).run(noisy)?);

@@ -54,8 +54,6 @@ pub struct Property {
     code: &'static str,
     induction: Option<lemmas::Induction>,
     defines: Vec<(&'static str, String)>,
-    /// The cover trace lies a whole character deep, too far for a search, so a simulation finds it.
-    is_cover_simulated: bool,
 }
 
 impl Property {
@@ -120,7 +118,8 @@ impl Property {
         }
 
         let cover = match depth {
-            None if self.is_cover_simulated => cover::simulated(&self.cores[0])?,
+            // On a line the trace lies a whole character deep, too far for a search.
+            None if self.cores[0].kind().line().is_some() => cover::simulated(&self.cores[0])?,
             None if induction.is_ok() => solver.cover_with_lemmas(LONGEST_COVER)?,
             _ => solver.search("-DCOVER", Some(depth.unwrap_or(LONGEST_COVER)))?,
         };

@@ -26,7 +26,6 @@ pub(super) fn property(
         code: "",
         induction: None,
         defines,
-        is_cover_simulated: cores[0].kind().line().is_some(),
     }
 }
 
@@ -81,15 +80,14 @@ fn progress(core: &Core, has_sink: bool, has_ram: bool) -> Option<Property> {
     let wait = Rig::of(core).longest_wait?;
     let condition = if has_sink { "with the sink ready, " } else { "" };
     let claim = format!("{condition}the clocks in a row on which no input is taken are at most {wait}");
-    let (max_rows, clocks_per_bit) =
-        (max_rows(core), core.kind().line().map_or(0, |line| line.clocks_per_bit));
-    let has_store = matches!(core.kind(), Kind::Parity2dCorrector { .. } | Kind::OrcCorrector);
+    let clocks_per_bit = core.kind().line().map_or(0, |line| line.clocks_per_bit);
+    let is_corrector = matches!(core.kind(), Kind::Parity2dCorrector { .. } | Kind::OrcCorrector);
     let (is_filter, max_bytes) =
         if let Kind::FrameFilter { max_bytes, .. } = core.kind() { (true, *max_bytes) } else { (false, 0) };
     let defines: [(_, &dyn ToString); 6] = [
         ("WAIT", &wait),
-        ("MAX_ROWS", &max_rows),
-        ("IS_CORRECTOR", &u8::from(has_store)),
+        ("MAX_ROWS", &max_rows(core)),
+        ("IS_CORRECTOR", &u8::from(is_corrector)),
         ("IS_FILTER", &u8::from(is_filter)),
         ("MAX_BYTES", &max_bytes),
         ("CLOCKS_PER_BIT", &clocks_per_bit),
