@@ -13,7 +13,7 @@ test: test-tools
 	cargo test --locked --workspace
 
 test-full: test
-	cargo test --locked --workspace --tests -- --ignored --skip published --skip oracle
+	cargo test --locked --workspace --tests -- --ignored --skip published
 	.venv/bin/pytest
 
 prove: test-tools
