@@ -10,7 +10,7 @@ jobs:
     runs-on: ubuntu-latest
     # Debian 12 has the yosys and nextpnr that the speed budgets are judged under.
     container: rust:1.95-bookworm
-    timeout-minutes: 40
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
         with:

@@ -1,7 +1,7 @@
 //! What must hold for every configuration.
 
 use crate::activity::{self, Goal};
-use crate::support::{both_profiles, configurations, core, lint};
+use crate::support::{both_profiles, configurations, core, is_quick, lint};
 use lrc_hdl::Core;
 use lrc_hdl::verilog::compiled;
 use lrc_sim::replay::{self, Replay};
@@ -35,12 +35,14 @@ fn every_core_matches_its_model_at_full_rate() {
     for_each(configurations(), |core| run(core, 1, Stress::NONE, 2000, Goal::Everything).map(drop));
 }
 
+fn matches_under_stress(core: &Core) -> Result<(), Error> {
+    run(core, 2, Stress { reset: 0.03, stall: 0.1, idle: 0.1 }, 800, Goal::Data)?;
+    run(core, 3, Stress::HEAVY, 3000, Goal::Everything).map(drop)
+}
+
 #[test]
 fn every_core_matches_its_model_under_idling_back_pressure_and_resets() {
-    for_each(configurations(), |core| {
-        run(core, 2, Stress { reset: 0.03, stall: 0.1, idle: 0.1 }, 800, Goal::Data)?;
-        run(core, 3, Stress::HEAVY, 3000, Goal::Everything).map(drop)
-    });
+    for_each(configurations().into_iter().filter(is_quick).collect(), matches_under_stress);
 }
 
 /// rust-hdl's simulator owes nothing to the printer. Our netlist interpreter and Icarus must then give what it
@@ -53,28 +55,32 @@ fn matches_in_every_simulator(core: &Core) -> Result<(), Error> {
 
 #[test]
 fn every_speed_core_matches_its_model_in_rust_hdl_and_replays_in_the_interpreter_and_in_icarus() {
-    for_each(quickened().into_iter().step_by(2).collect(), matches_in_every_simulator);
+    for_each(quickened().into_iter().step_by(2).filter(is_quick).collect(), matches_in_every_simulator);
 }
 
 #[test]
 fn every_area_core_matches_its_model_in_rust_hdl_and_replays_in_the_interpreter_and_in_icarus() {
-    for_each(quickened().into_iter().skip(1).step_by(2).collect(), matches_in_every_simulator);
+    for_each(quickened().into_iter().skip(1).step_by(2).filter(is_quick).collect(), matches_in_every_simulator);
 }
 
 #[test]
 #[ignore = "slow; `make test-full` runs it"]
-fn each_line_core_matches_its_model_and_replays_at_its_default_rate() {
-    for_each(Core::all().into_iter().filter(has_long_bits).collect(), |core| {
-        replay::module(&run(core, 4, Stress::HEAVY, 600, Goal::Data)?.trace, &core.verilog()?)
+fn so_do_the_named_protocols_that_the_quick_tests_leave_out() {
+    for_each(quickened().into_iter().filter(|core| !is_quick(core)).collect(), |core| {
+        matches_under_stress(core).and_then(|()| matches_in_every_simulator(core))
     });
 }
 
 #[test]
 #[ignore = "slow; `make test-full` runs it"]
+fn so_does_each_line_core_at_its_default_rate() {
+    for_each(Core::all().into_iter().filter(has_long_bits).collect(), matches_in_every_simulator);
+}
+
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
 fn every_core_replays_on_rust_hdls_own_verilog() {
-    // Nothing trims that Verilog, so a protocol core is slow in Icarus. The two profiles take turns.
-    let has_turn = |(at, core): &(usize, Core)| core.kind().protocol().is_none() || at % 2 == at / 2 % 2;
-    for_each(quickened().into_iter().enumerate().filter(has_turn).map(|(_, core)| core).collect(), |core| {
+    for_each(quickened(), |core| {
         let (mut circuit, mut modules) = (core.circuit(), ModuleDefines::default());
         circuit.connect_all();
         check_all(&*circuit).map_err(|error| Error::Request(format!("{error:?}")))?;

@@ -147,11 +147,7 @@ fn the_circuit_finds_the_same_frames_as_the_model() {
 #[ignore = "slow; `make test-full` runs it"]
 fn any_list_or_description_is_searched_as_the_model_does() {
     let mut searched = 0;
-    let wanted = crate::descriptions::count() / 4;
-    for seed in 0..4 * wanted {
-        if searched >= wanted {
-            break;
-        }
+    for seed in 0..crate::descriptions::count() {
         let goal = ["area", "speed"][seed as usize % 2];
         let options = [
             ("clock-hz", "3200"),

@@ -78,13 +78,9 @@ pub fn configurations() -> Vec<Core> {
         texts.push(format!("parity2d-corrector --data-bits {bits} --parity {parity} --max-rows {rows}"));
     }
     for name in ["receiver", "transmitter"] {
-        // These lists have every coding and kind of field. The rest are swept in `protocols`.
-        let lists = ["hart", "bacnet-mstp", "deconz", "electric-ui", "plantower", "ppp"];
-        let swept = Protocol::all()
-            .into_iter()
-            .skip(1)
-            .filter(|each| !each.is_list() || lists.contains(&each.name()));
-        texts.extend(swept.map(|protocol| format!("{name} --protocol {}", protocol.name())));
+        texts.extend(
+            Protocol::all().iter().skip(1).map(|protocol| format!("{name} --protocol {}", protocol.name())),
+        );
         let dialects = [
             "iso1155 --opener-covered yes --closer-covered no --openers 7e --closers 7e",
             "iec62056-21 --check sum-mod-128",
@@ -119,6 +115,13 @@ pub fn configurations() -> Vec<Core> {
     texts.extend([1, 5, 16].map(|bytes| format!("frame-filter --max-bytes {bytes}")));
     texts.extend(Core::all().iter().map(Core::to_string));
     texts.iter().flat_map(|text| both_profiles(text)).collect()
+}
+
+/// The quick tests leave out the named lists that have no coding or kind of field that these lack.
+pub fn is_quick(core: &Core) -> bool {
+    let lists = ["hart", "bacnet-mstp", "deconz", "electric-ui", "plantower", "ppp"];
+    let protocol = core.kind().protocol().filter(|_| core.kind().line().is_none());
+    protocol.is_none_or(|protocol| !protocol.is_list() || lists.contains(&protocol.name()))
 }
 
 /// What came out of a core: its frames, and its status pulses and checks in order.
