@@ -1,6 +1,7 @@
 //! The reference for one end of a `fec-link`.
 
 use super::arrivals::Arrivals;
+use super::synchroniser::Synchroniser;
 use super::{LineMonitor, Reference, Timing};
 use crate::{Beat, Expect, Pins};
 use lrc_hdl::model::fec::{Code, Decoder, Received};
@@ -13,6 +14,7 @@ pub(crate) struct FecLink {
     code: Code,
     line: Line,
     max_bytes: usize,
+    synchroniser: Synchroniser,
     listener: Listener,
     decoder: Decoder,
     /// The characters since the last frame ended.
@@ -31,6 +33,7 @@ impl FecLink {
             code,
             line,
             max_bytes,
+            synchroniser: Synchroniser::new(),
             listener: Listener::new(line),
             decoder: Decoder::new(code, max_bytes),
             heard: 0,
@@ -45,6 +48,7 @@ impl FecLink {
 
 impl Reference for FecLink {
     fn reset(&mut self) {
+        self.synchroniser.reset();
         (self.listener, self.decoder) = (Listener::new(self.line), Decoder::new(self.code, self.max_bytes));
         (self.heard, self.payload, self.is_marked, self.queued) = (0, vec![], false, 0);
         self.arrivals.reset();
@@ -52,7 +56,7 @@ impl Reference for FecLink {
     }
 
     fn clock(&mut self, pins: Pins, expect: &mut Expect) {
-        let character = self.listener.clock(pins.is_high("rxd"));
+        let character = self.synchroniser.pass(pins.is_high("rxd"), &mut self.listener);
         self.heard += usize::from(character.is_some());
         if let Some(frame) =
             character.and_then(|heard| self.decoder.push(heard.data as u8, heard.parity_error))

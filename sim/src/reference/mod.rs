@@ -9,6 +9,7 @@ mod line_monitor;
 pub(crate) mod orc;
 pub(crate) mod parity2d;
 pub(crate) mod protocol;
+mod synchroniser;
 pub(crate) mod transceiver;
 pub(crate) mod uart;
 

@@ -1,6 +1,7 @@
 //! The reference for `transceiver`: one half for each direction.
 
 use super::arrivals::Arrivals;
+use super::synchroniser::Synchroniser;
 use super::uart::resting_rate;
 use super::{LineMonitor, Reference, Timing};
 use crate::{Beat, Expect, Pins};
@@ -76,6 +77,7 @@ pub(crate) struct Transceiver {
     /// Clocks for each step of a search, or 0.
     pace: u64,
     was_driving: bool,
+    synchroniser: Synchroniser,
     receiving: Receiving,
     arrivals: Arrivals,
     sending: Sending,
@@ -95,6 +97,7 @@ impl Transceiver {
             gap: endpoint.gap(),
             pace: timing.latency.search.unwrap_or(0) as u64,
             was_driving: false,
+            synchroniser: Synchroniser::new(),
             receiving: Receiving::new(&endpoint),
             arrivals: Arrivals::new(max_bytes, max_bytes, "status_no_room", timing),
             sending: Sending::new(&endpoint),
@@ -117,7 +120,7 @@ impl Transceiver {
     /// `is_cut_off` says that its own transmission has just ended on a shared line.
     fn receive(&mut self, level: bool, is_cut_off: bool, expect: &mut Expect) {
         let (this, arrivals) = (&mut self.receiving, &mut self.arrivals);
-        let (character, steps) = (this.listener.clock(level), this.finder.steps());
+        let (character, steps) = (self.synchroniser.pass(level, &mut this.listener), this.finder.steps());
         let mut frames = vec![];
         let mut report = |found: Found| match found {
             Found::Stray(stray, has_error) => expect.pulse(
@@ -190,7 +193,7 @@ impl Transceiver {
 impl Reference for Transceiver {
     fn reset(&mut self) {
         (self.receiving, self.sending) = (Receiving::new(&self.endpoint), Sending::new(&self.endpoint));
-        self.was_driving = false;
+        self.synchroniser.reset();
         self.arrivals.reset();
         self.monitor.reset();
     }

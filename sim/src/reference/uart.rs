@@ -1,5 +1,6 @@
 //! References for the serial line's two ends.
 
+use super::synchroniser::Synchroniser;
 use super::{LineMonitor, Reference};
 use crate::{Beat, Expect, Pins};
 use lrc_hdl::Latency;
@@ -71,6 +72,7 @@ pub(crate) struct Rx {
     /// What `clocks_per_bit` last was, if there is such a port.
     rate: Option<u64>,
     is_uncertain: bool,
+    synchroniser: Synchroniser,
     listener: Listener,
     /// The model is ahead of the circuit by the length of this.
     heard: VecDeque<Heard>,
@@ -93,6 +95,7 @@ impl Rx {
             latency,
             rate: has_baud_port.then_some(0),
             is_uncertain: false,
+            synchroniser: Synchroniser::new(),
             listener: Listener::new(line),
             heard,
             lost_one: false,
@@ -105,7 +108,9 @@ impl Rx {
 
 impl Reference for Rx {
     fn reset(&mut self) {
-        *self = Self::new(self.line, self.idle_bits, self.rate.is_some(), self.latency);
+        self.synchroniser.reset();
+        let fresh = Self::new(self.line, self.idle_bits, self.rate.is_some(), self.latency);
+        *self = Self { synchroniser: self.synchroniser, ..fresh };
     }
 
     fn clock(&mut self, pins: Pins, expect: &mut Expect) {
@@ -115,7 +120,7 @@ impl Reference for Rx {
             *rate = now;
             self.listener.follow_rate(now as u32);
         }
-        let character = self.listener.clock(pins.is_high("rxd"));
+        let character = self.synchroniser.pass(pins.is_high("rxd"), &mut self.listener);
         let is_quiet = self.listener.quiet_bits() >= self.idle_bits;
         self.heard.push_back(Heard { character, is_quiet, is_uncertain: self.is_uncertain });
         let Heard { character, is_quiet, is_uncertain } = self.heard.pop_front().unwrap_or_default();

@@ -60,7 +60,10 @@ fn every_speed_core_matches_its_model_in_rust_hdl_and_replays_in_the_interpreter
 
 #[test]
 fn every_area_core_matches_its_model_in_rust_hdl_and_replays_in_the_interpreter_and_in_icarus() {
-    for_each(quickened().into_iter().skip(1).step_by(2).filter(is_quick).collect(), matches_in_every_simulator);
+    for_each(
+        quickened().into_iter().skip(1).step_by(2).filter(is_quick).collect(),
+        matches_in_every_simulator,
+    );
 }
 
 #[test]

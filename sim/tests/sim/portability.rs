@@ -110,3 +110,23 @@ fn an_x_on_an_idle_input_reaches_nothing_that_counts() {
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
+
+/// A gate there could glitch, and would eat into the time that the register has to settle.
+#[test]
+fn nothing_stands_between_the_pin_and_its_two_registers() {
+    for text in ["uart-rx", "transceiver --protocol modbus-rtu --half-duplex yes", "fec-link"] {
+        for core in crate::support::both_profiles(text) {
+            let scratch = Scratch::new().unwrap();
+            scratch.write("core.v", core.verilog().unwrap().text()).unwrap();
+            let readers_are_one_plain_register = ["i:rxd", "w:*_metastable"].map(|net| {
+                let readers = format!("{net} %co1 c:* %i");
+                format!("select -assert-count 1 {readers}; select -assert-count 1 {readers} t:$dff %i")
+            });
+            let script = format!(
+                "read_verilog core.v; proc; opt_clean -purge; {}",
+                readers_are_one_plain_register.join("; ")
+            );
+            scratch.run(YOSYS, &["-q", "-p", &script]).unwrap_or_else(|error| panic!("{core}: {error}"));
+        }
+    }
+}

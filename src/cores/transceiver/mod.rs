@@ -83,6 +83,7 @@ crate::ports! {
         rx: UartRx,
         listener: Listener,
         was_driving: Register<Bit>,
+        hears_echo: Register<Bit>,
         sender: Sender,
         gap: PauseTimer,
         may_send: Signal<Local, Bit>,
@@ -114,7 +115,7 @@ impl Transceiver {
         let rate = Rate { line: endpoint.line(), has_port: endpoint.has_baud_port() };
         Ok(assemble!(Transceiver {
             clocks_per_bit: optional_input(),
-            rx: UartRx::at(optimize, rate, endpoint.timeout())?,
+            rx: UartRx::at(optimize, rate, endpoint.timeout())?.mutable(),
             listener: Listener::new(optimize, endpoint)?,
             sender: Sender::new(optimize, endpoint)?,
             gap: PauseTimer::new(endpoint.gap(), rate.line)?,
@@ -142,7 +143,7 @@ impl Logic for Transceiver {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, rx, listener, sender, gap, tx);
-        dff_setup!(self, clock, was_driving, is_in_frame);
+        dff_setup!(self, clock, was_driving, hears_echo, is_in_frame);
         self.rx.rst.next = self.rst.val();
         self.listener.rst.next = self.rst.val();
         self.sender.rst.next = self.rst.val();
@@ -150,10 +151,13 @@ impl Logic for Transceiver {
         self.rx.clocks_per_bit.next = self.clocks_per_bit.val();
         self.tx.clocks_per_bit.next = self.clocks_per_bit.val();
 
+        self.rx.rxd.next = self.rxd.val();
+
         comment!("A shared line echoes what is sent, and that is not heard.");
         comment!("No frame can go on after it, so it acts as a time-out.");
-        self.rx.rxd.next = self.rxd.val() || (self.is_half_duplex.val() && self.tx.de.val());
         self.was_driving.d.next = self.is_half_duplex.val() && self.tx.de.val();
+        self.hears_echo.d.next = self.was_driving.q.val();
+        self.rx.is_muted.next = self.hears_echo.q.val();
         self.listener.heard.timeout.next =
             self.rx.idle.val() || (self.was_driving.q.val() && !self.tx.de.val());
         self.listener.heard.character.valid.next = self.rx.m_axis_tvalid.val();
@@ -198,7 +202,6 @@ impl Logic for Transceiver {
         self.de.next = self.tx.de.val();
 
         if self.rst.val() {
-            self.was_driving.d.next = false;
             self.is_in_frame.d.next = false;
         }
     }

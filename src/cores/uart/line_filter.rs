@@ -10,9 +10,12 @@ part! {
         pub clock: Signal<In, Clock>,
         pub rst: Signal<In, Bit>,
         pub pin: Signal<In, Bit>,
+        /// While high, the line counts as idle. It acts behind the synchroniser.
+        pub is_muted: Signal<In, Bit>,
         pub longest_glitch: Signal<In, Span>,
         pub level: Signal<Out, Bit>,
         synchroniser: Synchroniser,
+        heard: Signal<Local, Bit>,
         steady: Register<Bit>,
         glitch: Timer,
     }
@@ -38,16 +41,16 @@ impl Logic for LineFilter {
         dff_setup!(self, clock, steady);
         self.level.next = self.steady.q.val();
 
-        self.synchroniser.rst.next = self.rst.val();
         self.synchroniser.pin.next = self.pin.val();
 
         comment!("Filter: believe a new level only after it has lasted.");
+        self.heard.next = self.synchroniser.level.val() || self.is_muted.val();
         self.glitch.clear.next =
-            self.synchroniser.level.val() == self.steady.q.val() || self.glitch.expired.val();
+            self.heard.val() == self.steady.q.val() || self.glitch.expired.val() || self.rst.val();
         self.glitch.span.next = self.longest_glitch.val();
         self.glitch.step.next = true;
         if self.glitch.expired.val() {
-            self.steady.d.next = self.synchroniser.level.val();
+            self.steady.d.next = self.heard.val();
         }
 
         if self.rst.val() {
@@ -59,7 +62,6 @@ impl Logic for LineFilter {
 part! {
     struct Synchroniser {
         clock: Signal<In, Clock>,
-        rst: Signal<In, Bit>,
         pin: Signal<In, Bit>,
         level: Signal<Out, Bit>,
         metastable: Register<Bit>,
@@ -85,11 +87,8 @@ impl Logic for Synchroniser {
         self.level.next = self.settled.q.val();
 
         comment!("The pin changes at any time, so it passes two registers.");
+        comment!("No gate may stand before either, not even for a reset.");
         self.metastable.d.next = self.pin.val();
         self.settled.d.next = self.metastable.q.val();
-        if self.rst.val() {
-            self.metastable.d.next = true;
-            self.settled.d.next = true;
-        }
     }
 }

@@ -43,6 +43,8 @@ crate::ports! {
         ..
         /// A character is under way, or the line is low.
         pub(crate) is_active: Signal<Out, Bit>,
+        /// Hides the line as it was two clocks before, which is how far the synchroniser is behind.
+        pub(crate) is_muted: Signal<In, Bit>,
         divisor: Divisor,
         filter: LineFilter,
         sampler: Sampler,
@@ -65,7 +67,7 @@ crate::ports! {
         parity_mask: Constant<Bits<32>>,
         odd: Constant<Bit>,
         stop_bit: Constant<Bits<8>>,
-
+        can_be_muted: Constant<Bit>,
         hint: Constant<Hint>,
         _data_bits: usize,
         _rate_bits: usize,
@@ -112,6 +114,8 @@ impl<const BITS: usize> UartRx<BITS> {
         let (data_bits, samples) = (line.format.data_bits, line.format.first_stop_bit());
         Ok(assemble!(UartRx {
             clocks_per_bit: optional_input(),
+            is_muted: optional_input(),
+            can_be_muted: Constant::new(false),
             divisor: Divisor::new(rate),
             filter: LineFilter::new(rate),
             sampler: Sampler::new(rate, samples),
@@ -121,11 +125,15 @@ impl<const BITS: usize> UartRx<BITS> {
             parity_mask: constant(line.format.parity.map_or(0, |_| (2 << data_bits) - 1)),
             odd: Constant::new(line.format.parity == Some(Parity::Odd)),
             stop_bit: constant(samples - 1),
-
             hint: Hint::for_profile(optimize),
             _data_bits: data_bits,
             _rate_bits: rate.port_bits(),
         }))
+    }
+
+    /// The same receiver, which obeys `is_muted`.
+    pub(crate) fn mutable(self) -> Self {
+        Self { can_be_muted: Constant::new(true), ..self }
     }
 
     /// Clocks from when the filter would let a stop bit be read, were there no synchroniser, to the character on offer.
@@ -158,6 +166,7 @@ impl<const BITS: usize> Logic for UartRx<BITS> {
         self.sampler.rst.next = self.rst.val();
         self.data.enable.next = true;
         self.filter.pin.next = self.rxd.val();
+        self.filter.is_muted.next = self.can_be_muted.val() && self.is_muted.val();
         self.sampler.level.next = self.filter.level.val();
         self.m_axis_tvalid.next = self.offered.q.val();
         self.m_axis_tdata.next = self.offer.q.val();
