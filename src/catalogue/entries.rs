@@ -69,12 +69,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "parity2d-corrector",
         purpose: "Repairs any one flipped bit in a block, and flags any two.",
         optimize: Speed,
-        read: |options| {
-            Ok(Kind::Parity2dCorrector {
-                code: code(options)?,
-                max_rows: options.size("max-rows", 256, "r#")?,
-            })
-        },
+        read: corrector,
     },
     Entry {
         name: "receiver",
@@ -171,6 +166,22 @@ fn checked_bus(options: &mut Options) -> Result<(Check, (usize, bool), ByteOrder
 
 fn code(options: &mut Options) -> Result<Code, Error> {
     Code::new(options.size("data-bits", 8, "d#")?, options.parity()?)
+}
+
+fn corrector(options: &mut Options) -> Result<Kind, Error> {
+    let (code, is_exact) = (code(options)?, options.is_given("exact-rows"));
+    if is_exact && options.is_given("max-rows") {
+        return Err(Error::new("--exact-rows takes the place of --max-rows; keep one"));
+    }
+    let max_rows = if is_exact {
+        options.asked.push("max-rows");
+        options.size("exact-rows", 16, "exact#")?
+    } else {
+        let max_rows = options.size("max-rows", 256, "r#")?;
+        options.asked.push("exact-rows");
+        max_rows
+    };
+    Ok(Kind::Parity2dCorrector { code, max_rows, is_exact })
 }
 
 fn rate(options: &mut Options) -> Result<(u32, u32), Error> {

@@ -54,8 +54,10 @@ pub enum Kind {
     Parity2dCorrector {
         /// `--data-bits` and `--parity`
         code: Code,
-        /// `--max-rows`
+        /// `--max-rows`, or `--exact-rows`
         max_rows: usize,
+        /// It is `--exact-rows`
+        is_exact: bool,
     },
     /// `receiver`
     #[non_exhaustive]

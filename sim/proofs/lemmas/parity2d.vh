@@ -77,7 +77,9 @@ task incoming_row(input valid, input [`IN_BITS - 1:0] payload, input failed, is_
     end
 endtask
 
+`ifndef FAULTS
 wire encoder_takes_last = coder.input_stage_taken_valid && coder.input_stage_taken_last;
+`endif
 always @* begin
     `SKID_BUFFER(core)
     start(is_judged);
@@ -98,8 +100,11 @@ always @* begin
     incoming_row(core.syndrome_taken_valid, core.syndrome_taken_data, ^hit, core.syndrome_taken_last);
     assert (is_open == (row != 0));
 
-    `SKID_BUFFER(coder)
     cross_link;
+`ifdef FAULTS
+    faulty_sender;
+`else
+    `SKID_BUFFER(coder)
     coded_row(coder.skid_offers_older, coder.skid_older_data, coder.skid_older_parity, coder.skid_older_last);
     coded_row(coder.skid_newest_valid, coder.skid_newest_data, coder.skid_newest_parity,
         coder.skid_newest_last);
@@ -121,4 +126,5 @@ always @* begin
         core.syndrome_checked_valid_1 && core.syndrome_checked_stage_1_last, core.syndrome_rows_just_ended,
         store_due, core.repaired_valid_0, is_judged || m_axis_tvalid
     });
+`endif
 end

@@ -2,6 +2,7 @@
 `include "parity2d_noise.vh"
 wire [`IN_BITS - 1:0] hit_word = hit_data;
 `include "ping_pong.vh"
+`include "parity2d_area_blocks.vh"
 
 // The small store keeps a failed row by its number, so follow the watched beat's.
 reg [$bits(row) - 1:0] hit_row = 0;
@@ -17,15 +18,13 @@ always @* begin
 end
 
 // The tally, once it has taken in the row that crossed last.
-wire takes = core.syndrome_taken_valid, takes_lrc = takes && core.syndrome_taken_last;
 wire was_in_block = !core.syndrome_rows_between_blocks;
-`ifdef HAS_syndrome_parity_from_bit_16
-wire takes_failure = takes && core.syndrome_parity_to_bit_15 != core.syndrome_parity_from_bit_16;
+`ifdef HAS_syndrome_upper_data_parity
+wire takes_failure = takes && core.syndrome_data_parity != core.syndrome_upper_data_parity;
 `else
-wire takes_failure = takes && core.syndrome_parity_to_bit_15;
+wire takes_failure = takes && core.syndrome_data_parity;
 `endif
 wire [1:0] earlier_failures = was_in_block ? {core.syndrome_rows_two_failed, core.syndrome_rows_one_failed} : 2'd0;
-wire [`COUNT_BITS - 1:0] written = core.store_write_row + core.store_writes;
 always @* begin
     assert ((takes ? !takes_lrc : was_in_block) == (row != 0) && earlier_failures != 2);
     if (row != 0) assert ((takes_failure ? {earlier_failures[0], 1'b1} : earlier_failures) == failed_rows);
@@ -35,14 +34,11 @@ always @* begin
         assert (((core.syndrome_columns_ended ? 0 : core.syndrome_columns_columns)
             ^ (takes ? core.syndrome_taken_data : 0)) == (sent ^ failed_columns[`IN_BITS - 1:0]));
 
-    assert (3'd0 + core.store_has_surplus + takes_lrc + core.syndrome_columns_ended + core.store_is_complete
-        == core.store_is_closed);
-    assert (written <= `MAX_ROWS && core.store_was_full == (core.store_write_row == `MAX_ROWS));
     if (core.store_has_surplus) assert (core.store_was_full && row > `MAX_ROWS);
     else if (core.store_is_closed) assert (row == 0);
     else if (row > `MAX_ROWS) assert (core.store_runs_on && written != 0);
     else assert (!core.store_runs_on && written == row && core.store_writes == takes);
-    if (core.store_reading) assert (core.store_kept_verdict_flip && final_row < `MAX_ROWS);
+    if (core.store_reading) assert (core.store_kept_verdict_flip);
 end
 
 function is_verdict_right(input is_bad, input [7:0] column, input [15:0] failed_row);
@@ -56,8 +52,10 @@ wire is_repaired = core.skid_out_last == last && (has_crossed || (is_in_overlong
     && (is_in_overlong ? core.skid_out_data == hit_data : core.skid_out_data == data || !must_be_whole)
     && (!last || must_be_good || must_be_corrected ? !core.skid_out_bad : core.skid_out_bad || !(must_be_bad || must_overflow));
 
+`ifndef FAULTS
 wire encoder_has_spare = coder.skid_offering && !coder.skid_enable;
 wire row_ends = coder.row_valid_0 && coder.row_stage_0_last;
+`endif
 always @* begin
     start(is_judged);
     framed_beat(core.skid_offering, is_repaired);
@@ -75,6 +73,9 @@ always @* begin
     assert (is_open == (row != 0));
 
     cross_link;
+`ifdef FAULTS
+    faulty_sender;
+`else
     coded_row(coder.skid_offering, coder.skid_out_data, coder.skid_out_parity, coder.skid_out_last);
     coded_row(encoder_has_spare, coder.skid_spare_data, coder.skid_spare_parity, coder.skid_spare_last);
     coded_beat(coder.row_valid_0, coder.row_stage_0_data, coder.row_stage_0_last);
@@ -90,4 +91,5 @@ always @* begin
         encoder_has_spare && coder.skid_spare_last, coder.skid_offering && coder.skid_out_last,
         takes_lrc, core.syndrome_columns_ended, core.store_has_surplus, store_due, is_judged || m_axis_tvalid
     });
+`endif
 end

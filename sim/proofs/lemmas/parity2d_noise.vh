@@ -6,6 +6,9 @@ function [`IN_BITS - 1:0] check_of(input [`IN_BITS - 1:0] total);
     check_of = total;
 endfunction
 `include "stages.vh"
+`ifdef FAULTS
+`include "parity2d_faults.vh"
+`endif
 
 // What the noise has done to the block on the link: its columns, and none, one (01) or more (11) rows.
 reg [`IN_BITS:0] failed_columns = 0;
@@ -21,6 +24,7 @@ always @* begin
     if (flips_so_far == 1) assert (bit_so_far <= `IN_BITS && failed_columns == 1'b1 << bit_so_far && failed_rows == 1);
     if (flips_so_far == 3) assert (failed_rows == 3 || (failed_rows == 0 && failed_columns[`IN_BITS - 1:0] != 0));
     if (row == 0) assert (flips_so_far == 0);
+    assert (`IS_EXACT ? is_misfit || !is_overlong : is_misfit == is_overlong);
 end
 
 wire [`IN_BITS - 1:0] hit_data = data ^ hit[`IN_BITS - 1:0];

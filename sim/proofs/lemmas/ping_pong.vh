@@ -1,13 +1,10 @@
 // Finds the watched beat in the small store, which is read in one half while it is written in the other.
 // The includer gives `hit_word`, the beat as the RAM should hold it.
-localparam ROW_BITS = $bits(core.store_read_row), WORD_BITS = $bits(core.store_rows_word);
+`include "ping_pong_control.vh"
+localparam WORD_BITS = $bits(core.store_rows_word);
 wire [WORD_BITS - 1:0] word [0:(2 << ROW_BITS) - 1];
 genvar place;
 for (place = 0; place < 2 << ROW_BITS; place = place + 1) assign word[place] = core.store_rows[WORD_BITS * place +: WORD_BITS];
-
-wire [ROW_BITS - 1:0] final_row = core.store_length - 1'b1;
-wire [ROW_BITS - 1:0] oldest_row = core.store_fetched_valid ? core.store_read_row - 1'b1 : 1'b0;
-wire [`COUNT_BITS - 1:0] unread = core.store_reading ? final_row - oldest_row + 1 : 0;
 
 // Where it is in the RAM, if it is there.
 reg is_being_read, is_being_written, is_fetched;
@@ -32,7 +29,10 @@ task ping_pong(input runs_on);
         if (is_being_written && !follows_watched) assert (!last);
         if (is_being_written && !core.store_is_complete) assert (status_is_due && statuses_ahead == frames);
         if (core.store_is_complete) begin
-            assert (is_open && (last || !follows_watched));
+`ifndef FAULTS
+            assert (is_open);
+`endif
+            assert (last || !follows_watched);
             {is_open, follows_watched} = 0;
         end
 
@@ -42,10 +42,6 @@ task ping_pong(input runs_on);
 endtask
 
 always @* begin
-    if (core.store_reading) assert (oldest_row <= final_row && (core.store_fetched_valid || core.store_read_row == 0));
-    else assert (!core.store_fetched_valid);
-    assert (core.store_has_rows == (core.store_write_row != 0));
-    if (core.store_is_closed) assert (!core.store_ready && !core.store_writes);
     if (is_judged) assert (core.store_is_complete);
     assert (!core.store_rows_is_undefined);
 end

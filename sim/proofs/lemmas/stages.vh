@@ -31,7 +31,12 @@ endtask
 // `is_right` says what it must be if it ends the watched frame.
 task frame_end(input valid, is_right);
     if (valid) begin
+`ifdef FAULTS
+        // A frame may be empty, but not the watched one.
+        if (status_is_due && statuses_ahead == frames) assert (is_open);
+`else
         assert (is_open);
+`endif
         if (follows_watched) assert (last);
         if (status_is_due && statuses_ahead == frames) assert (is_right);
         {is_open, follows_watched} = 0;

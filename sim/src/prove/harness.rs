@@ -153,6 +153,7 @@ pub(super) fn write(
         ("cores.v", &cores),
         ("proof.sv", property.source),
         ("code.vh", property.code),
+        ("faults.vh", include_str!("../../proofs/faults.vh")),
         ("lemmas.vh", &included),
     ];
     files.into_iter().try_for_each(|(name, text)| scratch.write(name, text))?;

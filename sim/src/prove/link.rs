@@ -10,18 +10,21 @@ use lrc_hdl::model::{Check, Parity};
 use lrc_hdl::{Core, Optimize};
 
 /// The link that `core` is one end of, if it has a partner.
-pub(super) fn link(core: &Core, rig: &Rig) -> Result<Option<Property>, Error> {
+pub(super) fn link(core: &Core, rig: &Rig) -> Result<Vec<Property>, Error> {
     let renamed = |name: &str| core.partner(name, &[]);
     Ok(match rig.claim {
         Claim::CheckedLink(check) => {
-            Some(checked([renamed("append")?, renamed("verify")?], check, rig.lanes))
+            vec![checked([renamed("append")?, renamed("verify")?], check, rig.lanes)]
         }
-        Claim::Parity2dLink(code, max_rows) => {
-            let corrector = core.partner("parity2d-corrector", &[("max-rows", &max_rows.to_string())])?;
-            Some(parity2d([renamed("parity2d-encoder")?, corrector], code, max_rows))
+        Claim::Parity2dLink { code, max_rows, is_exact } => {
+            let limit = if is_exact { "exact-rows" } else { "max-rows" };
+            let corrector = core.partner("parity2d-corrector", &[(limit, &max_rows.to_string())])?;
+            let link = parity2d([renamed("parity2d-encoder")?, corrector], code, max_rows, is_exact);
+            let faults = is_exact.then(|| single_faults(&link));
+            [link].into_iter().chain(faults).collect()
         }
-        Claim::OrcLink => Some(orc([renamed("orc-encoder")?, renamed("orc-corrector")?])),
-        _ => None,
+        Claim::OrcLink => vec![orc([renamed("orc-encoder")?, renamed("orc-corrector")?])],
+        _ => vec![],
     })
 }
 
@@ -48,11 +51,15 @@ fn checked(cores: [Core; 2], check: Check, lanes: usize) -> Property {
     }
 }
 
-fn parity2d(cores: [Core; 2], code: Code, max_rows: usize) -> Property {
+fn parity2d(cores: [Core; 2], code: Code, max_rows: usize, is_exact: bool) -> Property {
     let is_odd = code.parity == Parity::Odd;
-    let claim = "encoder into corrector: no flip is good, one is corrected and located, two are bad; \
-        no row is lost, repeated or reordered";
-    let defines: [(_, &dyn ToString); 2] = [("MAX_ROWS", &max_rows), ("ODD", &u8::from(is_odd))];
+    let claim = &format!(
+        "encoder into corrector: no flip is good, one is corrected and located, two are bad; \
+        no row is lost, repeated or reordered{}",
+        if is_exact { "; a block of another length is bad" } else { "" }
+    );
+    let defines: [(_, &dyn ToString); 3] =
+        [("MAX_ROWS", &max_rows), ("IS_EXACT", &u8::from(is_exact)), ("ODD", &u8::from(is_odd))];
     Property {
         code: include_str!("../../proofs/parity2d.vh"),
         induction: Some(if is_fast(&cores) {
@@ -61,6 +68,18 @@ fn parity2d(cores: [Core; 2], code: Code, max_rows: usize) -> Property {
             Induction::of_data("parity2d_area.vh", 4)
         }),
         ..between(cores, claim, 2 * max_rows.min(3) + 1, max_rows, &defines)
+    }
+}
+
+/// The same link with a faulty sender in the encoder's place.
+fn single_faults(link: &Property) -> Property {
+    let claim = "no single fault gives wrong data as good: a flip on any wire, tlast included, or a lost or repeated beat";
+    Property {
+        name: "faults",
+        claim: claim.to_owned(),
+        cores: link.cores[1..].to_vec(),
+        defines: [&link.defines[..], &[("FAULTS", String::new())]].concat(),
+        ..link.clone()
     }
 }
 

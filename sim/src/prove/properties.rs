@@ -72,15 +72,17 @@ fn progress(core: &Core, rig: &Rig, has_sink: bool, has_ram: bool) -> Option<Pro
     let source = include_str!("../../proofs/progress.sv");
     let plain = property("progress", &claim, std::slice::from_ref(core), source, &defines);
     // PDR does not find how a FIFO's level follows from its pointers.
-    let file = match rig.holdup {
-        Some(Holdup::Store { lemmas, .. }) if core.optimize() == Optimize::Speed => lemmas,
-        Some(Holdup::Withheld) if has_ram => "withheld.vh",
-        Some(Holdup::Frames(_)) => "frame_store.vh",
+    let (file, clocks) = match rig.holdup {
+        // The small store's lemmas say how long the input has yet to wait, so one clock is enough.
+        Some(Holdup::Store { lemmas: Some(lemmas), .. }) if core.optimize() == Optimize::Area => (lemmas, 1),
+        Some(Holdup::Store { lemmas: Some(lemmas), .. }) => (lemmas, wait + 2),
+        Some(Holdup::Withheld) if has_ram => ("withheld.vh", wait + 2),
+        Some(Holdup::Frames(_)) => ("frame_store.vh", wait + 2),
         // Nor does it count well.
         Some(Holdup::BitTimer) => {
             return Some(Property { induction: Some(Induction::of_control("uart_tx.vh", 1)), ..plain });
         }
         _ => return Some(plain),
     };
-    Some(Property { depth: Some(2 * wait), induction: Some(Induction::of_control(file, wait + 2)), ..plain })
+    Some(Property { depth: Some(2 * wait), induction: Some(Induction::of_control(file, clocks)), ..plain })
 }

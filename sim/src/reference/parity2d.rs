@@ -43,14 +43,15 @@ impl Reference for Encoder {
 pub(crate) struct Corrector {
     code: Code,
     max_rows: usize,
+    is_exact: bool,
     timing: Timing,
     block: Vec<Row>,
     has_overflowed: bool,
 }
 
 impl Corrector {
-    pub fn new(code: Code, max_rows: usize, timing: Timing) -> Self {
-        Self { code, max_rows, timing, block: vec![], has_overflowed: false }
+    pub fn new(code: Code, max_rows: usize, is_exact: bool, timing: Timing) -> Self {
+        Self { code, max_rows, is_exact, timing, block: vec![], has_overflowed: false }
     }
 
     /// Sends all but the latest row, which is or may be the LRC row.
@@ -80,7 +81,10 @@ impl Reference for Corrector {
             }
             return;
         }
-        let verdict = (!self.has_overflowed).then(|| self.code.correct(&mut self.block));
+        let verdict = match self.is_exact && (self.has_overflowed || self.block.len() <= self.max_rows) {
+            true => Some(Verdict::Bad),
+            false => (!self.has_overflowed).then(|| self.code.correct(&mut self.block)),
+        };
         let (status, with) = match verdict {
             None => ("status_overflow", vec![]),
             Some(Verdict::Bad) => ("status_bad", vec![]),

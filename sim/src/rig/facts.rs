@@ -51,16 +51,16 @@ pub(crate) enum Claim {
     Filter(usize),
     /// It is one end of a link under this check.
     CheckedLink(Check),
-    /// It is one end of a link whose blocks have up to this many rows.
-    Parity2dLink(parity2d::Code, usize),
+    /// It is one end of a link whose blocks have up to, or exactly, so many rows.
+    Parity2dLink { code: parity2d::Code, max_rows: usize, is_exact: bool },
     OrcLink,
 }
 
 /// What the proof of progress needs to know of a core that holds frames or counts clocks.
 #[derive(Clone, Copy)]
 pub(crate) enum Holdup {
-    /// A corrector's store, with the lemmas that it needs for speed.
-    Store { lemmas: &'static str, max_rows: usize },
+    /// A corrector's store, with any lemmas that it needs.
+    Store { lemmas: Option<&'static str>, max_rows: usize },
     /// A FIFO of frames to send, if the core has a RAM.
     Withheld,
     /// A frame store for up to this many bytes.

@@ -108,7 +108,7 @@ impl Rig {
                 let reference = reference::parity2d::Encoder::new(code, latency);
                 Self {
                     outlet: Outlet::CodedRows,
-                    claim: Claim::Parity2dLink(code, PARTNER_ROWS),
+                    claim: Claim::Parity2dLink { code, max_rows: PARTNER_ROWS, is_exact: false },
                     data_bits: code.data_bits,
                     ..rig(
                         Box::new(reference),
@@ -116,13 +116,17 @@ impl Rig {
                     )
                 }
             }
-            Kind::Parity2dCorrector { code, max_rows, .. } => {
-                let reference = reference::parity2d::Corrector::new(code, max_rows, timing);
-                let frame = Box::new(move |random: &mut Rng| stimulus::coded::block(code, max_rows, random));
+            Kind::Parity2dCorrector { code, max_rows, is_exact, .. } => {
+                let reference = reference::parity2d::Corrector::new(code, max_rows, is_exact, timing);
+                let lemmas = match core.optimize() {
+                    Optimize::Speed => "parity2d_blocks.vh",
+                    _ => "parity2d_area_progress.vh",
+                };
+                let frame = Box::new(move |random: &mut Rng| stimulus::coded::block(code, max_rows, is_exact, random));
                 Self {
-                    holdup: Some(Holdup::Store { lemmas: "parity2d_blocks.vh", max_rows }),
+                    holdup: Some(Holdup::Store { lemmas: Some(lemmas), max_rows }),
                     intake: Intake::Blocks { code, max_rows },
-                    claim: Claim::Parity2dLink(code, max_rows),
+                    claim: Claim::Parity2dLink { code, max_rows, is_exact },
                     data_bits: code.data_bits,
                     longest_wait: Some(corrector_wait(max_rows)),
                     ..rig(Box::new(reference), frame)
@@ -139,7 +143,7 @@ impl Rig {
             Kind::OrcCorrector => {
                 let reference = reference::orc::Corrector { group: vec![], erased: 0, timing };
                 Self {
-                    holdup: Some(Holdup::Store { lemmas: "orc_blocks.vh", max_rows: 7 }),
+                    holdup: Some(Holdup::Store { lemmas: (core.optimize() == Optimize::Speed).then_some("orc_blocks.vh"), max_rows: 7 }),
                     intake: Intake::Groups,
                     claim: Claim::OrcLink,
                     longest_wait: Some(corrector_wait(7)),

@@ -19,13 +19,15 @@ pub(crate) fn data_rows(code: Code, random: &mut Rng) -> Vec<Input> {
         .collect()
 }
 
-pub(crate) fn block(code: Code, max_rows: usize, random: &mut Rng) -> Vec<Input> {
+pub(crate) fn block(code: Code, max_rows: usize, is_exact: bool, random: &mut Rng) -> Vec<Input> {
     let rows = match random.u32(..24) {
         0 => 0,
         1 => max_rows,
         2 => max_rows + 1,
         3 if one_in(2, random) => max_rows + random.usize(2..2 * max_rows + 40),
         4 | 5 => random.usize(1..=max_rows),
+        6 if is_exact => max_rows - 1,
+        _ if is_exact => max_rows,
         _ => random.usize(1..=max_rows.min(4)),
     };
     let mut block = code.encode(&words(code, rows, random));

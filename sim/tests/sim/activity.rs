@@ -33,6 +33,7 @@ fn goals(core: &Core, goal: Goal) -> BTreeSet<&'static str> {
         "status_good" | "errors_valid" => Some(port.name),
         // Only a sink that has stopped makes a line's store overflow.
         "status_overflow" if core.kind().line().is_some() => None,
+        "status_overflow" if matches!(core.kind(), Kind::Parity2dCorrector { is_exact: true, .. }) => None,
         _ if port.role == Role::Status => Some(if is_transceiver { ANY_FAULT } else { port.name }),
         _ => None,
     };

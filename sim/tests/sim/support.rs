@@ -77,6 +77,7 @@ pub fn configurations() -> Vec<Core> {
         texts.push(format!("parity2d-encoder --data-bits {bits} --parity {parity}"));
         texts.push(format!("parity2d-corrector --data-bits {bits} --parity {parity} --max-rows {rows}"));
     }
+    texts.extend([1, 5, 16].map(|rows| format!("parity2d-corrector --exact-rows {rows}")));
     for name in ["receiver", "transmitter"] {
         texts.extend(
             Protocol::all().iter().skip(1).map(|protocol| format!("{name} --protocol {}", protocol.name())),

@@ -47,7 +47,7 @@ crate::ports! {
         pub status_good: Signal<Out, Bit>,
         /// One clock for each block in which one bit was wrong.
         pub status_corrected: Signal<Out, Bit>,
-        /// One clock for each block that is beyond repair or has no data row.
+        /// One clock for each block that is beyond repair, has no data row, or lacks the exact number of rows that was asked for.
         pub status_bad: Signal<Out, Bit>,
         /// One clock for each block that has too many rows.
         pub status_overflow: Signal<Out, Bit>,
@@ -83,6 +83,19 @@ impl<const BITS: usize> Parity2dCorrector<BITS> {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn optimized(optimize: Optimize, parity: Parity, max_rows: usize) -> Result<Self, Error> {
+        Self::of(optimize, parity, max_rows, false)
+    }
+
+    /// A corrector for blocks of exactly `rows` data rows. Any other block is bad, so a wrong `tlast` cannot
+    /// make wrong data pass.
+    ///
+    /// # Errors
+    /// Unless `rows` is 1 to 4096.
+    pub fn with_exact_rows(optimize: Optimize, parity: Parity, rows: usize) -> Result<Self, Error> {
+        Self::of(optimize, parity, rows, true)
+    }
+
+    pub(crate) fn of(optimize: Optimize, parity: Parity, max_rows: usize, is_exact: bool) -> Result<Self, Error> {
         const { assert!(2 <= BITS && BITS <= 32, "a row has 2 to 32 data bits") };
         if !(1..=4096).contains(&max_rows) {
             return Err(Error::new(format!(
@@ -90,7 +103,7 @@ impl<const BITS: usize> Parity2dCorrector<BITS> {
             )));
         }
         Ok(assemble!(Parity2dCorrector {
-            syndrome: SyndromeChecker::new(optimize, BITS, parity, max_rows),
+            syndrome: SyndromeChecker::new(optimize, BITS, parity, max_rows, is_exact),
             store: Store::of(optimize, Blocks::Unbounded(max_rows), SyndromeChecker::latency(optimize)),
             repaired: Delay::for_speed(optimize),
             skid: SkidBuffer::without_spare_if_small(optimize),

@@ -18,6 +18,8 @@ part! {
         pub some_failed: Signal<Out, Bit>,
         pub several_failed: Signal<Out, Bit>,
         pub overflowed: Signal<Out, Bit>,
+        is_at_limit: Signal<Local, Bit>,
+        is_short: Signal<Local, Bit>,
         between_blocks: Register<Bit>,
         just_ended: Register<Bit>,
         just_followed: Register<Bit>,
@@ -28,16 +30,18 @@ part! {
         index: Register<Bits<16>>,
         culprit: Register<Bits<16>>,
         store_counts: Constant<Bit>,
+        is_exact: Constant<Bit>,
         final_index: Constant<Bits<16>>,
     }
 }
 
 impl RowTally {
-    pub fn new(max_rows: usize, store_counts: bool) -> Self {
+    pub fn new(max_rows: usize, is_exact: bool, store_counts: bool) -> Self {
         assemble!(RowTally {
             between_blocks: Register::starting_at(true),
             index: Register::narrow(bits_for(max_rows), 0),
             store_counts: Constant::new(store_counts),
+            is_exact: Constant::new(is_exact),
             final_index: constant(max_rows - 1),
         })
     }
@@ -55,27 +59,42 @@ impl Logic for RowTally {
         self.numbers.failed_row.next = self.culprit.q.val();
         self.overflowed.next = self.too_many.q.val();
 
-        comment!("Comparing every bit is slow, so test only the limit's one");
-        comment!("bits: counting up, they are first all set at the limit.");
         self.just_ended.d.next = self.sink.valid.val() && self.sink.beat.val().last;
         self.just_followed.d.next = self.sink.valid.val() && !self.between_blocks.q.val();
+
+        comment!("Count the rows. Comparing every bit is slow, so test only");
+        comment!("the limit's one bits: counting up, they are first all set");
+        comment!("at the limit.");
         if self.between_blocks.q.val() {
             self.index.d.next = 0.into();
-            self.too_many.d.next = false;
         } else {
             self.index.d.next = self.index.q.val() + self.sink.valid.val();
-            self.too_many.d.next = self.too_many.q.val()
-                || ((self.sink.valid.val() && !self.sink.beat.val().last)
-                    && (self.index.q.val() | !self.final_index.val()).all());
         }
+        if self.store_counts.val() {
+            self.is_at_limit.next = self.numbers.is_full.val();
+        } else {
+            self.is_at_limit.next = (self.index.q.val() | !self.final_index.val()).all();
+        }
+        if self.between_blocks.q.val() {
+            self.too_many.d.next = false;
+        } else {
+            self.too_many.d.next = self.too_many.q.val()
+                || ((self.sink.valid.val() && !self.sink.beat.val().last) && self.is_at_limit.val());
+        }
+
+        comment!("A block that ends too soon is beyond repair, just as one");
+        comment!("with two failed rows is.");
+        self.is_short.next = self.is_exact.val() && self.sink.beat.val().last && !self.is_at_limit.val();
 
         comment!("Tally: none, one or more failed rows, and which one.");
         if self.sink.valid.val() {
+            self.one_failed.d.next = self.sink.beat.val().failed
+                || (self.one_failed.q.val() && !self.between_blocks.q.val())
+                || self.is_short.val();
+            self.two_failed.d.next = (!self.between_blocks.q.val()
+                && (self.two_failed.q.val() || (self.one_failed.q.val() && self.sink.beat.val().failed)))
+                || self.is_short.val();
             self.between_blocks.d.next = self.sink.beat.val().last;
-            self.one_failed.d.next =
-                self.sink.beat.val().failed || (self.one_failed.q.val() && !self.between_blocks.q.val());
-            self.two_failed.d.next = !self.between_blocks.q.val()
-                && (self.two_failed.q.val() || (self.one_failed.q.val() && self.sink.beat.val().failed));
         }
         self.just_failed.d.next = self.sink.valid.val() && self.sink.beat.val().failed;
         if self.store_counts.val() {

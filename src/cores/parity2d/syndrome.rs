@@ -44,10 +44,10 @@ part! {
         taken_valid: Register<Bit>,
         taken_data: Register<Bits<32>>,
         taken_last: Register<Bit>,
-        /// The row's parity in three parts, each of which is one register's worth of logic.
+        /// The row's parity in three parts, each of which is one register's worth of logic. The upper data is from bit 16.
         parity_track: Register<Bit>,
-        parity_to_bit_15: Register<Bit>,
-        parity_from_bit_16: Register<Bit>,
+        data_parity: Register<Bit>,
+        upper_data_parity: Register<Bit>,
         checked: Delay<StoredRow>,
         columns: XorFold,
         failed_columns: BitLocator,
@@ -61,6 +61,8 @@ part! {
         report: Register<Status>,
         /// The store takes bare rows, and the input pauses until it has taken their verdict.
         pauses: Constant<Bit>,
+        /// A block with too many rows is then bad, like one with too few.
+        is_exact: Constant<Bit>,
         low_half: Constant<Bits<32>>,
         odd: Constant<Bit>,
         track_number: Constant<Bits<8>>,
@@ -73,13 +75,14 @@ impl SyndromeChecker {
         3 + BitLocator::latency(optimize)
     }
 
-    pub fn new(optimize: Optimize, data_bits: usize, parity: Parity, max_rows: usize) -> Self {
+    pub fn new(optimize: Optimize, data_bits: usize, parity: Parity, max_rows: usize, is_exact: bool) -> Self {
         assemble!(SyndromeChecker {
             checked: Delay::new(BitLocator::latency(optimize)),
             columns: XorFold::new(optimize),
             failed_columns: BitLocator::new(data_bits, optimize),
-            rows: RowTally::new(max_rows, optimize == Optimize::Area),
+            rows: RowTally::new(max_rows, is_exact, optimize == Optimize::Area),
             pauses: Constant::new(optimize == Optimize::Area),
+            is_exact: Constant::new(is_exact),
             low_half: constant(0xffff),
             odd: Constant::new(parity == Parity::Odd),
             track_number: constant(data_bits),
@@ -93,7 +96,7 @@ impl Logic for SyndromeChecker {
         clock!(self, clock, checked, columns, failed_columns, rows);
         dff_setup!(self, clock, taken_valid, taken_data, taken_last, held, stored);
         dff_setup!(
-            self, clock, parity_track, parity_to_bit_15, parity_from_bit_16, committing, verdict, report
+            self, clock, parity_track, data_parity, upper_data_parity, committing, verdict, report
         );
         self.free.rst.next = self.rst.val();
         Pace::join(&mut self.free.pace, &mut self.checked.control);
@@ -109,19 +112,18 @@ impl Logic for SyndromeChecker {
         }
         self.status.next = self.report.q.val();
 
-        comment!("Take: a wide row's parity is too deep for one clock, so it");
-        comment!("is summed in parts.");
+        comment!("Take each row in, and work out the parity of its data.");
         self.taken_valid.d.next = self.tvalid.val() && self.tready.val();
         if self.tready.val() || !self.pauses.val() {
             self.taken_data.d.next = self.data.val();
         }
         self.taken_last.d.next = self.last.val();
         self.parity_track.d.next = self.parity.val() ^ self.odd.val();
-        self.parity_to_bit_15.d.next = (self.data.val() & self.low_half.val()).xor();
-        self.parity_from_bit_16.d.next = (self.data.val() & !self.low_half.val()).xor();
+        self.data_parity.d.next = (self.data.val() & self.low_half.val()).xor();
+        self.upper_data_parity.d.next = (self.data.val() & !self.low_half.val()).xor();
         if self.pauses.val() {
             self.parity_track.d.next = false;
-            self.parity_to_bit_15.d.next =
+            self.data_parity.d.next =
                 (self.data.val() & self.low_half.val()).xor() ^ self.parity.val() ^ self.odd.val();
         }
 
@@ -130,12 +132,12 @@ impl Logic for SyndromeChecker {
         self.columns.sink.beat.next.data = self.taken_data.q.val();
         self.failed_columns.word.next = self.columns.total.val();
 
-        comment!("Check: rows wait here while the columns are counted.");
+        comment!("Check the row against its parity bit.");
         self.checked.sink.valid.next = self.taken_valid.q.val();
         self.checked.sink.beat.next.data = self.taken_data.q.val();
         self.checked.sink.beat.next.last = self.taken_last.q.val();
         self.checked.sink.beat.next.failed =
-            self.parity_track.q.val() ^ self.parity_to_bit_15.q.val() ^ self.parity_from_bit_16.q.val();
+            self.parity_track.q.val() ^ self.data_parity.q.val() ^ self.upper_data_parity.q.val();
         RowNumbers::link(&mut self.numbers, &mut self.rows.numbers);
         Stream::join(&mut self.checked.source, &mut self.rows.sink);
 
@@ -169,9 +171,11 @@ impl Logic for SyndromeChecker {
 
         comment!("Report: a block with no data row is bad.");
         self.is_judged.next = self.rows.ended.val() && !self.rows.overflowed.val();
-        self.report.d.next.overflow = self.rows.ended.val() && self.rows.overflowed.val();
-        self.report.d.next.bad =
-            self.is_judged.val() && (self.is_beyond_repair.val() || !self.rows.followed.val());
+        self.report.d.next.overflow =
+            !self.is_exact.val() && self.rows.ended.val() && self.rows.overflowed.val();
+        self.report.d.next.bad = (self.is_judged.val()
+            && (self.is_beyond_repair.val() || !self.rows.followed.val()))
+            || (self.is_exact.val() && self.rows.ended.val() && self.rows.overflowed.val());
         self.report.d.next.good = self.is_judged.val()
             && self.rows.followed.val()
             && !self.rows.some_failed.val()

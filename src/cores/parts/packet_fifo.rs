@@ -74,6 +74,7 @@ impl<V: Synth> Logic for PacketFifo<V> {
         self.ready.d.next = self.pointers.has_room.val();
         self.count.row_number.next = 0.into();
         self.count.overflowed.next = false;
+        self.count.is_full.next = false;
         self.tready.next = self.ready.q.val();
 
         comment!("The rows, in order of arrival.");

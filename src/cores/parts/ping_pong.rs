@@ -89,6 +89,7 @@ impl<V: Synth> Logic for PingPong<V> {
         self.tready.next = self.ready.q.val();
         self.count.row_number.next = self.write_row.q.val();
         self.count.overflowed.next = self.runs_on.q.val();
+        self.count.is_full.next = self.was_full.q.val();
 
         comment!("Close a half at its block's end, or when a row finds it");
         comment!("full. That surplus row then opens the other half.");

@@ -20,6 +20,8 @@ pub(crate) struct RowCount {
     pub row_number: Signal<Out, Bits<16>>,
     /// Its block is too long.
     pub overflowed: Signal<Out, Bit>,
+    /// The rows before it have filled the store's half.
+    pub is_full: Signal<Out, Bit>,
     /// With the verdict: the row that failed, since that store keeps no flag beside each.
     pub failed_row: Signal<In, Bits<16>>,
 }
@@ -29,6 +31,7 @@ pub(crate) struct RowCount {
 pub(crate) struct RowNumbers {
     pub row_number: Signal<In, Bits<16>>,
     pub overflowed: Signal<In, Bit>,
+    pub is_full: Signal<In, Bit>,
     pub failed_row: Signal<Out, Bits<16>>,
 }
 
