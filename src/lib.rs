@@ -18,6 +18,8 @@ mod error;
 pub mod model;
 mod optimize;
 #[doc(hidden)]
+pub mod seal;
+#[doc(hidden)]
 pub mod text;
 pub mod verilog;
 

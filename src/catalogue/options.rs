@@ -3,6 +3,7 @@
 use crate::model::protocol::{CHOICES, Description, Protocol};
 use crate::model::uart::{Pause, hertz};
 use crate::model::{ByteOrder, Check, Parity};
+use crate::seal::checksum;
 use crate::{Error, Optimize};
 use std::fmt::Display;
 
@@ -10,11 +11,6 @@ use std::fmt::Display;
 /// to start from is iso1155.
 const DIALECT_TAGS: [(&str, &str); 5] =
     [("openers", "o"), ("closers", "c"), ("opener-covered", "oc"), ("closer-covered", "cc"), ("check", "")];
-
-/// Eight hex digits that stand for `text` in a module's name.
-fn digest(text: &str) -> String {
-    format!("{:08x}", "crc-32/iso-hdlc".parse::<Check>().map_or(0, |crc| crc.of(text.as_bytes())))
-}
 
 /// The options that were given, and a record of those that a core has asked for.
 #[derive(Default)]
@@ -219,7 +215,7 @@ impl Options {
                 protocol.to_fields_toml().lines().filter(|line| !line.starts_with('#')).collect();
             let is_plain = path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
             let word = if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) };
-            self.settle("protocol-file", word, format!("custom_{}", digest(&keys)));
+            self.settle("protocol-file", word, format!("custom_{}", checksum(keys.as_bytes())));
             self.flags.extend(options);
             return Ok(protocol);
         }
@@ -232,7 +228,7 @@ impl Options {
         // Any more would make the name too long, so a hash stands for them all.
         let tags = options.iter().map(tag).collect::<Option<Vec<String>>>().unwrap_or_else(|| {
             let spelt: String = options.iter().map(|(name, value)| format!("{name}={value};")).collect();
-            vec![digest(&spelt)]
+            vec![checksum(spelt.as_bytes())]
         });
         tags.iter().for_each(|tag| self.tag(tag));
         self.flags.extend(options);

@@ -96,8 +96,11 @@ impl Logic for FrameFilter {
         self.store.rst.next = self.rst.val();
         self.outlet.rst.next = self.rst.val();
 
-        comment!("For speed, a skid buffer at each end keeps the RAM and its");
-        comment!("address comparisons away from the ports.");
+        comment!("Take a byte whenever there is room for it.");
+        if self.has_skid_buffers.val() {
+            comment!("A skid buffer at each end keeps the RAM and its address");
+            comment!("comparisons away from the ports.");
+        }
         self.ready.d.next = !self.rst.val() && (self.inlet.will_enable.val() || !self.has_skid_buffers.val());
         self.s_axis_tready.next =
             self.ready.q.val() && (self.store.has_room.val() || self.has_skid_buffers.val());

@@ -76,7 +76,7 @@ fn assignments(steps: &[Step], visit: &mut dyn FnMut(&str)) {
 impl Run<'_> {
     fn start_paragraph(&mut self) {
         let block = self.survey.blocks[self.block].path.clone();
-        self.survey.netlist.paragraphs.push(Paragraph { block, comment: vec![] });
+        self.survey.netlist.paragraphs.push(Paragraph { block, ..Paragraph::default() });
     }
 
     fn paragraph(&self) -> usize {
@@ -168,6 +168,10 @@ impl Run<'_> {
                     if !is_setup {
                         let paragraph = self.paragraph();
                         self.paragraph_of.entry(target.clone()).or_insert(paragraph);
+                        if self.survey.netlist.paragraphs[paragraph].subject.is_empty() {
+                            self.survey.netlist.paragraphs[paragraph].subject =
+                                self.signal(target)?.nets.clone();
+                        }
                     }
                 }
                 Step::Branch { test, indices, yes, no } => {

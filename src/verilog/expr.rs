@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 pub(super) type NetId = usize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Op {
     And,
     Or,
@@ -27,7 +27,7 @@ pub(super) enum Op {
     Ge,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     /// A value, with its name if it is an enum's variant.
     Constant(BigUint, Option<String>),
@@ -47,7 +47,7 @@ pub(super) enum Kind {
     Unassigned,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Expr {
     pub width: usize,
     pub kind: Rc<Kind>,
@@ -203,10 +203,9 @@ impl Expr {
         });
     }
 
-    /// Rebuilds the expression from its leaves up, letting `change` replace each node.
-    pub fn rewrite(&self, change: &mut dyn FnMut(Self) -> Self) -> Self {
-        let mut inner = |operand: &Self| operand.rewrite(change);
-        let rebuilt = match &*self.kind {
+    /// The same operation on what `inner` makes of each operand.
+    pub fn with_operands(&self, inner: &mut dyn FnMut(&Self) -> Self) -> Self {
+        match &*self.kind {
             Kind::Constant(..) | Kind::Net(..) | Kind::Unassigned => self.clone(),
             Kind::Concat(parts) => Self::concat(parts.iter().map(inner)),
             Kind::Slice(a, low) => inner(a).slice(*low..low + self.width),
@@ -216,7 +215,12 @@ impl Expr {
             Kind::Mux(test, yes, no) | Kind::Pick(test, yes, no) => {
                 Self::mux(inner(test), inner(yes), inner(no))
             }
-        };
+        }
+    }
+
+    /// Rebuilds the expression from its leaves up, letting `change` replace each node.
+    pub fn rewrite(&self, change: &mut dyn FnMut(Self) -> Self) -> Self {
+        let rebuilt = self.with_operands(&mut |operand| operand.rewrite(change));
         // Folding can leave an operand that `change` has already seen.
         let is_leaf = |expr: &Self| expr.operands().is_empty();
         if is_leaf(&rebuilt) && !is_leaf(self) { rebuilt } else { change(rebuilt) }

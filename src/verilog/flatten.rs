@@ -76,6 +76,7 @@ fn register(survey: &mut Survey, block: usize, path: &str) {
         let init = init.slice(span).value().cloned().unwrap_or_default();
         netlist.nets[d].anonymous = true;
         let paragraph = netlist.nets[d].paragraph;
+        netlist.paragraphs[paragraph].subject.iter_mut().filter(|net| **net == d).for_each(|net| *net = q);
         let net = &mut netlist.nets[q];
         net.is_kept = is_kept;
         net.path = format!("{path}{}", &net.path[join(path, "q").len()..]);

@@ -18,6 +18,7 @@ mod holds;
 mod names;
 mod netlist;
 mod print;
+mod prune;
 mod spell;
 mod survey;
 mod tidy;
@@ -34,6 +35,7 @@ pub struct Module {
     text: String,
     fields: BTreeMap<String, String>,
     storage: Vec<Storage>,
+    tied_low: Vec<&'static str>,
 }
 
 /// A register of a [`Module`], or a RAM with its number of `words`.
@@ -91,6 +93,12 @@ impl Module {
     #[doc(hidden)]
     pub fn storage(&self) -> &[Storage] {
         &self.storage
+    }
+
+    /// The outputs that its options leave nothing to say.
+    #[doc(hidden)]
+    pub fn tied_low(&self) -> &[&'static str] {
+        &self.tied_low
     }
 
     /// The path of the Rust field behind a Verilog net, such as `store.reader.ahead`.

@@ -75,6 +75,8 @@ pub(super) struct Net {
     pub is_kept: bool,
     /// It lies in a block that has a label.
     pub is_labelled: bool,
+    /// It is gone, but its readers have taken over its expression.
+    pub is_inlined: bool,
 }
 
 impl Net {
@@ -88,6 +90,7 @@ impl Net {
             is_small: false,
             is_kept: false,
             is_labelled: false,
+            is_inlined: false,
         }
     }
 }
@@ -98,6 +101,8 @@ pub(super) struct Paragraph {
     /// The path of the block that it belongs to.
     pub block: String,
     pub comment: Vec<String>,
+    /// The nets of the first signal that it assigns.
+    pub subject: Vec<NetId>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -126,6 +131,11 @@ impl Netlist {
     pub fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
         let driven = self.nets.iter_mut().flat_map(|net| net.driver.exprs_mut());
         driven.chain(self.outputs.iter_mut().map(|(_, expr)| expr))
+    }
+
+    /// The outputs that are always zero.
+    pub fn tied_low(&self) -> Vec<&'static str> {
+        self.outputs.iter().filter(|(_, expr)| expr.is_zero()).map(|(port, _)| *port).collect()
     }
 
     /// Each bit that exists but that no expression reads.

@@ -7,6 +7,7 @@ use super::spell::{GLUE, Speller};
 use super::{Module, Storage};
 use crate::Error;
 use crate::circuit::{Port, Role};
+use crate::seal::sealed;
 use std::collections::{BTreeMap, BTreeSet};
 
 const COLUMNS: usize = 100;
@@ -45,7 +46,14 @@ pub(super) fn print(netlist: &Netlist, name: &str, ports: &[Port], about: &str) 
     printer.text += "endmodule\n/* verilator lint_on TIMESCALEMOD */\n\n`default_nettype wire\n";
     let paths = netlist.nets.iter().map(|net| net.path.clone());
     let fields = printer.speller.names.into_iter().zip(paths).filter(|(name, _)| !name.is_empty()).collect();
-    Ok(Module { name: name.to_owned(), text: printer.text, fields, storage: printer.storage })
+    let tied_low = netlist.tied_low();
+    Ok(Module {
+        name: name.to_owned(),
+        text: sealed(&printer.text, "//"),
+        fields,
+        storage: printer.storage,
+        tied_low,
+    })
 }
 
 fn range(width: usize) -> String {
@@ -91,6 +99,18 @@ impl<'a> Printer<'a> {
             let lead = format!("//   {:longest$}  {direction:3} {:3}  ", port.name, port.width);
             self.wrapped(&lead, &format!("{:1$}", "//", lead.len()), port.about);
         }
+        let tied_low = self.netlist.tied_low();
+        if !tied_low.is_empty() {
+            self.text += "//\n";
+            self.wrapped(
+                "// ",
+                "// ",
+                &format!(
+                    "With these options, these outputs never pulse, and are tied low: {}.",
+                    tied_low.join(", ")
+                ),
+            );
+        }
         let connect = |port: &&Port| format!("//       .{0}({0})", port.name);
         let connections = ports.iter().map(connect).collect::<Vec<_>>().join(",\n");
         self.text += &format!("//\n// Instantiation\n//   {name} core_0 (\n{connections}\n//   );\n");
@@ -130,7 +150,7 @@ impl<'a> Printer<'a> {
             ));
             self.speller.variants.insert(variant, name);
         }
-        let mut block = "";
+        let (mut block, mut power_up) = ("", vec![]);
         let nets: Vec<_> =
             (0..self.netlist.paragraphs.len()).flat_map(|paragraph| self.nets_of(paragraph)).collect();
         for (id, net) in nets {
@@ -155,11 +175,18 @@ impl<'a> Printer<'a> {
                 Driver::Register { init, .. } => {
                     let init = self.speller.spell(&Expr::constant(net.width, init.clone()));
                     let attribute = if net.is_kept { "(* ASYNC_REG = \"TRUE\" *) " } else { "" };
-                    lines.push(format!("{attribute}reg {declared} = {init};"));
+                    lines.push(format!("{attribute}reg  {declared};"));
+                    power_up.push(format!("{} = {init};", self.speller.names[id]));
                 }
             }
         }
         lines.iter().for_each(|line| self.line(1, line));
+        // Verilator warns about a value in a register's declaration, and its older versions refuse the waiver.
+        if !power_up.is_empty() {
+            self.text += "\n    // The state at power-up.\n    initial begin\n";
+            power_up.iter().for_each(|line| self.line(2, line));
+            self.line(1, "end");
+        }
     }
 
     fn pick_functions(&mut self) {

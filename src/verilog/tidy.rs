@@ -1,8 +1,10 @@
 //! Removes what flattening leaves behind: copies, constants, and bits that are
 //! always zero or never read. What the outputs do is unchanged.
 
-use super::expr::{Expr, Kind, NetId, ones};
+use super::expr::{Expr, Kind, NetId, Op, ones};
 use super::netlist::{Driver, Net, Netlist};
+use super::prune::prune;
+use std::collections::HashMap;
 use std::ops::Range;
 
 pub(super) fn tidy(netlist: &mut Netlist) -> Result<(), String> {
@@ -13,9 +15,16 @@ pub(super) fn tidy(netlist: &mut Netlist) -> Result<(), String> {
         narrow(netlist, &significant_bits(netlist));
         narrow(netlist, &read_bits(netlist));
         if *netlist == before {
+            // These are slower, so they wait until the netlist is small.
+            spell_flags_as_gates(netlist);
+            merge_equal_flags(netlist);
+            prune(netlist);
+        }
+        if *netlist == before {
             break;
         }
     }
+    drop_idle_comments(netlist);
     name_sliced_expressions(netlist);
     let mut undriven = None;
     for expr in netlist.exprs() {
@@ -57,10 +66,51 @@ fn inline(netlist: &mut Netlist) {
             |part: &Expr| matches!(*part.kind, Kind::Net(flag, _) if netlist.nets[flag].is_labelled);
         let is_flags = parts.iter().all(|part| part.width == 1) && parts.iter().any(is_labelled);
         if (inlined.is_wiring() && (parts.len() <= 3 || is_flags)) || (*anonymous && uses[id] == 1) {
+            netlist.nets[id].is_inlined |= inlined.value().is_none() && uses[id] > 0;
             replacements[id] = Some(inlined);
         }
     }
     netlist.exprs_mut().for_each(|expr| *expr = substitute(expr, &replacements));
+}
+
+/// `test ? 1'b1 : no` reads better as `test || no`. A register keeps its `if`.
+fn spell_flags_as_gates(netlist: &mut Netlist) {
+    let as_gate = &mut |node: Expr| match &*node.kind {
+        Kind::Mux(test, yes, no) if node.width == 1 => match (yes.value().is_some(), no.value().is_some()) {
+            (true, _) if yes.is_ones() => Expr::binary(Op::Or, test.clone(), no.clone()),
+            (true, _) => Expr::binary(Op::And, test.clone().not(), no.clone()),
+            (_, true) if no.is_ones() => Expr::binary(Op::Or, test.clone().not(), yes.clone()),
+            (_, true) => Expr::binary(Op::And, test.clone(), yes.clone()),
+            _ => node,
+        },
+        _ => node,
+    };
+    for net in &mut netlist.nets {
+        if let Driver::Wire(expr) = &mut net.driver {
+            *expr = expr.rewrite(as_gate);
+        }
+    }
+}
+
+/// Two wires that say the same thing need only one name.
+fn merge_equal_flags(netlist: &mut Netlist) {
+    let (mut first, mut replacements) = (HashMap::new(), vec![None; netlist.nets.len()]);
+    for (id, net) in netlist.nets.iter().enumerate().filter(|(_, net)| net.width == 1 && !net.is_kept) {
+        let Driver::Wire(expr) = &net.driver else { continue };
+        let earlier = *first.entry(expr.clone()).or_insert(id);
+        replacements[id] = (earlier != id).then(|| netlist.whole(earlier));
+    }
+    netlist.exprs_mut().for_each(|expr| *expr = substitute(expr, &replacements));
+}
+
+/// A comment speaks of the first signal that is assigned after it. If the options have left nothing of that, it goes too.
+fn drop_idle_comments(netlist: &mut Netlist) {
+    for paragraph in &mut netlist.paragraphs {
+        let is_left = |id: &NetId| netlist.nets[*id].is_inlined || netlist.nets[*id].driver != Driver::None;
+        if !paragraph.subject.iter().any(is_left) {
+            paragraph.comment.clear();
+        }
+    }
 }
 
 /// A core for speed has some registers twice on purpose, but a small one should not.

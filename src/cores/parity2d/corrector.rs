@@ -95,7 +95,12 @@ impl<const BITS: usize> Parity2dCorrector<BITS> {
         Self::of(optimize, parity, rows, true)
     }
 
-    pub(crate) fn of(optimize: Optimize, parity: Parity, max_rows: usize, is_exact: bool) -> Result<Self, Error> {
+    pub(crate) fn of(
+        optimize: Optimize,
+        parity: Parity,
+        max_rows: usize,
+        is_exact: bool,
+    ) -> Result<Self, Error> {
         const { assert!(2 <= BITS && BITS <= 32, "a row has 2 to 32 data bits") };
         if !(1..=4096).contains(&max_rows) {
             return Err(Error::new(format!(

@@ -75,7 +75,13 @@ impl SyndromeChecker {
         3 + BitLocator::latency(optimize)
     }
 
-    pub fn new(optimize: Optimize, data_bits: usize, parity: Parity, max_rows: usize, is_exact: bool) -> Self {
+    pub fn new(
+        optimize: Optimize,
+        data_bits: usize,
+        parity: Parity,
+        max_rows: usize,
+        is_exact: bool,
+    ) -> Self {
         assemble!(SyndromeChecker {
             checked: Delay::new(BitLocator::latency(optimize)),
             columns: XorFold::new(optimize),
@@ -95,9 +101,7 @@ impl Logic for SyndromeChecker {
     fn update(&mut self) {
         clock!(self, clock, checked, columns, failed_columns, rows);
         dff_setup!(self, clock, taken_valid, taken_data, taken_last, held, stored);
-        dff_setup!(
-            self, clock, parity_track, data_parity, upper_data_parity, committing, verdict, report
-        );
+        dff_setup!(self, clock, parity_track, data_parity, upper_data_parity, committing, verdict, report);
         self.free.rst.next = self.rst.val();
         Pace::join(&mut self.free.pace, &mut self.checked.control);
         self.rows.rst.next = self.rst.val();

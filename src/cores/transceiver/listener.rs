@@ -45,6 +45,7 @@ part! {
         rescans: Constant<Bit>,
         /// A length that the reader finds too great is so only for want of room.
         is_cramped: Constant<Bit>,
+        can_be_malformed: Constant<Bit>,
         no_status: Constant<Status>,
         _pace: Option<usize>,
     }
@@ -60,13 +61,15 @@ impl Listener {
             Some(cramped) => FrameReader::judging_early(cramped, cramped.header_checks(), optimize)?,
             None => FrameReader::new(layout, optimize)?,
         };
-        let latency = reader.latencies()[1];
+        let (latency, is_cramped) =
+            (reader.latencies()[1], cramped.is_some_and(|cramped| cramped != *layout));
         Ok(assemble!(Listener {
             search: Search::new(endpoint, latency),
             rescans: Constant::new(endpoint.rescans()),
             reader,
             store,
-            is_cramped: Constant::new(cramped.is_some_and(|cramped| cramped != *layout)),
+            is_cramped: Constant::new(is_cramped),
+            can_be_malformed: Constant::new(layout.can_be_malformed(!is_cramped)),
             no_status: Constant::new(Status::default()),
             _pace: endpoint.rescans().then(|| Search::pace(endpoint, latency)),
         }))
@@ -148,8 +151,9 @@ impl Logic for Listener {
         self.reported.d.next.character_error =
             self.is_bad.val() && self.reader.verdict.beat.val().had_character_error;
         self.reported.d.next.timeout = self.is_malformed.val() && self.reader.verdict.beat.val().timed_out;
-        self.reported.d.next.syntax_error =
-            self.is_malformed.val() && !self.reader.verdict.beat.val().timed_out;
+        self.reported.d.next.syntax_error = self.can_be_malformed.val()
+            && self.is_malformed.val()
+            && !self.reader.verdict.beat.val().timed_out;
         self.reported.d.next.wrong_check = self.is_bad.val()
             && self.is_wrong_check.val()
             && !self.reader.verdict.beat.val().had_character_error;

@@ -255,14 +255,17 @@ impl Logic for Parser {
         self.parsed.seen.next = self.text.seen.val();
         self.parsed.trailer.next = self.text.trailer.val();
 
-        comment!("A character that no step takes breaks the frame off.");
         self.at.stops.next = self.at.disagrees.val();
+
+        comment!("A character that no step takes breaks the frame off.");
         self.breaks.next = self.at.disagrees.val()
             || (!self.at.waits.val()
                 && (!self.at.is_outside.val() || self.may_begin.val())
                 && !self.at.taken.val().any());
         self.completes.next = (self.at.taken.val() & self.last.val()).any();
         self.has_ended.next = self.is_closing.q.val() || self.at.has_run_out.val();
+
+        comment!("Close the frame, and say what is known against it.");
         self.parsed.close.valid.next =
             self.has_ended.val() || (self.at.in_frame.val() && (self.timeout.val() || self.opens.val()));
         self.parsed.close.beat.next.is_bad = self.is_damaged.q.val()

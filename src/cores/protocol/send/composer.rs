@@ -15,7 +15,7 @@ use rust_hdl::prelude::*;
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub(super) struct Offer {
     pub octet: Bits<8>,
-    pub can_lead: Bit,
+    pub cannot_lead: Bit,
     pub is_closer: Bit,
     pub is_special: Bit,
     pub chains: Bit,
@@ -192,7 +192,7 @@ impl Logic for Composer {
             && self.at.is_outside.val()
             && !self.is_measured.q.val()
             && !self.is_chained.q.val()
-            && ((self.is_offered.val() && !self.sink.beat.val().can_lead) || self.offers_closer.val());
+            && ((self.is_offered.val() && self.sink.beat.val().cannot_lead) || self.offers_closer.val());
         self.has_byte.next = !self.rejects.val()
             && (self.is_offered.val()
                 || (!self.at.is_outside.val()

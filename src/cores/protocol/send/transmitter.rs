@@ -137,7 +137,7 @@ impl Logic for Transmitter {
         Pace::join(&mut self.encoder.pace, &mut self.ordered.control);
         Pace::join(&mut self.encoder.pace, &mut self.composer.control);
 
-        comment!("A byte waits, classified, until it has been dealt with.");
+        comment!("A byte waits here until it has been dealt with.");
         self.ready.d.next = !self.rst.val() && (self.inlet.will_enable.val() || !self.has_spare.val());
         self.s_axis_tready.next =
             self.ready.q.val() && (self.inlet.pace.enable.val() || self.has_spare.val());
@@ -148,8 +148,8 @@ impl Logic for Transmitter {
         self.chainer.octet.next = self.s_axis_tdata.val();
         self.inlet.sink.valid.next = self.s_axis_tvalid.val() && self.ready.q.val();
         self.inlet.sink.beat.next.octet = self.s_axis_tdata.val();
-        self.inlet.sink.beat.next.can_lead =
-            (self.anything_leads.val() || self.opener.found.val()) && !self.idle.found.val();
+        self.inlet.sink.beat.next.cannot_lead =
+            !(self.anything_leads.val() || self.opener.found.val()) || self.idle.found.val();
         self.inlet.sink.beat.next.is_closer = self.closer.found.val();
         self.inlet.sink.beat.next.is_special = self.special.found.val();
         self.inlet.sink.beat.next.chains = self.chainer.found.val();

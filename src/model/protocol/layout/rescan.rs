@@ -1,6 +1,7 @@
 //! What searching again after a bad frame needs to know of a layout.
 
-use super::{Fields, Form, Layout, Part};
+use super::{Count, Fields, Form, Layout, Part, Text};
+use crate::model::protocol::LineCode;
 
 /// With no start to look for, a narrower check than this would let the search invent frames.
 const TRUSTED_CHECK_BITS: usize = 16;
@@ -30,6 +31,36 @@ impl Layout {
     /// A frame that only a mark ends stops where the first of those would.
     pub fn is_counted(&self) -> bool {
         self.text.is_none() || !self.counts.is_empty()
+    }
+
+    /// False only if no characters can break its rules, so that a bad frame is always down to a check, a damaged
+    /// character or a silence. `limits_lengths` says that a length over its `max` counts as breaking them.
+    pub fn can_be_malformed(&self, limits_lengths: bool) -> bool {
+        let can_differ = |field: usize| {
+            let part = &self.fields[field];
+            let is_whole_mark =
+                Some(field) == self.mark() && part.size() == Some(1) && !self.is_line_end(field);
+            !part.values(0).is_empty() && field > self.first() && !is_whole_mark
+        };
+        let is_choosy =
+            |text: &Text| text.least > 0 || text.most.is_some() || text.trailing != Fields::default();
+        let can_misfit = |count: &Count| {
+            let lengths: Vec<_> = count.lengths.iter().filter_map(|field| self.length(field)).collect();
+            let is_plain =
+                count.sized == Fields::default() && count.also_counts == 0 && count.open.iter().count() == 1;
+            let is_limited = limits_lengths && lengths[0].max < lengths[0].highest();
+            !is_plain
+                || lengths.len() > 1
+                || is_limited
+                || count.open.iter().any(|open| self.fields[open].when.is_some())
+        };
+        self.code != LineCode::Raw
+            || self.restarts
+            || !self.reserved.is_empty()
+            || (0..self.fields.len()).any(can_differ)
+            || self.text.iter().any(is_choosy)
+            || self.counts.len() > 1
+            || self.counts.iter().any(can_misfit)
     }
 
     /// The checks that more of the payload follows, which can be judged before the frame ends.

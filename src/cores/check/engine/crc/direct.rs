@@ -131,7 +131,7 @@ impl<const BITS: usize> Logic for Direct<BITS> {
 
         self.divide.terms.next = self.divide.shared.val();
 
-        comment!("Divide. A beat that keeps no lane leaves the remainder be.");
+        comment!("Divide, on each clock that brings data.");
         self.is_idle.next = !self.sink.valid.val() || !self.sink.keep.val().get_bit(0);
         self.lanes_left.operand.next = self.sink.keep.val();
         if self.is_back_to_back.val() {
