@@ -2,7 +2,7 @@
 # ARGS go to `lrc build`.
 export PATH := $(PATH):$(CURDIR)/.venv/bin
 
-.PHONY: bitstream test test-full prove prove-crcs lint docs figures mutate mutate-rust soak bench check-install test-tools
+.PHONY: bitstream test test-full test-recent prove prove-crcs lint docs figures mutate mutate-rust soak bench check-install test-tools
 
 # The tests use the same profile, so that one build of the dependencies serves both.
 bitstream:
@@ -15,6 +15,12 @@ test: test-tools
 test-full: test
 	cargo test --locked --workspace --tests -- --ignored --skip published
 	.venv/bin/pytest
+
+# Lints under a recent Verilator too, and builds and proves with a recent yosys.
+test-recent: test-tools
+	@scripts/setup recent
+	cargo build --locked --workspace --tests
+	scripts/test-recent target/debug/lrc
 
 prove: test-tools
 	cargo build --locked --workspace --tests
