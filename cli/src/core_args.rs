@@ -4,6 +4,7 @@ use crate::failure::Failure;
 use clap::{Arg, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 use lrc_hdl::model::protocol::Protocol;
 use lrc_hdl::{Core, OptionInfo};
+use std::path::Path;
 
 /// Every core's options, or with `PROTOCOL` only those that describe a protocol.
 #[derive(Clone)]
@@ -22,6 +23,11 @@ impl<const PROTOCOL: bool> Options<PROTOCOL> {
 
     pub fn first(&self) -> Option<&str> {
         self.0.first().map(|(name, _)| *name)
+    }
+
+    /// The protocol file that it reads, if any.
+    pub fn file(&self) -> Option<&Path> {
+        self.0.iter().find(|(name, _)| *name == "protocol-file").map(|(_, path)| Path::new(path))
     }
 
     pub fn core(&self, name: &str) -> Result<Core, Failure> {

@@ -1,9 +1,11 @@
 //! Writes results: text, tables, JSON and files.
 
 use crate::failure::Failure;
+use crate::progress::note;
 use lrc_hdl::model::Check;
+use lrc_sim::output::Right;
 use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: &str) -> Result<(), Failure> {
@@ -33,21 +35,17 @@ pub fn write_file(path: &Path, contents: &str) -> Result<(), Failure> {
     std::fs::write(path, contents).map_err(Failure::file(path))
 }
 
-/// Writes a file whose name we chose, unless something that we did not write is there.
-pub fn write_own_file(path: &Path, contents: &str, signature: &str) -> Result<(), Failure> {
-    refuse_if_taken(path, signature).and_then(|()| write_file(path, contents))
+/// Applies the one rule for what may be written over. Call it before writing any of `outputs`.
+pub fn claim(inputs: &[Option<&Path>], outputs: &[(&Path, Right)]) -> Result<(), Failure> {
+    let inputs: Vec<&Path> = inputs.iter().flatten().copied().collect();
+    lrc_sim::output::claim(&inputs, outputs)?.iter().for_each(|moved| note(moved));
+    Ok(())
 }
 
-pub fn refuse_if_taken(path: &Path, signature: &str) -> Result<(), Failure> {
-    if path.is_dir()
-        || std::fs::read(path).is_ok_and(|old| !String::from_utf8_lossy(&old).contains(signature))
-    {
-        return Err(Failure::usage(format!(
-            "{} is in the way, and lrc did not write it; move it, or write elsewhere",
-            path.display()
-        )));
-    }
-    Ok(())
+/// The same for files that the user may have named.
+pub fn claim_named(inputs: &[Option<&Path>], outputs: &[&Option<PathBuf>]) -> Result<(), Failure> {
+    let outputs = outputs.iter().filter_map(|path| Some((path.as_deref()?, Right::Named)));
+    claim(inputs, &outputs.collect::<Vec<_>>())
 }
 
 pub fn hex(bytes: &[u8]) -> String {

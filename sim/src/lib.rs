@@ -17,6 +17,8 @@ mod error;
 pub mod feed;
 pub mod identify;
 mod input;
+#[doc(hidden)]
+pub mod output;
 pub mod prove;
 mod reference;
 pub mod replay;

@@ -40,7 +40,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    args.source.protect_from(args.output.as_deref())?;
+    crate::output::claim_named(&[args.source.path()], &[&args.output])?;
     let search = |samples: Vec<Vec<u8>>| -> Result<_, Failure> {
         let findings =
             Search::new(&samples)?.of_lines(!args.source.is_pasted()).trying_named(!args.no_named).run();

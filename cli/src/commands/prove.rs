@@ -2,8 +2,10 @@
 
 use crate::core_args::Options;
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::output::{print, print_json, row, table, write_own_file};
+use crate::output::{self, print, print_json, row, table, write_file};
 use crate::progress::note;
+use lrc_hdl::seal::{VCD_COMMENT, sealed};
+use lrc_sim::output::Right;
 use lrc_sim::prove::{self, Property};
 use serde_json::json;
 use std::path::PathBuf;
@@ -68,7 +70,11 @@ pub fn run(args: &Args) -> Outcome {
             prove::Outcome::Fails(waveform) => {
                 let path = args.out.join(format!("{}.{name}.vcd", core.module_name()));
                 std::fs::create_dir_all(&args.out).map_err(Failure::file(&args.out))?;
-                write_own_file(&path, waveform, "$scope module proof")?;
+                output::claim(
+                    &[args.options.file()],
+                    &[(&path, Right::over_text(&path, Some("$scope module proof")))],
+                )?;
+                write_file(&path, &sealed(waveform, VCD_COMMENT))?;
                 ("failed", None, format!("counterexample in {}", path.display()))
             }
             prove::Outcome::Unknown(why) => ("unknown", None, why.clone()),

@@ -3,7 +3,7 @@
 use super::chart;
 use crate::core_args::Options;
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::output::{print, print_json, row, table, write_file};
+use crate::output::{claim_named, print, print_json, row, table, write_file};
 use crate::progress::note;
 use lrc_bsp::{CLOCK_LIMIT_MHZ, Figures, HEADLINES};
 use lrc_hdl::{Core, Role, Side, StreamSignal};
@@ -90,6 +90,7 @@ impl Entry {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    claim_named(&[args.options.file()], &[&args.svg])?;
     let cores: Vec<(String, Core)> = match (&args.core, args.options.first()) {
         (Some(name), _) => vec![args.options.core(name).map(|core| (core.to_string(), core))?],
         (None, Some(option)) => {

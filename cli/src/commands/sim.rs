@@ -1,9 +1,9 @@
 //! `lrc sim`
 
 use crate::core_args::Options;
-use crate::failure::{Failure, Outcome, Verdict};
+use crate::failure::{Outcome, Verdict};
 use crate::input::Source;
-use crate::output::{print, print_json};
+use crate::output::{claim_named, print, print_json};
 use crate::progress::Progress;
 use crate::simulate::Transcript;
 use lrc_sim::feed::{Damage, Feed, Flip};
@@ -51,10 +51,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let core = args.options.core(&args.core)?;
-    [&args.vcd, &args.output].into_iter().try_for_each(|file| args.source.protect_from(file.as_deref()))?;
-    if args.vcd.is_some() && args.vcd == args.output {
-        return Err(Failure::usage("--vcd and --output name the same file; give each its own"));
-    }
+    claim_named(&[args.source.path(), args.options.file()], &[&args.vcd, &args.output])?;
     let damage = Damage { flips: args.flip.clone(), dead: args.dead.clone(), erased: args.erased.clone() };
     let bytes = args.source.open()?.bytes_and_silences(core.kind().protocol());
     let mut feed = Feed::new(&core, Box::new(bytes), args.rows.map(|rows| rows as usize), damage)?;

@@ -1,10 +1,12 @@
 //! `lrc verilog`
 
 use crate::core_args::Options;
-use crate::failure::{Failure, Outcome, Verdict};
-use crate::output::{print, refuse_if_taken, write_file};
+use crate::failure::{Outcome, Verdict};
+use crate::output::{claim, print, write_file};
 use crate::progress::note;
 use lrc_hdl::Core;
+use lrc_hdl::seal::sealed;
+use lrc_sim::output::Right;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -44,18 +46,18 @@ pub fn run(args: &Args) -> Outcome {
     };
     let core_file = args.fusesoc.then(|| path.with_extension("core"));
     let bench_file = args.testbench.then(|| path.with_file_name(format!("{}_tb.v", module.name())));
-    if [&core_file, &bench_file].contains(&&Some(path.clone())) {
-        return Err(Failure::usage(
-            "-o names the Verilog, and the other files go beside it; give it a name like MODULE.v",
-        ));
-    }
-    // If any file is refused, none is written.
-    let mut ours = core_file.iter().chain(&bench_file).chain((!is_named).then_some(&path));
-    ours.try_for_each(|ours| refuse_if_taken(ours, SIGNATURE))?;
     let bench = args.testbench.then(|| lrc_sim::testbench::verilog(&core, module.name())).transpose()?;
+    let files = [Some(&path), core_file.as_ref(), bench_file.as_ref()].into_iter().flatten();
+    let right = |(at, file): (usize, &'_ PathBuf)| match at == 0 && is_named {
+        true => Right::Named,
+        false => Right::over_text(file, Some(SIGNATURE)),
+    };
+    let rights = files.clone().enumerate().map(right);
+    claim(&[args.options.file()], &files.map(PathBuf::as_path).zip(rights).collect::<Vec<_>>())?;
     write_file(&path, module.text())?;
     note(&format!("wrote {}, module {}", path.display(), module.name()));
-    let description = core_file.map(|file| (file, capi2(&core, module.name(), &path, args.testbench)));
+    let description =
+        core_file.map(|file| (file, sealed(&capi2(&core, module.name(), &path, args.testbench), "#")));
     for (file, text) in bench_file.zip(bench).into_iter().chain(description) {
         write_file(&file, &text)?;
         note(&format!("wrote {}", file.display()));

@@ -95,18 +95,8 @@ impl Source {
         self.hex.is_some() || self.hex_file.is_some()
     }
 
-    fn path(&self) -> Option<&Path> {
+    pub fn path(&self) -> Option<&Path> {
         self.file.as_deref().or(self.hex_file.as_deref()).filter(|path| *path != Path::new("-"))
-    }
-
-    /// Refuses an `output` that would overwrite the data.
-    pub fn protect_from(&self, output: Option<&Path>) -> Result<(), Failure> {
-        match self.path().zip(output) {
-            Some((input, output)) if same_file::is_same_file(input, output).unwrap_or(false) => {
-                Err(Failure::usage(format!("{} is the input; write to another file", output.display())))
-            }
-            _ => Ok(()),
-        }
     }
 }
 

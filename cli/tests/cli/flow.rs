@@ -31,6 +31,40 @@ fn verilog_overwrites_only_what_was_named_or_is_its_own() {
 }
 
 #[test]
+fn no_command_writes_over_its_protocol_file() {
+    let here = Folder::new();
+    let file = here.lrc("list protocols sds011").ok();
+    here.write("p.toml", &file);
+    for command in [
+        "verilog receiver -o", "sim receiver --hex 00 --vcd", "sim receiver --hex 00 -o",
+        "report receiver --svg",
+    ] {
+        here.lrc(&format!("{command} ./p.toml --protocol-file p.toml")).says(2, "p.toml is the input");
+        assert_eq!(here.read("p.toml"), file.as_bytes());
+    }
+}
+
+#[test]
+fn a_bench_is_replaced_only_while_it_is_as_it_was_written() {
+    let (here, command) = (Folder::new(), "verilog accumulator --name tap --testbench");
+    here.lrc(command).ok();
+    let bench = String::from_utf8(here.read("tap_tb.v")).unwrap();
+    here.write("tap_tb.v", bench.replace('\n', "\r\n"));
+    here.lrc(command).ok();
+    for edited in [bench.replace("PASS", "FINE"), bench.clone() + "// mine\n"] {
+        here.write("tap_tb.v", &edited);
+        here.lrc(command).says(2, "tap_tb.v is in the way");
+        assert_eq!(here.read("tap_tb.v"), edited.as_bytes());
+    }
+
+    // Earlier releases left no checksum, so there is no telling whether theirs has been edited.
+    let earlier = bench.trim_end().rsplit_once('\n').unwrap().0;
+    here.write("tap_tb.v", earlier);
+    here.lrc(command).says(0, "it is now tap_tb.v.old");
+    assert_eq!([here.read("tap_tb.v.old"), here.read("tap_tb.v")], [earlier.as_bytes(), bench.as_bytes()]);
+}
+
+#[test]
 #[ignore = "slow; `make test-full` runs it"]
 fn a_failed_build_says_why_and_leaves_no_stale_bitstream() {
     let here = Folder::new();
