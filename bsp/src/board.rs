@@ -1,18 +1,23 @@
 //! The boards, as a table of parts and pins.
 
+use crate::headers::{self, Header};
 use crate::loader::{ALCHITRY, ICEPROG, Loader, OPENFPGALOADER};
+use crate::pcf::{Placement, placements, tidied, timed_net};
 use lrc_sim::Error;
 
 use rust_hdl::prelude::{Atom, Constraint};
 use rust_hdl_bsp_alchitry_cu::pins;
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use std::str::FromStr;
 
 /// The parts that nextpnr-ice40 knows.
 const DEVICES: [&str; 12] =
     ["lp384", "lp1k", "lp4k", "lp8k", "hx1k", "hx4k", "hx8k", "up3k", "up5k", "u1k", "u2k", "u4k"];
+
+/// Ends the line that gives a known board's clock rate, which a build writes anew from `clock_hz`.
+const OWN_RATE: &str = "# in MHz";
 
 /// An iCE40 board. A known one parses from its `--board` name.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +33,9 @@ pub struct Board {
     pub clock_hz: u32,
     /// Its pin constraints.
     pub pcf: String,
+    /// The user's file from which some of those came, which a build must not write over.
+    #[doc(hidden)]
+    pub pcf_file: Option<PathBuf>,
     pub(crate) has_button: bool,
     pub(crate) leds: usize,
     pub(crate) leds_active_low: bool,
@@ -41,6 +49,7 @@ struct Pins<'a> {
     rx: &'a str,
     tx: &'a str,
     leds: &'a str,
+    headers: &'a [Header],
 }
 
 fn locations(signal: &dyn Atom) -> String {
@@ -53,11 +62,26 @@ impl Board {
     pub fn all() -> Vec<Self> {
         let (clock, leds, cu_hz) =
             (locations(&pins::clock()), locations(&pins::leds()), pins::CLOCK_SPEED_100MHZ as u32);
-        let cu = |leds| Pins { clock: &clock, button: Some("P8"), rx: "P14", tx: "M9", leds };
-        let icebreaker = Pins { clock: "35", button: Some("10"), rx: "6", tx: "9", leds: "11 37" };
-        let icestick = Pins { clock: "21", button: None, rx: "9", tx: "8", leds: "99 98 97 96 95" };
+        let cu =
+            |leds, headers| Pins { clock: &clock, button: Some("P8"), rx: "P14", tx: "M9", leds, headers };
+        let icebreaker = Pins {
+            clock: "35",
+            button: Some("10"),
+            rx: "6",
+            tx: "9",
+            leds: "11 37",
+            headers: headers::ICEBREAKER,
+        };
+        let icestick = Pins {
+            clock: "21",
+            button: None,
+            rx: "9",
+            tx: "8",
+            leds: "99 98 97 96 95",
+            headers: headers::ICESTICK,
+        };
         vec![
-            Self::known("alchitry-cu", "hx8k", "cb132", cu_hz, &cu(&leds)),
+            Self::known("alchitry-cu", "hx8k", "cb132", cu_hz, &cu(&leds, headers::CU)),
             Self {
                 // Its flash is locked at power-up, and iceprog does not unlock it.
                 loaders: vec![ALCHITRY, OPENFPGALOADER],
@@ -66,7 +90,7 @@ impl Board {
                     "hx8k",
                     "cb132",
                     cu_hz,
-                    &cu("J11 K11 G12 H12 K14 J12 L14 K12"),
+                    &cu("J11 K11 G12 H12 K14 J12 L14 K12", headers::CU_V2),
                 )
             },
             Self {
@@ -81,10 +105,11 @@ impl Board {
         let mut pcf = format!(
             "# {name}: iCE40 {device} in {package}, {clock_hz} Hz. Generated from lrc-bsp's pin table.\n"
         );
-        pcf += &format!("set_io clk {}\n", pins.clock);
+        pcf += &format!("set_io clk {}\n{}", pins.clock, rate_line("clk", clock_hz));
         pcf.extend(pins.button.map(|pin| format!("set_io -pullup yes rst_n {pin}\n")));
         pcf += &format!("set_io -pullup yes rxd {}\nset_io txd {}\n", pins.rx, pins.tx);
         pcf.extend(pins.leds.split(' ').enumerate().map(|(led, pin)| format!("set_io led[{led}] {pin}\n")));
+        pcf += &headers::lines(pins.headers);
         Self { name, ..Self::custom(device, package, clock_hz, &pcf, false).expect("the table is valid") }
     }
 
@@ -128,8 +153,8 @@ impl Board {
         {
             return Err(Error::Request(format!("{package:?} is not a package; give one like sg48 or tq144")));
         }
-        let pcf = plain_text(pcf);
-        let placed: Vec<&str> = pcf.lines().filter_map(placed_port).collect();
+        let pcf = tidied(pcf);
+        let placed: Vec<&str> = placements(&pcf).map(|placement| placement.port).collect();
         let leds = (0..8).take_while(|led| placed.contains(&format!("led[{led}]").as_str())).count();
         let has_button = placed.contains(&"rst_n");
         // A port of one bit has no index.
@@ -141,6 +166,7 @@ impl Board {
             package,
             clock_hz,
             pcf,
+            pcf_file: None,
             has_button,
             leds,
             leds_active_low,
@@ -194,9 +220,9 @@ impl Board {
     #[doc(hidden)]
     #[must_use]
     pub fn with_more_pins(self, pcf: &str) -> Self {
-        let more = plain_text(pcf);
+        let more = tidied(pcf);
         let is_kept = |line: &&str| {
-            placed_port(line).is_none_or(|port| more.lines().all(|other| placed_port(other) != Some(port)))
+            Placement::of(line).is_none_or(|own| placements(&more).all(|other| other.port != own.port))
         };
         Self {
             pcf: self
@@ -210,38 +236,55 @@ impl Board {
         }
     }
 
-    /// The same board, for a design whose ports have these `bits`.
-    pub(crate) fn for_ports(&self, bits: &[String]) -> Result<Self, Error> {
-        let mut board = self.clone();
-        // A port of one bit has no index.
-        for bit in bits.iter().filter(|bit| !self.placed().contains(&bit.as_str())) {
-            board.pcf = board.pcf.replace(&format!(" {bit}[0]"), &format!(" {bit}"));
-        }
-        match bits.iter().find(|bit| !board.placed().contains(&bit.as_str())) {
-            Some(bit) => Err(Error::Request(format!(
+    /// The PCF for a design whose ports have these `bits`. It gives the clock's rate, from which nextpnr works out a PLL's.
+    pub(crate) fn pcf_for(&self, bits: &[String]) -> Result<String, Error> {
+        let has = |port: &str| bits.iter().any(|bit| bit == port);
+        let line_for_design = |line: &str| match Placement::of(line) {
+            Some(placement)
+                if placement.is_optional()
+                    && !has(placement.port.trim_end_matches("[0]"))
+                    && !has(placement.port) =>
+            {
+                None
+            }
+            // A port of one bit has no index.
+            Some(placement) => Some(match placement.port.strip_suffix("[0]") {
+                Some(port) if has(port) && !self.placed().contains(&port) => placement.line_for(port) + "\n",
+                _ => format!("{line}\n"),
+            }),
+            None => (!line.ends_with(OWN_RATE)).then(|| format!("{line}\n")),
+        };
+        let mut pcf: String = self.pcf.lines().filter_map(line_for_design).collect();
+        if let Some(bit) = bits.iter().find(|bit| placements(&pcf).all(|placement| placement.port != **bit)) {
+            let (optional, usual): (Vec<_>, Vec<_>) = placements(&self.pcf).partition(Placement::is_optional);
+            let mut names: Vec<String> = usual.iter().map(|placement| placement.port.to_owned()).collect();
+            names.extend(
+                optional
+                    .first()
+                    .zip(optional.last())
+                    .map(|(first, last)| format!("and {} to {}", first.port, last.port)),
+            );
+            return Err(Error::Request(format!(
                 "{bit} has no pin; the board has {}. Use those names, or add a line `set_io {bit} PIN` to the board's pcf, which --pcf does",
-                self.placed().join(", ")
-            ))),
-            None => Ok(board),
+                names.join(", ")
+            )));
         }
+        let clock_pin = placements(&pcf).find(|placement| placement.port == "clk").map(|clk| clk.pin);
+        let clock =
+            placements(&pcf).find(|placement| Some(placement.pin) == clock_pin && has(placement.port));
+        let untimed = clock.filter(|clock| pcf.lines().all(|line| timed_net(line) != Some(clock.port)));
+        pcf += &untimed.map(|clock| rate_line(clock.port, self.clock_hz)).unwrap_or_default();
+        Ok(pcf)
     }
 
     /// The ports, and bits of ports, that its PCF places.
     fn placed(&self) -> Vec<&str> {
-        self.pcf.lines().filter_map(placed_port).collect()
+        placements(&self.pcf).map(|placement| placement.port).collect()
     }
 }
 
-fn plain_text(pcf: &str) -> String {
-    pcf.replace("\r\n", "\n").replace(['\r'], "\n").replace('\u{a0}', " ")
-}
-
-/// The port in a line like `set_io -pullup yes rxd P14 # comment`.
-fn placed_port(line: &str) -> Option<&str> {
-    match line.split('#').next()?.split_whitespace().collect::<Vec<_>>()[..] {
-        ["set_io", .., port, _pin] => Some(port),
-        _ => None,
-    }
+fn rate_line(port: &str, clock_hz: u32) -> String {
+    format!("set_frequency {port} {} {OWN_RATE}\n", f64::from(clock_hz) / 1e6)
 }
 
 impl FromStr for Board {

@@ -1,7 +1,7 @@
 //! A user's own circuit, on a board or behind a pseudo-terminal.
 
 use crate::Board;
-use crate::flow::{Built, implement, prepare};
+use crate::flow::{Built, Flow};
 use lrc_hdl::verilog::Module;
 use lrc_hdl::{Circuit, Port};
 use lrc_sim::Error;
@@ -39,7 +39,8 @@ impl Design {
 
     /// Synthesises, places and packs it for `board`, whose clock it must have been made for.
     ///
-    /// It writes only `NAME.bin`, `NAME.v`, `NAME.pcf` and the tools' logs, in `out`. A failure leaves no bitstream.
+    /// It writes only `NAME.bin`, `NAME.v`, `NAME.pcf` and the tools' logs, in `out`. A failure of a tool leaves no bitstream.
+    /// It replaces such a file only if that is as an earlier build left it.
     ///
     /// # Errors
     /// If a port has no pin, a tool is missing or fails, or the design misses timing.
@@ -61,9 +62,9 @@ impl Design {
             )));
         }
         let module = module?;
-        prepare(&self.name, out)?;
-        let board = board.for_ports(&ports.iter().flat_map(bits).collect::<Vec<_>>())?;
-        implement(&board, &module, out, &mut |_, _| {})
+        // A port with no pin is refused before any tool runs.
+        board.pcf_for(&ports.iter().flat_map(bits).collect::<Vec<_>>())?;
+        Flow::new(&self.name, out, &[], true, &mut |_, _| {})?.implement(board, &module)
     }
 
     /// Runs it in the simulator until the process ends, behind a pseudo-terminal whose path `announce` is told.

@@ -15,17 +15,19 @@
 mod board;
 mod design;
 mod flow;
+mod headers;
 mod host;
 mod io;
 mod loader;
+mod pcf;
 mod repeater;
 mod top;
 
 pub use board::Board;
 pub use design::Design;
 pub use flow::{
-    BITSTREAM, Built, CLOCK_LIMIT_MHZ, Cells, Figures, HEADLINES, Headline, PEERS, PathStep, Peer, build,
-    measure, tool_versions,
+    BITSTREAM, Built, CLOCK_LIMIT_MHZ, Cells, Clock, Figures, HEADLINES, Headline, PEERS, PathStep, Peer,
+    build, latest_bitstream, measure, tool_versions,
 };
 pub use host::{Outcome, test_board};
 #[cfg(unix)]
@@ -33,4 +35,4 @@ pub use host::{emulate, emulated_line};
 pub use io::BoardIo;
 pub use lrc_sim::Error;
 pub use repeater::{Job, Repeater};
-pub use top::{build_top, latest_bitstream};
+pub use top::build_top;

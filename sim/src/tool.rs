@@ -127,9 +127,13 @@ impl Drop for Scratch {
 
 impl Scratch {
     pub fn new() -> Result<Self, Error> {
+        Self::within(&std::env::temp_dir())
+    }
+
+    pub fn within(parent: &Path) -> Result<Self, Error> {
         let mut folders = folders();
         let folder =
-            tempfile::Builder::new().prefix("lrc-").tempdir().map_err(Error::file(&std::env::temp_dir()))?;
+            tempfile::Builder::new().prefix("lrc-").tempdir_in(parent).map_err(Error::file(parent))?;
         folders.push(folder.path().to_owned());
         Ok(Self(folder))
     }
@@ -160,13 +164,30 @@ impl Scratch {
         log: &str,
         limit: Option<Duration>,
     ) -> Result<Option<String>, Error> {
+        self.run_from(None, tool, arguments, log, limit)
+    }
+
+    /// The same, with another working folder than this one.
+    pub fn run_from(
+        &self,
+        folder: Option<&Path>,
+        tool: Tool,
+        arguments: &[impl AsRef<OsStr>],
+        log: &str,
+        limit: Option<Duration>,
+    ) -> Result<Option<String>, Error> {
         let failed = |cause: String| Error::Tool(format!("{} failed: {cause}", tool.name));
         let cannot_run = |error: std::io::Error| failed(format!("{error}; try reinstalling it"));
         let file = File::create(self.path(log)).map_err(Error::file(&self.path(log)))?;
         let mut command = Command::new(tool.find()?);
-        command.args(arguments).current_dir(self.0.path()).stdin(Stdio::null());
-        // yosys cannot hand ABC a temporary folder with a space in its path.
-        command.env("TMPDIR", ".");
+        command.args(arguments).current_dir(folder.unwrap_or(self.0.path())).stdin(Stdio::null());
+        // yosys hands ABC its temporary folder through a shell, so that path must be plain.
+        let is_plain = |path: &&Path| {
+            path.to_string_lossy()
+                .chars()
+                .all(|letter| letter.is_ascii_alphanumeric() || "/._-".contains(letter))
+        };
+        command.env("TMPDIR", folder.and(Some(self.0.path()).filter(is_plain)).unwrap_or(Path::new(".")));
         let mut child =
             command.stdout(file.try_clone().map_err(cannot_run)?).stderr(file).spawn().map_err(cannot_run)?;
         let started = Instant::now();

@@ -1,5 +1,7 @@
 //! From a design's Rust to a bitstream.
 
+use super::clocks::{self, Clock};
+use super::folder::{Folder, TOOLS};
 use super::{Cells, entries, megahertz, read_json};
 use crate::repeater::TOP;
 use crate::{Board, Repeater};
@@ -9,13 +11,10 @@ use lrc_sim::tool::{ICEPACK, NEXTPNR, Scratch, Tool, YOSYS};
 use serde_json::Value as Json;
 use std::ffi::OsStr;
 use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 /// The bitstream's name in the output folder.
 pub const BITSTREAM: &str = "lrc_repeater.bin";
-
-const TOOLS: [Tool; 3] = [YOSYS, NEXTPNR, ICEPACK];
 
 /// A placement's rate is partly luck. So one that reaches this share of the clock is tried again, up to so many times in all.
 const NEAR_MISS: f64 = 0.85;
@@ -29,12 +28,12 @@ pub struct Built {
     pub bitstream: PathBuf,
     /// What the design uses.
     pub cells: Cells,
-    /// nextpnr's estimate of the highest clock rate. It is infinite if no path runs from one register to another.
+    /// nextpnr's estimate of the highest rate of the first clock. It is infinite if no path runs from one register to another.
     pub megahertz: f64,
-}
-
-fn log_name(top: &str, tool: Tool) -> String {
-    format!("{top}.{}.log", tool.name)
+    /// Each clock that has such a path, the one with the least to spare first.
+    pub clocks: Vec<Clock>,
+    /// What may keep it from working: yosys's warnings, a clock of unknown rate, or a core that was made for another.
+    pub warnings: Vec<String>,
 }
 
 /// Simulates `design`, then synthesises, places and packs it for `board`.
@@ -50,151 +49,184 @@ pub fn build(
     out: &Path,
     mut report: impl FnMut(&str, &str),
 ) -> Result<Built, Error> {
-    prepare(TOP, out)?;
-    report("simulate", &format!("{} at {} Bd, against the model", design.job, design.line.baud));
+    let inputs: Vec<&Path> = board.pcf_file.as_deref().into_iter().collect();
+    let flow = Flow::new(TOP, out, &inputs, true, &mut report)?;
+    (flow.report)("simulate", &format!("{} at {} Bd, against the model", design.job, design.line.baud));
     let (run, clocks_per_bit) = design.simulate()?;
-    report("simulate", &format!("{} clocks matched, at {clocks_per_bit} clocks a bit", run.clocks));
-    implement(board, &design.verilog()?, out, &mut report)
+    (flow.report)("simulate", &format!("{} clocks matched, at {clocks_per_bit} clocks a bit", run.clocks));
+    flow.implement(board, &design.verilog()?)
 }
 
-/// Removes an earlier build's bitstream and logs, and finds the tools.
-pub(crate) fn prepare(top: &str, out: &Path) -> Result<(), Error> {
-    fs::create_dir_all(out).map_err(Error::file(out))?;
-    for stale in TOOLS
-        .map(|tool| log_name(top, tool))
-        .into_iter()
-        .chain([format!("{top}.bin")])
-        .map(|name| out.join(name))
-    {
-        fs::remove_file(&stale)
-            .or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
-            .map_err(Error::file(&stale))?;
+/// The bits of a netlist's ports, as a PCF names them.
+fn port_bits(netlist: &Json) -> Vec<String> {
+    let bits = |(name, port): (&String, &Json)| match (
+        port["bits"].as_array().map_or(0, Vec::len),
+        port["offset"].as_i64().unwrap_or(0),
+    ) {
+        (1, 0) => vec![name.clone()],
+        (width, lowest) => (lowest..).take(width).map(|bit| format!("{name}[{bit}]")).collect(),
+    };
+    entries(&netlist["ports"]).flat_map(bits).collect()
+}
+
+/// yosys's own warnings, each once. ABC's are about a netlist that the user never sees.
+fn warnings_in(log: &str) -> Vec<String> {
+    let mut warnings = vec![];
+    for line in log.lines().filter(|line| line.contains("Warning: ") && !line.starts_with("ABC:")) {
+        let warning = line.replacen("Warning: ", "", 1).replace('\\', "");
+        warnings.extend((!warnings.contains(&warning)).then_some(warning));
     }
-    TOOLS.iter().try_for_each(|tool| tool.find().map(drop))
+    warnings
 }
 
-pub(crate) fn implement(
-    board: &Board,
-    module: &Module,
-    out: &Path,
-    report: &mut dyn FnMut(&str, &str),
-) -> Result<Built, Error> {
-    let flow = Flow::new(module.name(), out)?;
-    let [verilog, pcf] = ["v", "pcf"].map(|extension| format!("{}.{extension}", module.name()));
-    report("emit", &format!("{verilog} and {pcf}"));
-    flow.write(&verilog, module.text())?;
-    flow.write(&pcf, &board.pcf)?;
-    flow.synthesise(&[verilog.into()], "Check that yosys is 0.23 or newer", report)?;
-    flow.finish(board, report)
-}
-
-/// The estimate and the need, in MHz, of a clock that misses timing. A user's top may have a second clock, from a PLL.
-fn slow_clock(placed: &Json, board: &Board) -> Option<(f64, f64)> {
-    let mut rates = entries(&placed["fmax"]).filter_map(|(_, clock)| {
-        let needed = clock["constraint"].as_f64().unwrap_or(f64::from(board.clock_hz) / 1e6);
-        Some((clock["achieved"].as_f64()?, (needed * 10.0).round() / 10.0))
-    });
-    rates.find(|(achieved, needed)| achieved < needed)
-}
-
-/// One build. The tools run in a folder of their own, and only what is worth keeping goes to `out`.
+/// One build. The tools write to a folder of their own, and only what is worth keeping goes to the user's.
 pub(crate) struct Flow<'a> {
     top: &'a str,
-    out: &'a Path,
+    folder: Folder<'a>,
     scratch: Scratch,
+    report: &'a mut dyn FnMut(&str, &str),
+    warnings: Vec<String>,
 }
 
 impl<'a> Flow<'a> {
+    /// Removes an earlier build's bitstream and logs, and finds the tools.
+    ///
     /// `top` must be an identifier, since it goes into yosys's script.
-    pub fn new(top: &'a str, out: &'a Path) -> Result<Self, Error> {
-        Ok(Self { top, out, scratch: Scratch::new()? })
+    pub fn new(
+        top: &'a str,
+        out: &'a Path,
+        inputs: &[&Path],
+        writes_verilog: bool,
+        report: &'a mut dyn FnMut(&str, &str),
+    ) -> Result<Self, Error> {
+        let (folder, moved) = Folder::claim(top, out, inputs, writes_verilog)?;
+        moved.iter().for_each(|moved| report("keep", moved));
+        TOOLS.iter().try_for_each(|tool| tool.find().map(drop))?;
+        // YoWASP's yosys has a /tmp of its own, so from the user's folder it could not reach a scratch folder there.
+        let scratch = if writes_verilog { Scratch::new() } else { Scratch::within(out) }?;
+        Ok(Self { top, folder, scratch, report, warnings: vec![] })
     }
 
-    fn keep(&self, name: &str) -> Result<(), Error> {
-        fs::copy(self.scratch.path(name), self.out.join(name))
-            .map(drop)
-            .map_err(Error::file(&self.out.join(name)))
+    /// Builds one of our own modules.
+    pub fn implement(self, board: &Board, module: &Module) -> Result<Built, Error> {
+        let (verilog, kept) = (format!("{}.v", self.top), self.folder.path("v"));
+        (self.report)("emit", &format!("{verilog} and {}.pcf", self.top));
+        self.scratch.write(&verilog, module.text())?;
+        fs::write(&kept, module.text()).map_err(Error::file(&kept))?;
+        Folder::write_sealed(&self.folder.path("pcf"), &board.pcf)?;
+        (self.report)("synthesise", YOSYS.name);
+        let script = format!("synth_ice40 -top {} -json netlist.json", self.top);
+        self.run(YOSYS, None, &["-p", &script, &verilog], "Check that yosys is 0.23 or newer")?;
+        self.finish(board)
     }
 
-    pub fn write(&self, name: &str, text: &str) -> Result<(), Error> {
-        self.scratch.write(name, text).and_then(|()| self.keep(name))
+    /// Builds a user's `sources`. They may name other files, so yosys reads them from the working folder.
+    pub fn implement_files(mut self, board: &Board, sources: &[PathBuf]) -> Result<Built, Error> {
+        Folder::write_sealed(&self.folder.path("pcf"), &board.pcf)?;
+        (self.report)("synthesise", YOSYS.name);
+        let script = format!("synth_ice40 -top {}", self.top);
+        let options = ["-p".into(), script.into(), "-o".into(), self.scratch.path("netlist.json")];
+        let advice =
+            format!("Check that the files hold a module called {}, and every module that it uses", self.top);
+        let log = self.run(YOSYS, Some(Path::new(".")), &[&options[..], sources].concat(), &advice)?;
+        self.warn(warnings_in(&log));
+        self.finish(board)
     }
 
-    fn run(&self, tool: Tool, arguments: &[impl AsRef<OsStr>], advice: &str) -> Result<(), Error> {
-        let log = log_name(self.top, tool);
-        let outcome = self.scratch.run_logged(tool, arguments, &log, None);
-        self.keep(&log)?;
-        outcome.map(drop).map_err(|error| {
-            Error::Tool(format!("{error}\n{advice}; the whole log is {}", self.out.join(log).display()))
-        })
+    fn warn(&mut self, warnings: Vec<String>) {
+        warnings.iter().for_each(|warning| (self.report)("warning", warning));
+        self.warnings.extend(warnings);
     }
 
-    /// Gives the top module's netlist.
-    pub fn synthesise(
+    /// Gives the tool's log.
+    fn run(
         &self,
-        sources: &[PathBuf],
+        tool: Tool,
+        from: Option<&Path>,
+        arguments: &[impl AsRef<OsStr>],
         advice: &str,
-        report: &mut dyn FnMut(&str, &str),
-    ) -> Result<Json, Error> {
-        report("synthesise", YOSYS.name);
-        let script = ["-p".into(), format!("synth_ice40 -top {} -json netlist.json", self.top).into()];
-        self.run(YOSYS, &[&script[..], sources].concat(), advice)?;
-        self.netlist()
+    ) -> Result<String, Error> {
+        let (outcome, kept) =
+            (self.scratch.run_from(from, tool, arguments, "tool.log", None), self.folder.log(tool));
+        let log = self.scratch.read("tool.log")?;
+        Folder::write_sealed(&kept, &log)?;
+        outcome.map_err(|error| {
+            Error::Tool(format!("{error}\n{advice}; the whole log is {}", kept.display()))
+        })?;
+        Ok(log)
     }
 
-    fn netlist(&self) -> Result<Json, Error> {
-        Ok(read_json(&self.scratch, "netlist.json", YOSYS.name)?["modules"][self.top].take())
-    }
-
-    /// Places the netlist with the PCF that has been written. Gives nextpnr's report.
-    fn place(&self, board: &Board, seed: u32) -> Result<Json, Error> {
-        let (device, pcf) = (format!("--{}", board.device), format!("{}.pcf", self.top));
+    /// Gives nextpnr's report, and the clocks in it.
+    fn place(&self, board: &Board, seed: u32) -> Result<(Json, Vec<Clock>), Error> {
+        let device = format!("--{}", board.device);
         let [megahertz, seed] = [(f64::from(board.clock_hz) / 1e6).to_string(), seed.to_string()];
-        let part =
-            [&device, "--package", &board.package, "--pcf", &pcf, "--freq", &megahertz, "--seed", &seed];
+        let part = [
+            &device, "--package", &board.package, "--pcf", "pins.pcf", "--freq", &megahertz, "--seed", &seed,
+        ];
         let files = [
             "--json", "netlist.json", "--asc", "placed.asc", "--report", "timing.json", "--timing-allow-fail",
         ];
         let advice = "Check the package and the pins, and that the design fits the part (for the repeater, lower --rows)";
-        self.run(NEXTPNR, &[&part[..], &files].concat(), advice)?;
-        read_json(&self.scratch, "timing.json", NEXTPNR.name)
+        let log = self.run(NEXTPNR, None, &[&part[..], &files].concat(), advice)?;
+        let report = read_json(&self.scratch, "timing.json", NEXTPNR.name)?;
+        let clocks = clocks::clocks(&report, &log, board);
+        Ok((report, clocks))
     }
 
     /// The first placement that meets timing.
-    fn place_in_time(&self, board: &Board, report: &mut dyn FnMut(&str, &str)) -> Result<Json, Error> {
-        report("place", &format!("{} for the {} in {}", NEXTPNR.name, board.device, board.package));
+    fn place_in_time(&mut self, board: &Board) -> Result<(Json, Vec<Clock>), Error> {
+        (self.report)("place", &format!("{} for the {} in {}", NEXTPNR.name, board.device, board.package));
         let mut seed = 1;
         loop {
-            let placed = self.place(board, seed)?;
-            let Some((megahertz, needed)) = slow_clock(&placed, board) else { return Ok(placed) };
-            if seed == SEEDS || megahertz < NEAR_MISS * needed {
+            let (placed, clocks) = self.place(board, seed)?;
+            let Some(slow @ Clock { name, megahertz, runs_at: Some(rate) }) =
+                clocks.first().filter(|clock| clock.margin() < 1.0)
+            else {
+                return Ok((placed, clocks));
+            };
+            if seed == SEEDS || slow.margin() < NEAR_MISS {
                 return Err(Error::Tool(format!(
-                    "the design misses timing: nextpnr-ice40 estimates {megahertz:.1} MHz, and the clock is {needed} MHz. \
+                    "the design misses timing: nextpnr-ice40 estimates {megahertz:.1} MHz, and the clock {name} runs at {rate} MHz. \
                      Use a slower clock or a faster part; the critical path is in {}",
-                    self.out.join(log_name(self.top, NEXTPNR)).display()
+                    self.folder.log(NEXTPNR).display()
                 )));
             }
             seed += 1;
-            report("place", &format!("{megahertz:.1} MHz just misses; placing again with seed {seed}"));
+            (self.report)(
+                "place",
+                &format!("{megahertz:.1} MHz just misses; placing again with seed {seed}"),
+            );
         }
     }
 
     /// Places the netlist, and packs it if it meets timing.
-    pub fn finish(&self, board: &Board, report: &mut dyn FnMut(&str, &str)) -> Result<Built, Error> {
-        let Self { top, out, scratch } = self;
-        let (bitstream, placed) = (format!("{top}.bin"), self.place_in_time(board, report)?);
-        let cells = Cells::of(&self.netlist()?, &placed)?;
-        // A user's top may have no path from one register to another.
-        let has_no_clock = placed["fmax"].as_object().is_some_and(|clocks| clocks.is_empty()) && *top != TOP;
-        let megahertz = if has_no_clock { f64::INFINITY } else { megahertz(&placed)? };
+    fn finish(mut self, board: &Board) -> Result<Built, Error> {
+        let netlist = read_json(&self.scratch, "netlist.json", YOSYS.name)?["modules"][self.top].take();
+        let pcf = board.pcf_for(&port_bits(&netlist))?;
+        self.scratch.write("pins.pcf", &pcf)?;
+        Folder::write_sealed(&self.folder.path("pcf"), &pcf)?;
+        let (placed, clocks) = self.place_in_time(board)?;
+        self.warn(clocks::warnings(&clocks, &netlist));
+        let megahertz = match clocks.first() {
+            Some(clock) => clock.megahertz,
+            // A user's top may have no path from one register to another.
+            None if placed["fmax"].is_object() && self.top != TOP => f64::INFINITY,
+            None => megahertz(&placed)?,
+        };
+        let cells = Cells::of(&netlist, &placed)?;
 
-        report("pack", ICEPACK.name);
-        self.run(ICEPACK, &["placed.asc", &bitstream], "Check that icepack is as new as nextpnr-ice40")?;
-        if !scratch.path(&bitstream).metadata().is_ok_and(|file| file.len() > 0) {
-            return Err(Error::Tool("icepack failed: it wrote no bitstream; try reinstalling it".into()));
-        }
-        // Half a bitstream is worse than none.
-        self.keep(&bitstream).inspect_err(|_| drop(fs::remove_file(out.join(&bitstream))))?;
-        Ok(Built { bitstream: out.join(bitstream), cells, megahertz })
+        (self.report)("pack", ICEPACK.name);
+        self.run(
+            ICEPACK,
+            None,
+            &["placed.asc", "packed.bin"],
+            "Check that icepack is as new as nextpnr-ice40",
+        )?;
+        let packed = fs::read(self.scratch.path("packed.bin")).ok().filter(|bytes| !bytes.is_empty());
+        let packed = packed.ok_or_else(|| {
+            Error::Tool("icepack failed: it wrote no bitstream; try reinstalling it".into())
+        })?;
+        let bitstream = self.folder.write_bitstream(&packed, &pcf)?;
+        Ok(Built { bitstream, cells, megahertz, clocks, warnings: self.warnings })
     }
 }

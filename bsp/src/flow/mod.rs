@@ -1,13 +1,17 @@
 //! The yosys and nextpnr flow.
 
 mod bitstream;
+mod clocks;
 mod critical_path;
+mod folder;
 mod headlines;
 mod yardstick;
 
+pub(crate) use bitstream::Flow;
 pub use bitstream::{BITSTREAM, Built, build};
-pub(crate) use bitstream::{Flow, implement, prepare};
+pub use clocks::Clock;
 pub use critical_path::PathStep;
+pub use folder::latest_bitstream;
 pub use headlines::{CLOCK_LIMIT_MHZ, HEADLINES, Headline};
 #[doc(hidden)]
 pub use headlines::{PEERS, Peer};

@@ -52,7 +52,9 @@ fn the_bitstream_repairs_a_flipped_bit_at_its_pins() {
     build(&board, &design, &scratch.path("."), |_, _| {}).unwrap();
     scratch.run(ICEUNPACK, &["lrc_repeater.bin", "unpacked.asc"]).unwrap();
     // icebox_vlog reads only the plainest PCF.
-    scratch.write("plain.pcf", board.pcf.replace("-pullup yes ", "")).unwrap();
+    scratch
+        .write("plain.pcf", board.pcf.split("# The connectors").next().unwrap().replace("-pullup yes ", ""))
+        .unwrap();
     let chip = scratch
         .run(ICEBOX_VLOG, &["-s", "-c", "-d", &board.package, "-p", "plain.pcf", "unpacked.asc"])
         .unwrap();

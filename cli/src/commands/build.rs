@@ -5,7 +5,7 @@ use crate::core_args::BASE;
 use crate::failure::{Outcome, Verdict};
 use crate::output::{print, print_json};
 use crate::progress::note;
-use lrc_bsp::{Built, Cells, Repeater};
+use lrc_bsp::{Built, Cells, Clock, Repeater};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -45,27 +45,37 @@ pub fn run(args: &Args) -> Outcome {
     } else {
         lrc_bsp::build_top(&board, &args.top, &args.out, report)?
     };
-    let Built { bitstream, cells, megahertz, .. } = built;
+    let Built { bitstream, cells, megahertz, clocks, warnings, .. } = built;
     let (Cells { logic_cells, logic_cells_in_part, luts, flip_flops, block_rams, .. }, percent) =
         (cells, cells.percent());
     let words: Vec<String> =
         board.flash_command(&bitstream).iter().map(|word| word.to_string_lossy().into_owned()).collect();
     let flash = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "));
-    let (bitstream, needed) = (bitstream.display().to_string(), f64::from(board.clock_hz) / 1e6);
+    let (bitstream, board_rate) = (bitstream.display().to_string(), f64::from(board.clock_hz) / 1e6);
+    let tenths = |megahertz: f64| (megahertz * 10.0).round() / 10.0;
     if args.json {
+        let needed = clocks.first().and_then(|clock| clock.runs_at).unwrap_or(board_rate);
+        let as_json = |clock: &Clock| json!({"name": clock.name, "mhz": tenths(clock.megahertz), "mhz_needed": clock.runs_at});
         print_json(&json!({
             "board": board.name, "bitstream": bitstream, "cells": logic_cells, "cells_in_part": logic_cells_in_part,
             "luts": luts, "flip_flops": flip_flops, "block_rams": block_rams,
-            "mhz": (megahertz * 10.0).round() / 10.0, "mhz_needed": needed, "flash": flash,
+            "mhz": tenths(megahertz), "mhz_needed": needed, "flash": flash,
+            "clocks": clocks.iter().map(as_json).collect::<Vec<_>>(), "warnings": warnings,
         }))?;
     } else {
-        let clock = match megahertz.is_finite() {
-            true => format!("{megahertz:.1} MHz by nextpnr's estimate"),
-            false => "no path runs from one register to another".to_owned(),
+        let line = |Clock { name, megahertz, runs_at, .. }: &Clock| {
+            let rate = runs_at.map_or("'s rate is unknown".to_owned(), |rate| format!(" runs at {rate} MHz"));
+            format!("     clock  {megahertz:.1} MHz by nextpnr's estimate; {name}{rate}\n")
+        };
+        let clocks = match clocks.is_empty() {
+            true => format!(
+                "     clock  no path runs from one register to another; the board runs at {board_rate} MHz\n"
+            ),
+            false => clocks.iter().map(line).collect(),
         };
         print(&format!(
-            " bitstream  {bitstream}\n      uses  {logic_cells} logic cells ({percent:.0}% of the part's {logic_cells_in_part}), {block_rams} block RAMs\n     \
-             clock  {clock}; the board runs at {needed} MHz\n     flash  {flash}\n"
+            " bitstream  {bitstream}\n      uses  {logic_cells} logic cells ({percent:.0}% of the part's {logic_cells_in_part}), {block_rams} block RAMs\n\
+             {clocks}     flash  {flash}\n"
         ))?;
     }
     Ok(Verdict::Fine)

@@ -32,6 +32,12 @@ pub struct BoardArgs {
 impl BoardArgs {
     /// A user's own top may have any pins.
     pub fn board(&self, is_for_top: bool) -> Result<Board, Failure> {
+        let mut board = self.with_pins(is_for_top)?;
+        board.pcf_file.clone_from(&self.pcf);
+        Ok(board)
+    }
+
+    fn with_pins(&self, is_for_top: bool) -> Result<Board, Failure> {
         if let (Some(device), Some(package), Some(pcf), Some(clock_hz)) =
             (&self.device, &self.package, &self.pcf, self.clock_hz)
         {
