@@ -133,3 +133,38 @@ fn a_reset_in_mid_block_leaves_nothing_behind() {
         }
     }
 }
+
+/// Each way in which one fault can strike `beats` at `at`.
+fn single_faults(beats: &[Beat], at: usize) -> Vec<Vec<Beat>> {
+    let (beat, row) = (beats[at], beats[at].row());
+    let flip = |bit: usize| {
+        let mut row = row;
+        row.flip(bit, 8);
+        vec![Beat::of_row(row, beat.last)]
+    };
+    let faults = (0..=8).map(flip).chain([vec![Beat::of_row(row, !beat.last)], vec![], vec![beat; 2]]);
+    faults.map(|fault| [&beats[..at], &fault, &beats[at + 1..]].concat()).collect()
+}
+
+#[test]
+fn with_exact_rows_no_single_fault_passes_wrong_data() {
+    let code = Code::new(8, Parity::Even).unwrap();
+    let sent = [[0x11u8, 0x11, 0x44], [0x0f, 0xf0, 0x00], [0x21, 0x43, 0x65]];
+    let beats =
+        |data: &[u8; 3]| code.encode(&data.map(u32::from)).into_iter().zip([false, false, false, true]);
+    let beats: Vec<Beat> = sent.iter().flat_map(beats).map(|(row, last)| Beat::of_row(row, last)).collect();
+    let inputs: Vec<Input> =
+        (0..4).flat_map(|at| single_faults(&beats, at)).flatten().map(Input::Beat).collect();
+    let wrong_blocks = |core: &Core| {
+        let output = through_verilog(core, inputs.clone());
+        let marks = output.beats.iter().filter(|beat| beat.last).map(|beat| beat.user);
+        let passed: Vec<_> = output.frames.iter().zip(marks).filter(|(_, is_marked)| !is_marked).collect();
+        assert!(passed.len() > 100, "{core}");
+        passed.into_iter().filter(|(block, _)| sent.iter().all(|each| each != &block[..])).count()
+    };
+    for (exact, trusting) in
+        both_profiles("parity2d-corrector --exact-rows 3").iter().zip(both_profiles("parity2d-corrector"))
+    {
+        assert!(wrong_blocks(exact) == 0 && wrong_blocks(&trusting) > 0, "{exact}");
+    }
+}

@@ -132,6 +132,13 @@ fn induction_proves_nothing_of_verilog_with_a_deep_fault() {
             "store_fifo_reads = ",
             "store_fifo_reads = !store_fifo_offering || ",
         ),
+        (
+            "parity2d-corrector --data-bits 4 --exact-rows 3",
+            "faults",
+            "syndrome_rows_is_short = ",
+            "syndrome_rows_is_short = 0 && ",
+        ),
+        ("parity2d-corrector --optimize area", "progress", "store_read_row + ", "store_read_row - "),
         ("verify", "link", "differs = |difference_differing", "differs = |difference_differing[6:0]"),
     ];
     for (text, name, from, to) in cases {
