@@ -123,10 +123,12 @@ fn build_on_this_stack(kind: &Kind, optimize: Optimize) -> Result<Built, Error> 
             let core = Parity2dEncoder::<N>::optimized(optimize, code.parity);
             built(Some(core.latency()), None, 1, THROUGH, core)
         }),
-        Kind::Parity2dCorrector { code, max_rows, is_exact } => with_constant!(N = code.data_bits, [4 6 7 8 16 32], {
-            let core = Parity2dCorrector::<N>::of(optimize, code.parity, max_rows, is_exact)?;
-            corrector(optimize, core.latencies(optimize), core)
-        }),
+        Kind::Parity2dCorrector { code, max_rows, is_exact } => {
+            with_constant!(N = code.data_bits, [4 6 7 8 16 32], {
+                let core = Parity2dCorrector::<N>::of(optimize, code.parity, max_rows, is_exact)?;
+                corrector(optimize, core.latencies(optimize), core)
+            })
+        }
         Kind::Receiver { ref protocol } => {
             let core = Receiver::optimized(optimize, protocol)?;
             let [data, status] = core.latencies();

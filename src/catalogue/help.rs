@@ -37,7 +37,11 @@ const OWN_OPTIONS: &[OptionInfo] = &[
     option("data-bits", "N", "Data bits in a row: 4, 6, 7, 8, 16 or 32"),
     option("parity", "SENSE", "The rows' parity: even or odd"),
     option("max-rows", "N", "The most data rows in a block, 1 to 4096"),
-    option("exact-rows", "N", "In place of --max-rows: every block has exactly this many data rows, and any other is bad"),
+    option(
+        "exact-rows",
+        "N",
+        "In place of --max-rows: every block has exactly this many data rows, and any other is bad",
+    ),
     option("protocol", "NAME", "A protocol from `lrc list protocols`, or custom to start from nothing"),
     option("protocol-file", "FILE", "A protocol file, as `lrc list protocols NAME` prints one"),
     option("clock-hz", "HZ", "The clock's frequency, such as 12000000, 12e6 or 12MHz"),

@@ -178,6 +178,22 @@ impl Core {
         )
     }
 
+    /// The same core with these options changed. Its protocol stays as it is.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    #[doc(hidden)]
+    pub fn with(&self, changes: &[(&str, &str)]) -> Result<Self, Error> {
+        let protocol = self.kind.protocol();
+        let is_kept = |name: &str| {
+            changes.iter().all(|(changed, _)| *changed != name)
+                && (protocol.is_none() || help::protocol_option_names().all(|option| option != name))
+        };
+        let kept =
+            self.flags.iter().map(|(name, value)| (*name, value.as_str())).filter(|(name, _)| is_kept(name));
+        Self::settled(self.name, protocol.cloned(), &kept.chain(changes.iter().copied()).collect::<Vec<_>>())
+    }
+
     fn spelt_flags(&self) -> Vec<String> {
         self.flags.iter().map(|(name, value)| format!("--{name} {value}")).collect()
     }

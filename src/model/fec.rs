@@ -28,7 +28,8 @@ pub(crate) const ESCAPE: u8 = 0x7d;
 pub(crate) const DISGUISE: u8 = 0x60;
 
 /// HDLC's frame check.
-pub(crate) fn crc() -> Check {
+#[doc(hidden)]
+pub fn crc() -> Check {
     static CRC: LazyLock<Check> =
         LazyLock::new(|| "crc-16/ibm-sdlc".parse().expect("it is in the catalogue"));
     *CRC
@@ -71,11 +72,18 @@ impl Code {
     /// has its CRC spoiled.
     #[doc(hidden)]
     pub fn encode_so_far(self, payload: &[u8], is_whole: bool, is_marked: bool) -> Vec<u8> {
-        let (crc, mut data, mut line) = (crc(), payload.to_vec(), vec![self.flag()]);
+        let (crc, mut data) = (crc(), payload.to_vec());
         if is_whole {
             let value = if is_marked { crc.spoiled(crc.of(payload)) } else { crc.of(payload) };
             data.extend(crc.to_wire(value, crc.usual_order()));
         }
+        self.code_rows(&data, is_whole)
+    }
+
+    /// The characters for `data`, which is a payload and its CRC, or only the start of those.
+    #[doc(hidden)]
+    pub fn code_rows(self, data: &[u8], is_whole: bool) -> Vec<u8> {
+        let mut line = vec![self.flag()];
         for group in data.chunks(self.group_rows()) {
             let check_row = (is_whole || group.len() == self.group_rows()).then(|| self.check_row(group));
             for row in group.iter().copied().chain(check_row) {

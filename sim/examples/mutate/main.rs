@@ -1,15 +1,16 @@
 //! Would the benches notice if the Verilog were wrong? `make mutate`.
 //!
 //! yosys makes seeded one-bit faults in each core. A mutant must fail a replay, or be proved to
-//! behave exactly like the original. An argument picks the cores whose names start with it.
+//! behave exactly like the original. The bench that `--testbench` writes must catch nearly all of the rest by itself.
+//! An argument picks the cores whose names start with it.
 
 mod equivalence;
 
 use equivalence::{is_equivalent, miter, stays_local};
 use lrc_hdl::Core;
 use lrc_sim::replay::Replay;
-use lrc_sim::tool::{Scratch, YOSYS};
-use lrc_sim::{Bench, Error, Stress, Trace, traffic};
+use lrc_sim::tool::{IVERILOG, Scratch, VVP, YOSYS};
+use lrc_sim::{Bench, Error, Stress, Trace, testbench, traffic};
 use std::process::ExitCode;
 
 /// A bit on a line lasts an odd number of clocks. With an even number, a fault that inverts a register on each clock would cancel.
@@ -25,6 +26,19 @@ const CORES: [&str; 8] = [
 ];
 
 const MUTANTS_EACH: usize = 50;
+
+/// Of all the faults that are not harmless, the per cent that the shipped benches must catch.
+const SHIPPED_SHARE: usize = 95;
+
+/// What became of some faults.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    caught_by_shipped: usize,
+    caught_by_replays: usize,
+    equivalent: usize,
+    undecided: usize,
+    survived: usize,
+}
 
 /// Each run's stress and number of inputs.
 const STREAM_RUNS: [(Stress, usize); 7] = [
@@ -56,16 +70,20 @@ fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
     runs.iter().zip(1..).map(record).chain(aimed).map(|run| Ok(run?.trace)).collect()
 }
 
-/// Applies one line of yosys's list, and says whether any replay then fails.
-fn is_caught(scratch: &Scratch, mutation: &str, traces: &[Trace]) -> Result<bool, Error> {
-    scratch.run(
-        YOSYS,
-        &[
-            "-q",
-            "-p",
-            &format!("read_rtlil core.il; {mutation}; rename core mutant; write_verilog -noattr mutant.v"),
-        ],
-    )?;
+/// Applies one line of yosys's list, and says whether the shipped bench then fails.
+fn fails_shipped_bench(scratch: &Scratch, mutation: &str) -> Result<bool, Error> {
+    let script =
+        format!("read_rtlil core.il; {mutation}; rename core mutant; write_verilog -noattr mutant.v");
+    scratch.run(YOSYS, &["-q", "-p", &script])?;
+    scratch.run(IVERILOG, &["-g2012", "-o", "shipped", "mutant_tb.v", "mutant.v"])?;
+    match scratch.run(VVP, &["-n", "shipped"]) {
+        Err(error) if error.to_string().contains("FAIL at clock") => Ok(true),
+        other => other.map(|_| false),
+    }
+}
+
+/// Whether any replay fails on the mutant that was made last.
+fn fails_a_replay(scratch: &Scratch, traces: &[Trace]) -> Result<bool, Error> {
     let (verilog, replay) = (
         scratch.read("mutant.v")?,
         Replay { top: "mutant", clock: "clk", only_when_valid: true, flags: &["-g2012"] },
@@ -85,10 +103,10 @@ fn is_caught(scratch: &Scratch, mutation: &str, traces: &[Trace]) -> Result<bool
     Ok(false)
 }
 
-/// Says whether the benches fall short.
-fn mutate(text: &str) -> Result<bool, Error> {
+fn mutate(text: &str) -> Result<Tally, Error> {
     let (core, scratch): (Core, _) = (text.parse()?, Scratch::new()?);
     scratch.write("core.v", core.verilog_named("core")?.text())?;
+    scratch.write("mutant_tb.v", testbench::verilog(&core, "mutant")?)?;
     scratch.write("miter.v", miter(&core.circuit().ports()))?;
     // yosys makes an idle RAM port's address X, and a simulator drops a faulty write to X.
     let script = format!(
@@ -98,31 +116,41 @@ fn mutate(text: &str) -> Result<bool, Error> {
     );
     scratch.run(YOSYS, &["-q", "-p", &script])?;
     let (list, traces) = (scratch.read("list.ys")?, traces(&core)?);
-    assert!(!is_caught(&scratch, "mutate -mode none", &traces)?, "the original must pass");
+    let original_fails =
+        fails_shipped_bench(&scratch, "mutate -mode none")? || fails_a_replay(&scratch, &traces)?;
+    assert!(!original_fails, "the original must pass");
     // The equivalence proof has one clock, so it could not see a fault in one.
     // A RAM's read port has no enable in the Verilog, and yosys cannot write one that has.
     let is_possible = |line: &&str| !line.contains("CLK") && !line.contains("-port RD_EN");
     let mutations: Vec<&str> = list.lines().filter(is_possible).take(MUTANTS_EACH).collect();
-    let (mut caught, mut equivalent, mut undecided, mut survived) = (0, 0, 0, 0);
+    let mut tally = Tally::default();
     for mutation in &mutations {
-        if is_caught(&scratch, mutation, &traces)? {
+        if fails_shipped_bench(&scratch, mutation)? {
             // A proof that any mutant passes would hide every gap.
-            assert!(caught > 0 || !stays_local(&scratch)?, "{text}: {mutation} is not harmless");
-            caught += 1;
+            assert!(
+                tally.caught_by_shipped > 0 || !stays_local(&scratch)?,
+                "{text}: {mutation} is not harmless"
+            );
+            tally.caught_by_shipped += 1;
             continue;
         }
-        let (count, fate) = match is_equivalent(&scratch)? {
-            Some(true) => (&mut equivalent, "equivalent"),
-            Some(false) => (&mut survived, "survived"),
-            None => (&mut undecided, "undecided"),
+        let (count, fate) = match fails_a_replay(&scratch, &traces)? {
+            true => (&mut tally.caught_by_replays, "missed by the shipped bench"),
+            false => match is_equivalent(&scratch)? {
+                Some(true) => (&mut tally.equivalent, "equivalent"),
+                Some(false) => (&mut tally.survived, "survived"),
+                None => (&mut tally.undecided, "undecided"),
+            },
         };
         *count += 1;
         println!("{text}: {fate}: {mutation}");
     }
+    let Tally { caught_by_shipped, caught_by_replays, equivalent, undecided, survived } = tally;
     println!(
-        "{text}: {caught} caught, {equivalent} proved equivalent, {undecided} undecided, {survived} survived"
+        "{text}: {caught_by_shipped} caught by the shipped bench, {caught_by_replays} only by the replays, \
+        {equivalent} proved equivalent, {undecided} undecided, {survived} survived"
     );
-    Ok(survived + undecided > 0)
+    Ok(tally)
 }
 
 fn main() -> Result<ExitCode, Error> {
@@ -131,14 +159,15 @@ fn main() -> Result<ExitCode, Error> {
         let wanted = wanted.clone();
         std::thread::spawn(move || {
             let cores = CORES.iter().filter(|core| core.starts_with(&wanted));
-            cores
-                .map(|core| mutate(&format!("{core} --optimize {goal}")).map(usize::from))
-                .sum::<Result<usize, _>>()
+            cores.map(|core| mutate(&format!("{core} --optimize {goal}"))).collect::<Result<Vec<_>, _>>()
         })
     });
-    let shortfalls = threads
-        .into_iter()
-        .map(|thread| thread.join().expect("mutating does not panic"))
-        .sum::<Result<usize, _>>()?;
-    Ok(ExitCode::from(u8::from(shortfalls > 0)))
+    let tallies = threads.into_iter().map(|thread| thread.join().expect("mutating does not panic"));
+    let tallies = tallies.collect::<Result<Vec<_>, _>>()?.concat();
+    let total = |count: fn(&Tally) -> usize| tallies.iter().map(count).sum::<usize>();
+    let (shipped, unsettled) =
+        (total(|each| each.caught_by_shipped), total(|each| each.undecided + each.survived));
+    let harmful = shipped + total(|each| each.caught_by_replays) + unsettled;
+    println!("the shipped benches catch {shipped} of the {harmful} faults that are not harmless");
+    Ok(ExitCode::from(u8::from(harmful == 0 || unsettled > 0 || 100 * shipped < SHIPPED_SHARE * harmful)))
 }

@@ -110,6 +110,11 @@ impl<'a> Driver<'a> {
                     values[self.input(port)?] = value.into();
                     continue;
                 }
+                Input::Stress(chances) => {
+                    let [idle, stall, reset] = chances.map(|chance| f64::from(chance) / 1000.0);
+                    (self.stress, self.stalling) = (Stress { idle, stall, reset }, 0);
+                    continue;
+                }
                 Input::Beat(beat) if !self.chance(self.stress.idle) => self.offer(beat, values)?,
                 Input::Beat(_) | Input::Pulse(_) => self.next = Some(input),
                 Input::Level { port, high, clocks } => {

@@ -52,7 +52,11 @@ pub(crate) enum Claim {
     /// It is one end of a link under this check.
     CheckedLink(Check),
     /// It is one end of a link whose blocks have up to, or exactly, so many rows.
-    Parity2dLink { code: parity2d::Code, max_rows: usize, is_exact: bool },
+    Parity2dLink {
+        code: parity2d::Code,
+        max_rows: usize,
+        is_exact: bool,
+    },
     OrcLink,
 }
 

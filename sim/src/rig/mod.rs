@@ -7,9 +7,11 @@ pub(crate) use facts::{Claim, Holdup, Intake};
 
 use crate::Input;
 use crate::reference::{self, Reference, Timing};
+use crate::stimulus::scenes::{self, Scene};
 use crate::stimulus::{self, brief, bus};
 use fastrand::Rng;
 use lrc_hdl::model::protocol::End;
+use lrc_hdl::model::uart::Line;
 use lrc_hdl::{Core, Kind, Optimize};
 
 type Frames = Box<dyn Fn(&mut Rng) -> Vec<Input> + Send + Sync>;
@@ -20,6 +22,8 @@ pub(crate) struct Rig {
     pub frame: Frames,
     /// For a core on a line: makes up the least traffic that shows it at work.
     pub brief: Option<Box<dyn FnOnce() -> Vec<Input>>>,
+    /// What its test bench aims at, on this line if it has one. A stream core also gets some of `frame`'s traffic.
+    pub scenes: Box<dyn FnOnce(Option<Line>) -> Vec<Scene>>,
     /// The bits in one of its rows or characters.
     pub data_bits: usize,
     /// The rows in one beat.
@@ -47,6 +51,7 @@ impl Rig {
             reference,
             frame,
             brief: None,
+            scenes: Box::new(|_| vec![]),
             data_bits: 8,
             lanes: 1,
             has_keep: false,
@@ -86,6 +91,7 @@ impl Rig {
                     check, lanes, has_keep, order, timing,
                 ));
                 Self {
+                    scenes: Box::new(move |_| scenes::checks::verify(check, order, lanes, has_keep)),
                     claim: Claim::CheckedLink(check),
                     lanes,
                     has_keep,
@@ -122,9 +128,12 @@ impl Rig {
                     Optimize::Speed => "parity2d_blocks.vh",
                     _ => "parity2d_area_progress.vh",
                 };
-                let frame = Box::new(move |random: &mut Rng| stimulus::coded::block(code, max_rows, is_exact, random));
+                let frame = Box::new(move |random: &mut Rng| {
+                    stimulus::coded::block(code, max_rows, is_exact, random)
+                });
                 Self {
                     holdup: Some(Holdup::Store { lemmas: Some(lemmas), max_rows }),
+                    scenes: Box::new(move |_| scenes::blocks::parity2d(code, max_rows, is_exact)),
                     intake: Intake::Blocks { code, max_rows },
                     claim: Claim::Parity2dLink { code, max_rows, is_exact },
                     data_bits: code.data_bits,
@@ -143,7 +152,11 @@ impl Rig {
             Kind::OrcCorrector => {
                 let reference = reference::orc::Corrector { group: vec![], erased: 0, timing };
                 Self {
-                    holdup: Some(Holdup::Store { lemmas: (core.optimize() == Optimize::Speed).then_some("orc_blocks.vh"), max_rows: 7 }),
+                    holdup: Some(Holdup::Store {
+                        lemmas: (core.optimize() == Optimize::Speed).then_some("orc_blocks.vh"),
+                        max_rows: 7,
+                    }),
+                    scenes: Box::new(|_| scenes::blocks::groups()),
                     intake: Intake::Groups,
                     claim: Claim::OrcLink,
                     longest_wait: Some(corrector_wait(7)),
@@ -152,7 +165,9 @@ impl Rig {
             }
             Kind::Receiver { protocol, .. } => {
                 let reference = reference::protocol::Receiver::new(protocol.clone(), timing);
+                let shown = protocol.clone();
                 Self {
+                    scenes: Box::new(move |_| scenes::frames::receiver(&shown)),
                     intake: Intake::Characters { has_timeout: true },
                     claim: Claim::Frames(protocol.clone()),
                     ..rig(
@@ -167,8 +182,10 @@ impl Rig {
                 // So can a list's preamble, or its coding.
                 let pads = protocol.is_list()
                     || (!protocol.withholds() && matches!(protocol.end(), End::Length | End::Fixed));
+                let shown = protocol.clone();
                 let frame = marking(move |random| stimulus::protocol::any_payload(&protocol, random));
                 Self {
+                    scenes: Box::new(move |_| scenes::frames::transmitter(&shown)),
                     holdup: Some(Holdup::Withheld),
                     longest_wait: (!pads).then_some(BACKLOG),
                     ..rig(Box::new(reference), frame)
@@ -183,6 +200,7 @@ impl Rig {
                 let reference = reference::uart::Rx::new(line, idle_bits, has_baud_port, latency);
                 Self {
                     brief: Some(Box::new(move || brief::characters_in(line))),
+                    scenes: Box::new(move |on| scenes::line::uart_rx(on.unwrap_or(line), idle_bits)),
                     intake: Intake::Serial { line, silence: None },
                     data_bits: line.format.data_bits,
                     longest_wait: None,
@@ -193,6 +211,7 @@ impl Rig {
                 let reference = reference::uart::Tx::new(line, has_driver_enable, has_baud_port);
                 Self {
                     brief: Some(Box::new(move || brief::characters_out(line))),
+                    scenes: Box::new(move |on| scenes::line::uart_tx(on.unwrap_or(line))),
                     holdup: Some(Holdup::BitTimer),
                     intake: Intake::Characters { has_timeout: false },
                     outlet: Outlet::Serial(line),
@@ -208,6 +227,7 @@ impl Rig {
             Kind::FrameFilter { max_bytes, .. } => {
                 let reference = reference::frame_filter::Filter::new(max_bytes, latency);
                 Self {
+                    scenes: Box::new(move |_| scenes::checks::limit(max_bytes)),
                     holdup: Some(Holdup::Frames(max_bytes)),
                     claim: Claim::Filter(max_bytes),
                     longest_wait: Some(6),
@@ -219,10 +239,13 @@ impl Rig {
             }
             Kind::Transceiver { endpoint, .. } => {
                 let reference = reference::transceiver::Transceiver::new(endpoint.clone(), timing);
-                let (line, shown) = (endpoint.line(), endpoint.clone());
+                let (line, shown, aimed) = (endpoint.line(), endpoint.clone(), endpoint.clone());
                 let silence = endpoint.timeout().length(line) + line.clocks_per_character();
                 Self {
                     brief: Some(Box::new(move || brief::transceiver(&shown))),
+                    scenes: Box::new(move |on| {
+                        scenes::line::transceiver(&aimed, on.unwrap_or(line), latency.status.unwrap_or(0))
+                    }),
                     intake: Intake::Serial { line, silence: Some(silence) },
                     data_bits: line.format.data_bits,
                     longest_wait: None,
@@ -238,6 +261,9 @@ impl Rig {
                 let reference = reference::fec_link::FecLink::new(code, line, max_bytes, timing);
                 Self {
                     brief: Some(Box::new(move || brief::fec_link(code, line, max_bytes))),
+                    scenes: Box::new(move |_| {
+                        scenes::line::fec_link(code, line, max_bytes, latency.status.unwrap_or(0))
+                    }),
                     intake: Intake::FecFrames { code, line, max_bytes },
                     longest_wait: None,
                     ..rig(

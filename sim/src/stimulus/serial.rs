@@ -12,7 +12,7 @@ pub(super) fn faster(line: Line, random: &mut Rng) -> (Line, Input) {
     (faster, Input::Set("clocks_per_bit", faster.clocks_per_bit.into()))
 }
 
-pub(super) fn rest(clocks: u64) -> Input {
+pub(crate) fn rest(clocks: u64) -> Input {
     Input::Level { port: "rxd", high: true, clocks }
 }
 

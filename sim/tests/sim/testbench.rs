@@ -1,7 +1,8 @@
 //! What a user is given beside a module: its test bench, and its instantiation.
 
 use crate::support::core;
-use lrc_hdl::Core;
+use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::{Core, Role};
 use lrc_sim::tool::{IVERILOG, Scratch, VERILATOR, VVP};
 use lrc_sim::{Error, testbench};
 
@@ -12,6 +13,7 @@ fn cores() -> Vec<Core> {
     };
     let others = [
         "verify --lanes 4 --check crc-32/iso-hdlc",
+        "parity2d-corrector --exact-rows 5 --optimize area",
         "accumulator --lanes 64",
         "uart-tx --baud-port yes --driver-enable yes --clock-hz 1152000",
         "transceiver --protocol modbus-rtu --half-duplex yes --clock-hz 1MHz --baud 19200",
@@ -56,6 +58,119 @@ fn each_bench_passes_in_icarus_and_fails_on_a_broken_module() {
     }
 }
 
+/// Panics unless the bench fails on the module with `from` changed to `to`.
+fn assert_noticed(scratch: &Scratch, verilog: &str, from: &str, to: &str) {
+    assert!(verilog.contains(from), "{from}");
+    scratch.write("part.v", verilog.replace(from, to)).unwrap();
+    assert!(
+        in_icarus(scratch).is_err_and(|error| error.to_string().contains("FAIL at")),
+        "{from} became {to}"
+    );
+}
+
+#[test]
+fn the_correctors_bench_notices_any_column_that_is_not_repaired() {
+    let corrector = core("parity2d-corrector");
+    let (scratch, module) = (written(&corrector, str::to_owned), corrector.verilog_named("part").unwrap());
+    for column in 0..8 {
+        assert_noticed(
+            &scratch,
+            module.text(),
+            &format!("verdict_column == 3'd{column})"),
+            "verdict_column == 4'd9)",
+        );
+    }
+    assert_noticed(&scratch, module.text(), "if (rst)", "if (1'b0)");
+}
+
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn a_modbus_bench_notices_half_a_crc_an_ignored_parity_bit_an_echo_and_a_wrong_rate() {
+    let modbus = core("transceiver --protocol modbus-rtu --clock-hz 12MHz --baud 19200 --half-duplex yes");
+    let (scratch, module) = (written(&modbus, str::to_owned), modbus.verilog_named("part").unwrap());
+    let faults = [
+        ("|listener_reader_check_engine_state", "|listener_reader_check_engine_state[7:0]"),
+        ("|listener_reader_check_engine_state", "|listener_reader_check_engine_state[15:1]"),
+        ("rx_wrong_parity <= rx_sampler_ended", "rx_wrong_parity <= 1'b0"),
+        ("hears_echo <= was_driving", "hears_echo <= 1'b0"),
+        ("tx_baud_count | 10'h190", "tx_baud_count | 10'h191"),
+        ("10'h26f", "10'h26e"),
+    ];
+    faults.into_iter().for_each(|(from, to)| assert_noticed(&scratch, module.text(), from, to));
+}
+
+/// Whether some row of the bench has this remark.
+fn remarks_on(bench: &str, event: &str) -> bool {
+    bench
+        .lines()
+        .filter_map(|line| line.split_once("); // "))
+        .any(|(_, remarks)| remarks.split(", ").any(|each| each == event))
+}
+
+/// So this also shows that a module's header leaves out no port that cannot pulse.
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn a_bench_reaches_a_reset_and_every_pulse_that_is_not_tied_low() {
+    let named = Protocol::all()
+        .into_iter()
+        .map(|each| core(&format!("transceiver --protocol {} --clock-hz 1267200", each.name())));
+    let mut missed = vec![];
+    for core in cores().into_iter().chain(named) {
+        let (bench, module) = (testbench::verilog(&core, "part").unwrap(), core.verilog().unwrap());
+        let pulses = core
+            .circuit()
+            .ports()
+            .into_iter()
+            .filter(|port| matches!(port.role, Role::Status | Role::Strobe | Role::Alarm));
+        let events =
+            pulses.map(|port| port.name).filter(|name| !module.tied_low().contains(name)).chain(["reset"]);
+        missed.extend(
+            events.filter(|event| !remarks_on(&bench, event)).map(|event| format!("{core}: {event}")),
+        );
+    }
+    assert!(missed.is_empty(), "{}", missed.join("\n"));
+}
+
+#[test]
+fn a_header_names_the_outputs_that_never_pulse() {
+    let header = |text: &str| core(text).verilog().unwrap().text().replace("\n// ", " ");
+    assert!(header("transceiver --protocol modbus-rtu").contains("tied low: status_timeout, stray_valid."));
+    assert!(header("uart-rx").contains("tied low: parity_error."));
+    assert!(!header("parity2d-corrector").contains("tied low"));
+}
+
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn a_list_with_a_length_of_four_bytes_has_a_bench() {
+    let list = "version = 2\nfields = [{ name = \"start\", is = [0xaa] }, { name = \"length\", counts = \"data\", bytes = 4 }, \
+        { name = \"data\" }, { name = \"check\", check = \"xor\", covers = \"length to data\" }]";
+    for (name, options) in
+        [("transmitter", &[][..]), ("receiver", &[]), ("transceiver", &[("baud", "1000000")])]
+    {
+        let core = Core::for_protocol(name, &Protocol::from_toml(list).unwrap(), options).unwrap();
+        assert!(in_icarus(&written(&core, str::to_owned)).unwrap().starts_with("PASS"), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn a_hurried_bench_passes_at_real_rates() {
+    let texts = [
+        "uart-rx --idle-bits 1000 --format 7O2",
+        "uart-rx --baud-port yes",
+        "uart-tx",
+        "fec-link --code orc --clock-hz 12MHz",
+        "transceiver --protocol iec62056-21 --clock-hz 12MHz --half-duplex yes --max-bytes 40",
+        "transceiver --protocol modbus-rtu --baud-port yes --clock-hz 12MHz --max-bytes 20",
+        "transceiver --protocol sds011 --clock-hz 12MHz --optimize speed",
+    ];
+    for core in texts.map(core) {
+        let scratch = written(&core, str::to_owned);
+        assert!(scratch.read("part_tb.v").unwrap().contains("bit_clocks = 11;"), "{core}");
+        assert!(in_icarus(&scratch).unwrap_or_else(|error| panic!("{core}: {error}")).starts_with("PASS"));
+    }
+}
+
 #[test]
 fn a_bench_notices_a_module_that_ignores_a_stall() {
     for name in ["append", "parity2d-corrector", "transceiver --clock-hz 1152000"] {
@@ -72,8 +187,8 @@ fn a_bench_runs_in_verilator_with_no_warning() {
             .run(VERILATOR, &["--lint-only", "--timing", "-Wall", "part_tb.v", "part.v"]);
         lint.unwrap_or_else(|error| panic!("{core}: {error}"));
     }
-    let run = |edit: fn(&str) -> String| {
-        let scratch = written(&core("parity2d-corrector --optimize area"), edit);
+    let run = |text: &str, edit: fn(&str) -> String| {
+        let scratch = written(&core(text), edit);
         scratch
             .run(VERILATOR, &["--binary", "-Mdir", "made", "-CFLAGS", "-O0", "part_tb.v", "part.v"])
             .unwrap();
@@ -82,8 +197,11 @@ fn a_bench_runs_in_verilator_with_no_warning() {
             .output()
             .unwrap()
     };
-    let (whole, broken) = (run(str::to_owned), run(|verilog| stuck(verilog, "status_corrected")));
-    assert!(whole.status.success() && whole.stdout.starts_with(b"PASS"));
+    for text in ["parity2d-corrector --optimize area", "uart-rx --clock-hz 12MHz"] {
+        let whole = run(text, str::to_owned);
+        assert!(whole.status.success() && whole.stdout.starts_with(b"PASS"), "{text}");
+    }
+    let broken = run("parity2d-corrector --optimize area", |verilog| stuck(verilog, "status_corrected"));
     assert!(!broken.status.success() && broken.stdout.starts_with(b"FAIL"));
 }
 

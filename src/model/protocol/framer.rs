@@ -31,6 +31,9 @@ pub struct Framer {
     encoder: Encoder,
     /// Characters that have not been released yet.
     unsent: Vec<u8>,
+    /// For a bench: a check's field, and the bits of it to send wrong. Also what that check last came to.
+    error: Option<(usize, u64)>,
+    true_check: u64,
 }
 
 impl Framer {
@@ -51,6 +54,8 @@ impl Framer {
             tallies: Tallies::new(&layout),
             encoder: Encoder::default(),
             unsent: vec![],
+            error: None,
+            true_check: 0,
             layout,
         }
     }
@@ -63,6 +68,22 @@ impl Framer {
         let mut line = vec![];
         let each = |(at, byte): (usize, &u8)| self.push(*byte, at + 1 == payload.len(), false, &mut line);
         payload.iter().enumerate().filter_map(each).last().unwrap_or(Err(Refusal::Length)).map(|()| line)
+    }
+
+    /// The characters for `payload`, with what `edit` makes of the protocol's `nth` check in its place.
+    #[doc(hidden)]
+    pub fn with_wrong_check(
+        mut self,
+        payload: &[u8],
+        nth: usize,
+        edit: impl Fn(u64) -> u64,
+    ) -> Option<Vec<u8>> {
+        let (field, _) = self.layout.checks().nth(nth)?;
+        self.error = Some((field, 0));
+        let mut trial = self.clone();
+        trial.frame(payload).ok()?;
+        self.error = Some((field, edit(trial.true_check) ^ trial.true_check));
+        self.frame(payload).ok()
     }
 
     /// Takes a payload byte and adds any characters that it releases to `line`. Once for each
@@ -187,7 +208,9 @@ impl Framer {
                 } else {
                     0
                 };
-                checked.check.to_wire(value ^ inverted, checked.order)[offset]
+                let error = self.error.filter(|(wrong, _)| *wrong == field).map(|(_, bits)| bits);
+                self.true_check = error.map_or(self.true_check, |_| value);
+                checked.check.to_wire(value ^ inverted ^ error.unwrap_or(0), checked.order)[offset]
             }
             _ if is_spoiled && layout.spoilable_end() == Some(field) && part.size() == Some(offset + 1) => {
                 !usual

@@ -150,6 +150,14 @@ impl Protocol {
         self.checks().pop().unwrap_or(Check::Xor)
     }
 
+    /// A damaged payload could state a length of more than 255.
+    #[doc(hidden)]
+    pub fn has_wide_length(&self) -> bool {
+        (0..self.layout.fields.len())
+            .filter_map(|field| self.layout.length(field))
+            .any(|length| length.highest() > 255)
+    }
+
     /// The transmitter stores each frame until it is known to be whole.
     #[doc(hidden)]
     pub fn withholds(&self) -> bool {

@@ -1,0 +1,121 @@
+//! Plays scenes on a core beside its model, and notes what is on its ports.
+
+use super::hurry::Staging;
+use crate::rig::Rig;
+use crate::stimulus::scenes::{self, CALM, Scene, scene};
+use crate::{Bench, Error, Input, Pins, Seen};
+use lrc_hdl::{Kind, Port, Value};
+use std::cell::{Cell, RefCell};
+
+/// More clocks than a core works with no sign of it at its ports.
+const SETTLING: u64 = 80;
+
+/// Some clocks on which every port stays the same. A port that means nothing on them is zero.
+#[derive(Clone)]
+pub(super) struct Step {
+    pub clocks: u64,
+    pub values: Vec<Value>,
+}
+
+/// Scenes that are played in one way, each with its title.
+pub(super) struct Act {
+    pub staging: Staging,
+    pub scenes: Vec<(String, Vec<Step>)>,
+}
+
+fn is_high(pins: Pins, name: &str) -> bool {
+    pins.ports.iter().any(|port| port.name == name) && pins.is_high(name)
+}
+
+fn values(pins: Pins, before: Option<&Step>) -> Vec<Value> {
+    let value = |(at, port): (usize, &Port)| match before {
+        // A sideband is also read on a group's last row, which need not have tlast.
+        _ if port.qualifiers().first().is_some_and(|valid| !is_high(pins, valid)) => Value::default(),
+        _ if port.name == "unframed" && !is_high(pins, "s_axis_tvalid") => Value::default(),
+        // The sink's whims matter only while a beat is on offer.
+        Some(before) if port.name == "m_axis_tready" && !is_high(pins, "m_axis_tvalid") => before.values[at],
+        _ => pins.values[at],
+    };
+    pins.ports.iter().enumerate().map(value).collect()
+}
+
+fn is_at_work(pins: Pins) -> bool {
+    let is_low = |name: &str| pins.ports.iter().any(|port| port.name == name) && !pins.is_high(name);
+    ["s_axis_tvalid", "m_axis_tvalid", "de"].iter().any(|name| is_high(pins, name))
+        || is_low("txd")
+        || is_low("rxd")
+}
+
+fn scenes_of(staging: &Staging) -> Vec<Scene> {
+    let rig = Rig::of(&staging.twin);
+    let mut scenes = (rig.scenes)(staging.line);
+    match (staging.line, staging.twin.kind()) {
+        (None, Kind::Transmitter { protocol, .. }) => {
+            scenes.extend(scenes::stream(&|random| scenes::frames::short_payload(protocol, random)))
+        }
+        (None, _) => scenes.extend(scenes::stream(&rig.frame)),
+        (Some(line), _) => {
+            // Another act may come before or after, so each begins and ends in a state that owes nothing to the past.
+            let has_port = staging.twin.circuit().ports().iter().any(|port| port.name == "clocks_per_bit");
+            let rate = has_port.then_some(Input::Set("clocks_per_bit", line.clocks_per_bit.into()));
+            let reset = rate.into_iter().chain([Input::Pulse("rst"); 3]);
+            if let Some(most) = staging.most_characters {
+                let mut characters = 0;
+                scenes.retain(|scene| {
+                    let is_first = characters == 0;
+                    characters += scene.glimpse.unwrap_or(0) + 2;
+                    scene.glimpse.is_some() && (is_first || characters <= most)
+                });
+                scenes.push(scene("A reset", reset.clone()));
+            }
+            scenes.insert(0, scene("A reset", reset));
+        }
+    }
+    scenes.retain(|scene| !scene.inputs.is_empty());
+    scenes
+}
+
+impl Act {
+    pub fn record(staging: Staging) -> Result<Self, Error> {
+        let gap = match (staging.twin.kind(), staging.line) {
+            (Kind::Transceiver { endpoint, .. }, Some(line)) => endpoint.gap().length(line),
+            _ => 0,
+        };
+        let latest = staging.twin.latency().status.unwrap_or(0) as u64;
+        let settling = SETTLING + staging.line.map_or(0, |line| line.clocks_per_character() + latest);
+        let (recorded, quiet_for) = (RefCell::new(vec![]), Cell::new(0));
+        let scenes = scenes_of(&staging);
+        let count = scenes.len();
+        let play = |(at, Scene { title, inputs, .. }): (usize, Scene)| {
+            recorded.borrow_mut().push((title, vec![]));
+            quiet_for.set(0);
+            let ends_in_reset = at + 1 == count && staging.most_characters.is_some();
+            let sends = inputs.iter().any(|input| matches!(input, Input::Beat(_)));
+            let (quiet_for, settling) = (&quiet_for, settling + if sends { gap } else { 0 });
+            let wait = std::iter::repeat(Input::Pause(1))
+                .take_while(move |_| !ends_in_reset && quiet_for.get() < settling);
+            inputs.into_iter().chain([CALM]).chain(wait)
+        };
+        Bench::new(&staging.twin).seed(1).watch(scenes.into_iter().enumerate().flat_map(play), |seen| {
+            let (Seen::Clock(pins), mut recorded) = (seen, recorded.borrow_mut()) else { return };
+            quiet_for.set(if is_at_work(pins) { 0 } else { quiet_for.get() + 1 });
+            let Some((_, steps)) = recorded.last_mut() else { return };
+            let steps: &mut Vec<Step> = steps;
+            match (values(pins, steps.last()), steps.last_mut()) {
+                (values, Some(before)) if values == before.values => before.clocks += 1,
+                (values, _) => steps.push(Step { clocks: 1, values }),
+            }
+        })?;
+        let mut scenes = recorded.take();
+        // A run goes on for a while after its last input, but the next act must find the module still in reset.
+        if let Some((_, steps)) = scenes.last_mut().filter(|_| staging.most_characters.is_some()) {
+            let rst = staging.twin.circuit().ports().iter().position(|port| port.name == "rst").unwrap_or(0);
+            steps.truncate(steps.iter().rposition(|step| step.values[rst].bit(0)).map_or(0, |at| at + 1));
+        }
+        Ok(Self { staging, scenes })
+    }
+
+    pub fn clocks(&self) -> u64 {
+        self.scenes.iter().flat_map(|(_, steps)| steps).map(|step| step.clocks).sum()
+    }
+}

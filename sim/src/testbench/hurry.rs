@@ -1,0 +1,131 @@
+//! Makes a core on a line quick enough to test. A character can last 100,000 clocks, and a time-out 150 million.
+//!
+//! The scenes are recorded on a twin with shorter times. The bench then makes each of the module's timers expire just
+//! when the twin's would, so that the two agree on every clock.
+
+use crate::Error;
+use lrc_hdl::model::uart::{Line, Pause};
+use lrc_hdl::{Core, Kind};
+
+/// With an even number, a fault that inverts a register on each clock would cancel.
+const QUICK_BITS: [u32; 5] = [11, 23, 47, 95, 191];
+
+/// The longest pause in a hurried scene, in bit times.
+const LONGEST_PAUSE: u32 = 48;
+
+/// Icarus takes a few seconds for so many clocks.
+const CLOCKS_AT_TRUE_RATE: u64 = 250_000;
+
+/// A timer that expires early.
+pub(super) struct Timer {
+    /// Its name in the module.
+    pub name: &'static str,
+    /// The count at which it does, in Verilog.
+    pub limit: String,
+}
+
+/// How some of the scenes are played.
+pub(super) struct Staging {
+    pub twin: Core,
+    /// The line as these scenes use it. With a `clocks_per_bit` port, that is faster than the twin's own.
+    pub line: Option<Line>,
+    pub timers: Vec<Timer>,
+    /// Only the glimpses are played, for as long as they come to no more characters than this.
+    pub most_characters: Option<usize>,
+}
+
+fn has_baud_port(core: &Core) -> bool {
+    core.circuit().ports().iter().any(|port| port.name == "clocks_per_bit")
+}
+
+/// Each of a core's pauses: its option, its two timers, and its length.
+fn pauses(core: &Core) -> Vec<(&'static str, [&'static str; 2], Pause)> {
+    let [quiet, gap] = [["rx_quiet_bit_times", "rx_quiet_clocks"], ["gap_bit_times", "gap_clocks"]];
+    match core.kind() {
+        Kind::UartRx { idle_bits, .. } => {
+            vec![("idle-bits", ["quiet_bit_times", ""], Pause::bits(*idle_bits as u32))]
+        }
+        Kind::Transceiver { endpoint, .. } => {
+            vec![("timeout", quiet, endpoint.timeout()), ("gap", gap, endpoint.gap())]
+        }
+        _ => vec![],
+    }
+}
+
+/// `core` at so many clocks a bit, and with no time-out and no gap of more than the `longest` bit times.
+fn staging(core: &Core, true_line: Line, clocks_per_bit: u32, longest: [u32; 2]) -> Result<Staging, Error> {
+    let clock_hz = (clocks_per_bit * true_line.baud).to_string();
+    let is_retimed = clocks_per_bit != true_line.clocks_per_bit && !has_baud_port(core);
+    let mut changes: Vec<(&str, String)> = Vec::from_iter(is_retimed.then_some(("clock-hz", clock_hz)));
+    for ((option, _, pause), longest) in pauses(core).into_iter().zip(longest) {
+        // Microseconds have a timer of their own. It must outlast the one for bit times, which is left alone.
+        let clocks = u64::from(longest.max(pause.bits + 2)) * u64::from(clocks_per_bit);
+        let micros = clocks.saturating_mul(1_000_000).div_ceil(true_line.clock_hz.into());
+        match pause.micros {
+            0 if option == "idle-bits" => changes.push((option, pause.bits.min(longest).to_string())),
+            0 => changes.push((option, Pause::bits(pause.bits.min(longest)).to_string())),
+            _ => changes.extend((micros < u64::from(pause.micros)).then(|| (option, format!("{micros}us")))),
+        }
+    }
+    let twin = core.with(&changes.iter().map(|(name, value)| (*name, value.as_str())).collect::<Vec<_>>())?;
+    let mut line = twin.kind().line().unwrap_or(true_line);
+    line.clocks_per_bit = clocks_per_bit;
+    let timers =
+        [if is_retimed { bit_timers(core, line) } else { vec![] }, pause_timers(core, &twin, true_line)];
+    Ok(Staging {
+        twin,
+        line: Some(line),
+        timers: timers.into_iter().flatten().collect(),
+        most_characters: None,
+    })
+}
+
+/// Expiring and clearing take a timer two clocks, and seeing a start bit's edge takes another.
+fn bit_timers(core: &Core, line: Line) -> Vec<Timer> {
+    let (whole, half) = (line.clocks_per_bit - 2, (line.clocks_per_bit - 1) / 2 - 3);
+    let receiving = |[glitch, baud, in_start_bit]: [&'static str; 3]| {
+        [
+            Timer { name: glitch, limit: (line.shortest_pulse() - 2).to_string() },
+            Timer { name: baud, limit: format!("(under_test.{in_start_bit} ? {half} : {whole})") },
+        ]
+    };
+    let sending = |name| Timer { name, limit: whole.to_string() };
+    match core.kind() {
+        Kind::UartRx { .. } => receiving(["filter_glitch", "sampler_baud", "sampler_in_start_bit"]).into(),
+        Kind::UartTx { .. } => vec![sending("baud")],
+        _ => receiving(["rx_filter_glitch", "rx_sampler_baud", "rx_sampler_in_start_bit"])
+            .into_iter()
+            .chain([sending("tx_baud")])
+            .collect(),
+    }
+}
+
+fn pause_timers(core: &Core, twin: &Core, line: Line) -> Vec<Timer> {
+    let steps = |pause: Pause| [pause.bits.into(), Pause::micros(pause.micros).length(line)];
+    let mut timers = vec![];
+    for ((_, names, true_pause), (.., pause)) in pauses(core).into_iter().zip(pauses(twin)) {
+        let shorter = names
+            .into_iter()
+            .zip(steps(pause))
+            .zip(steps(true_pause))
+            .filter(|((_, steps), all)| (1..*all).contains(steps));
+        timers.extend(shorter.map(|((name, steps), _)| Timer { name, limit: (steps - 1).to_string() }));
+    }
+    timers
+}
+
+/// A slow line gets a glimpse at its true rate, and then every scene in a hurry.
+pub(super) fn stagings(core: &Core) -> Result<Vec<Staging>, Error> {
+    let Some(line) = core.kind().line() else {
+        return Ok(vec![Staging { twin: core.clone(), line: None, timers: vec![], most_characters: None }]);
+    };
+    let mut quicker = QUICK_BITS.into_iter().take_while(|clocks| 2 * clocks <= line.clocks_per_bit);
+    let Some(quick) = quicker.find_map(|clocks| staging(core, line, clocks, [LONGEST_PAUSE; 2]).ok()) else {
+        return Ok(vec![staging(core, line, line.clocks_per_bit, [LONGEST_PAUSE; 2])?]);
+    };
+    // The first glimpse is the only test of the baud rate, so it is played however long it takes.
+    let most_characters = Some((CLOCKS_AT_TRUE_RATE / line.clocks_per_character()) as usize);
+    let longest_gap = (CLOCKS_AT_TRUE_RATE / 4 / u64::from(line.clocks_per_bit)).max(2) as u32;
+    let glimpse = staging(core, line, line.clocks_per_bit, [u32::MAX, longest_gap])?;
+    Ok(vec![Staging { most_characters, ..glimpse }, quick])
+}

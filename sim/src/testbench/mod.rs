@@ -1,0 +1,66 @@
+//! Writes a run of the bench as a Verilog test bench that needs nothing else.
+//!
+//! ```
+//! let core: lrc_hdl::Core = "accumulator".parse()?;
+//! assert!(lrc_sim::testbench::verilog(&core, "tap")?.contains("module tap_tb;"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod act;
+mod hurry;
+mod script;
+mod tasks;
+
+use crate::Error;
+use lrc_hdl::seal::sealed;
+use lrc_hdl::{Core, Port};
+
+const ON_A_LINE: &str = "//
+// `hear` starts a character on rxd, and `expect_sent` says that one starts on txd. It goes on during
+// the rows that follow, whose own rxd and txd give the level between characters.
+";
+
+const HURRIED: &str = "//
+// At the module's true pace these scenes would take far too long. So the task `hurry` reaches into it
+// and cuts its timers short. A time-out or a gap that is cut short is not checked for its true length.
+";
+
+const TRUE_RATE: &str = "// A netlist has other names, so define TRUE_RATE to test one. The bench then plays only its first scenes.
+";
+
+/// The module `NAME_tb`, which tests `core`'s module `name`. It prints `PASS`, or fails with a status that is not 0.
+///
+/// # Errors
+/// If `name` is not a usable identifier, or the core disagrees with its model.
+pub fn verilog(core: &Core, name: &str) -> Result<String, Error> {
+    core.verilog_named(name)?;
+    let (mut ports, line) = (core.circuit().ports(), core.kind().line());
+    let acts = hurry::stagings(core)?.into_iter().map(act::Act::record).collect::<Result<Vec<_>, _>>()?;
+    let declare = |port: &Port| {
+        format!("    {} {}{};\n", if port.is_input { "reg " } else { "wire" }, tasks::range(port), port.name)
+    };
+    let (declarations, connections): (String, String) =
+        ports.iter().map(|port| (declare(port), format!(",\n        .{0}({0})", port.name))).unzip();
+    let script = script::script(&ports, &acts);
+    ports.sort_by_key(|port| !port.is_input);
+    let is_hurried = acts.iter().any(|act| !act.staging.timers.is_empty());
+    let text = format!(
+        include_str!("bench.v.in"),
+        name = name,
+        core = core,
+        version = env!("CARGO_PKG_VERSION"),
+        clocks = acts.iter().map(act::Act::clocks).sum::<u64>(),
+        notes = [
+            (line.is_some(), ON_A_LINE),
+            (is_hurried, HURRIED),
+            (is_hurried && acts[0].staging.timers.is_empty(), TRUE_RATE)
+        ]
+        .map(|(applies, note)| if applies { note } else { "" })
+        .concat(),
+        declarations = declarations,
+        connections = connections,
+        tasks = tasks::tasks(&ports, line, &acts),
+        script = script,
+    );
+    Ok(sealed(&text, "//"))
+}
