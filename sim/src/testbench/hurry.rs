@@ -14,7 +14,7 @@ const QUICK_BITS: [u32; 5] = [11, 23, 47, 95, 191];
 const LONGEST_PAUSE: u32 = 48;
 
 /// Icarus takes a few seconds for so many clocks.
-const CLOCKS_AT_TRUE_RATE: u64 = 250_000;
+const CLOCKS_AT_TRUE_RATE: u64 = 150_000;
 
 /// A timer that expires early.
 pub(super) struct Timer {

@@ -8,8 +8,8 @@
 
 mod act;
 mod hurry;
+mod player;
 mod script;
-mod tasks;
 
 use crate::Error;
 use lrc_hdl::seal::sealed;
@@ -37,12 +37,14 @@ pub fn verilog(core: &Core, name: &str) -> Result<String, Error> {
     let (mut ports, line) = (core.circuit().ports(), core.kind().line());
     let acts = hurry::stagings(core)?.into_iter().map(act::Act::record).collect::<Result<Vec<_>, _>>()?;
     let declare = |port: &Port| {
-        format!("    {} {}{};\n", if port.is_input { "reg " } else { "wire" }, tasks::range(port), port.name)
+        format!("    {} {}{};\n", if port.is_input { "reg " } else { "wire" }, player::range(port), port.name)
     };
-    let (declarations, connections): (String, String) =
+    let (wires, connections): (String, String) =
         ports.iter().map(|port| (declare(port), format!(",\n        .{0}({0})", port.name))).unzip();
-    let script = script::script(&ports, &acts);
+    let (script, rows) = script::script(&ports, &acts);
     ports.sort_by_key(|port| !port.is_input);
+    let player = player::Player::new(&ports, line, &acts);
+    let argument = |port: &Port| format!(",\n        input {}its_{}", player::range(port), port.name);
     let is_hurried = acts.iter().any(|act| !act.staging.timers.is_empty());
     let text = format!(
         include_str!("bench.v.in"),
@@ -57,9 +59,20 @@ pub fn verilog(core: &Core, name: &str) -> Result<String, Error> {
         ]
         .map(|(applies, note)| if applies { note } else { "" })
         .concat(),
-        declarations = declarations,
+        ports = wires,
         connections = connections,
-        tasks = tasks::tasks(&ports, line, &acts),
+        row_top = 32 + player.width() - 1,
+        last_row = rows - 1,
+        arguments = ports.iter().map(argument).collect::<String>(),
+        sources = player.sources(),
+        targets = player.targets(),
+        declarations = player.declarations,
+        tasks = player.tasks,
+        first = player.first,
+        stored = player.stored,
+        loaded = player.loaded,
+        before_edge = player.before_edge,
+        after_edge = player.after_edge,
         script = script,
     );
     Ok(sealed(&text, "//"))

@@ -144,12 +144,10 @@ fn table(ports: &[Port], rows: &[(String, Step)]) -> String {
         .collect()
 }
 
-pub(super) fn script(ports: &[Port], acts: &[Act]) -> String {
+/// The statements of every scene, and the rows that they add.
+pub(super) fn script(ports: &[Port], acts: &[Act]) -> (String, usize) {
     let (mut text, is_hurried) = (String::new(), |act: &Act| !act.staging.timers.is_empty());
-    let has = |name: &str| ports.iter().any(|port| port.name == name);
-    for (pin, shifter) in [("rxd", "heard"), ("txd", "sent")] {
-        text.extend(has(pin).then(|| format!("        {shifter} = ~0;\n        {shifter}_for = 0;\n")));
-    }
+    let mut count = 0;
     let counts_acts = acts.iter().any(is_hurried);
     let first_hurried = acts.iter().position(is_hurried).filter(|at| *at > 0);
     for (at, act) in acts.iter().enumerate() {
@@ -161,9 +159,10 @@ pub(super) fn script(ports: &[Port], acts: &[Act]) -> String {
                 Some(line) => with_calls(ports, steps, line),
                 None => steps.iter().map(|step| (String::new(), step.clone())).collect(),
             };
-            text += &format!("\n        scene = \"{title}\";\n{}", table(ports, &rows));
+            count += rows.len();
+            text += &format!("\n        scene(\"{title}\");\n{}", table(ports, &rows));
         }
     }
     text.extend(first_hurried.map(|_| "`endif\n"));
-    text
+    (text, count)
 }

@@ -127,7 +127,10 @@ fn the_replay_catches_a_wrong_operator_and_an_x() {
         caught(replay.run(&trace, &module.text().replace(" ^ ", " | "))).signal,
         "check in the Verilog"
     );
-    assert_eq!(caught(replay.run(&trace, &module.text().replace("ended = 1'b0", "ended"))).actual, "x");
+    assert_eq!(
+        caught(replay.run(&trace, &module.text().replace("ended = 1'b0;", "ended = 1'bx;"))).actual,
+        "x"
+    );
 }
 
 #[test]
