@@ -3,23 +3,25 @@
 use std::path::PathBuf;
 use std::{env, fs, io};
 
-fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=protocols");
-    let mut files = vec![];
-    for entry in fs::read_dir("protocols")? {
-        files.extend(
+/// Rust for a table of the name and the text of each protocol file in `folder`.
+fn table(folder: &str) -> io::Result<String> {
+    let mut names = vec![];
+    for entry in fs::read_dir(folder)? {
+        names.extend(
             entry?.file_name().to_str().and_then(|file| file.strip_suffix(".toml")).map(str::to_owned),
         );
     }
-    files.sort();
-    // A number and an underscore before a name give it a place ahead of the alphabetical order.
-    let row = |file: &String| {
-        let name = file.split_once('_').map_or(file.as_str(), |(_, name)| name);
-        format!(
-            "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {:?}))),\n",
-            format!("/protocols/{file}.toml")
-        )
+    names.sort();
+    let row = |name: &String| {
+        let path = format!("/{folder}/{name}.toml");
+        format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {path:?}))),\n")
     };
+    Ok(format!("&[\n{}]\n", names.iter().map(row).collect::<String>()))
+}
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=protocols");
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
-    fs::write(out.join("protocols.rs"), format!("&[\n{}]\n", files.iter().map(row).collect::<String>()))
+    fs::write(out.join("named.rs"), table("protocols")?)?;
+    fs::write(out.join("former.rs"), table("protocols/former")?)
 }

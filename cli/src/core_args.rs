@@ -1,6 +1,7 @@
 //! The catalogue's options as command-line flags.
 
 use crate::failure::Failure;
+use crate::progress::note;
 use clap::{Arg, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 use lrc_hdl::model::protocol::Protocol;
 use lrc_hdl::{Core, OptionInfo};
@@ -32,7 +33,10 @@ impl<const PROTOCOL: bool> Options<PROTOCOL> {
 
     pub fn core(&self, name: &str) -> Result<Core, Failure> {
         let options: Vec<(&str, &str)> = self.0.iter().map(|(name, value)| (*name, value.as_str())).collect();
-        Ok(Core::new(name, &options)?)
+        let core = Core::new(name, &options)?;
+        let warnings = core.kind().protocol().and_then(Protocol::warning).into_iter().chain(core.warning());
+        warnings.for_each(|warning| note(&format!("warning: {warning}")));
+        Ok(core)
     }
 }
 

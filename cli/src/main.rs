@@ -36,6 +36,7 @@ enum Command {
     /// Compute a check
     Calc(calc::Args),
     /// Find and judge a protocol's frames in a capture
+    #[command(after_help = "Example:\n  lrc check --protocol modbus-ascii --text ':0103020136C3\\r\\n'")]
     Check(check::Args),
     /// Turn payloads into the characters of a line
     Encode(link::encode::Args),

@@ -4,7 +4,7 @@ use super::Kind;
 use super::options::Options;
 use crate::Optimize::{Area, Speed};
 use crate::model::parity2d::Code;
-use crate::model::protocol::Endpoint;
+use crate::model::protocol::{Endpoint, Protocol};
 use crate::model::uart::{Format, Line};
 use crate::model::{ByteOrder, Check, fec};
 use crate::{Error, Optimize};
@@ -81,7 +81,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "transmitter",
         purpose: "Frames each payload for a protocol and adds its check.",
         optimize: Speed,
-        read: |options| Ok(Kind::Transmitter { protocol: options.protocol()? }),
+        read: |options| Ok(Kind::Transmitter { protocol: with_room(options)? }),
     },
     Entry {
         name: "uart-rx",
@@ -197,12 +197,32 @@ fn baud_port(options: &mut Options) -> Result<bool, Error> {
     options.switch("baud-port", false, true, "adjustable")
 }
 
+/// A protocol, with any other limit on the frames that its transmitter must store.
+fn with_room(options: &mut Options) -> Result<Protocol, Error> {
+    let protocol = options.protocol()?;
+    if !options.is_given("max-bytes") {
+        options.asked.push("max-bytes");
+        options.follow_protocol(&["max-bytes"]);
+        return Ok(protocol);
+    }
+    match options.size("max-bytes", 256, "b#")? {
+        _ if !protocol.withholds() => Err(Error::new(format!(
+            "a transmitter for {} stores no frame, so it needs no limit; leave out --max-bytes",
+            protocol.name()
+        ))),
+        max_bytes @ 1..=4096 => Ok(protocol.with_max_bytes(max_bytes)),
+        other => Err(Error::new(format!("a payload cannot have a limit of {other} bytes; choose 1 to 4096"))),
+    }
+}
+
 fn endpoint(options: &mut Options) -> Result<Endpoint, Error> {
     let protocol = options.protocol()?;
-    let is_card = protocol.name().starts_with("iso7816-") && !options.is_given("format");
+    let is_default = !options.is_given("format");
     let line = line(options, &protocol.usual_format().to_string())?;
-    if is_card {
-        options.keep_released_card_name();
+    let has_own_format =
+        || protocol.name().parse::<Protocol>().is_ok_and(|named| named.usual_format() == line.format);
+    if let Some(was) = protocol.former_format().filter(|_| is_default && has_own_format()) {
+        options.spell_format_as(was);
     }
     let usual = Endpoint::new(protocol, line);
     let max_bytes = options.size("max-bytes", usual.max_bytes() as u32, "b#")?;

@@ -57,7 +57,7 @@ const OWN_OPTIONS: &[OptionInfo] = &[
     option("rescan", "YES|NO", "With yes, it searches again after a bad frame, and so loses no other"),
     option("timeout", "TIME", "The silence that ends or cuts off a frame, such as 20ms or 35bits"),
     option("gap", "TIME", "The silence to leave before each frame that is sent"),
-    option("max-bytes", "N", "The most bytes in a frame, 1 to 4096, or to 2048 for fec-link"),
+    option("max-bytes", "N", "The most bytes in a payload, 1 to 4096, or to 2048 for fec-link"),
     option("code", "NAME", "What repairs a frame: parity2d or orc"),
     option("idle-bits", "N", "Quiet bit times before the idle pulse"),
     option("delay", "FRAMES", "How many frames later the BIP-8 is carried: 1 or 2"),

@@ -198,6 +198,32 @@ impl Core {
         self.flags.iter().map(|(name, value)| format!("--{name} {value}")).collect()
     }
 
+    /// The most bytes in a payload that it sends, where only its store limits them.
+    #[doc(hidden)]
+    pub fn stored_limit(&self) -> Option<usize> {
+        match &self.kind {
+            Kind::Transmitter { protocol } => protocol.stored_limit(),
+            Kind::Transceiver { endpoint } => endpoint.sending().stored_limit(),
+            _ => None,
+        }
+    }
+
+    /// What keeps it from doing its job, if anything does.
+    #[doc(hidden)]
+    pub fn warning(&self) -> Option<String> {
+        let room = if let Kind::Transceiver { endpoint } = &self.kind {
+            Some(endpoint.max_bytes())
+        } else {
+            self.stored_limit()
+        };
+        let (least, room) = (self.kind.protocol()?.layout.shortest_payload(), room?);
+        (least > room).then(|| {
+            format!(
+                "a payload has {least} or more bytes, but there is room for only {room}; raise --max-bytes"
+            )
+        })
+    }
+
     /// Its fixed latencies.
     pub fn latency(&self) -> Latency {
         self.latency
@@ -233,9 +259,25 @@ impl Core {
     pub fn verilog_named(&self, name: &str) -> Result<Module, Error> {
         let naming = if name == self.module_name() { String::new() } else { format!(" --name {name}") };
         let drawn = |protocol: &Protocol| {
-            protocol.diagram().lines().map(|line| format!("   {line}\n")).collect::<String>() + "\n"
+            // A tool takes a comment that begins with some words for an order, so a user's text never begins one.
+            let quoted = |text| {
+                textwrap::fill(
+                    text,
+                    textwrap::Options::new(94).initial_indent("   > ").subsequent_indent("   > "),
+                )
+            };
+            let left_out = protocol
+                .leaves_out()
+                .map(|text| format!("The protocol's description leaves out:\n{}\n\n", quoted(text)));
+            protocol.diagram().lines().map(|line| format!("   {line}\n")).collect::<String>()
+                + "\n"
+                + &left_out.unwrap_or_default()
         };
         let frame = self.kind.protocol().map(drawn).unwrap_or_default();
+        let limit = self.stored_limit().map(|limit| {
+            format!("It stores each frame before it sends it, and has room for a payload of {limit} bytes. --max-bytes sets that.\n\n")
+        });
+        let frame = frame + &limit.unwrap_or_default();
         let about = format!(
             "{}\n\n{frame}Options: {}\nLatency: {}\nMade by lrc-hdl {} with:\n   lrc verilog {self}{naming}\n\n\
              Streams follow AXI4-Stream. No output depends on an input within a clock, and the module \

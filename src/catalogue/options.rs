@@ -1,7 +1,7 @@
 //! Reads a core's options from text, and writes them back as a command and a module name.
 
 use crate::model::protocol::{CHOICES, Description, Protocol};
-use crate::model::uart::{Pause, hertz};
+use crate::model::uart::{Format, Pause, hertz};
 use crate::model::{ByteOrder, Check, Parity};
 use crate::seal::checksum;
 use crate::{Error, Optimize};
@@ -41,14 +41,12 @@ impl Options {
         self.given.iter().any(|(given, _)| given == name)
     }
 
-    /// A released command line keeps its module's name, and the smart-card protocols once defaulted to 8N1.
-    /// So their default, 8E2, is still spelt in that way. Call this straight after the format is settled.
-    pub fn keep_released_card_name(&mut self) {
-        if self.tags.last().is_some_and(|format| format == "8e2") {
-            self.flags.pop();
-            self.tags.pop();
-            self.tag("8n1");
-        }
+    /// A released command line keeps its module's name, so a default format that has changed is still spelt as it `was`.
+    /// Call this straight after the format is settled.
+    pub fn spell_format_as(&mut self, was: Format) {
+        self.flags.pop();
+        self.tags.pop();
+        self.tag(&was.to_string());
     }
 
     fn take(&mut self, name: &'static str) -> Option<String> {
@@ -208,18 +206,20 @@ impl Options {
         };
         let protocol = choices.on(base.as_ref())?;
         let options = protocol.options();
-        if protocol.is_list() && protocol.name() == "custom" {
-            // No options can stand for a list, so the command names its file. A path must not break out of a comment.
+        if protocol.needs_its_file() {
+            // A path must not break out of a comment.
             let path = file.unwrap_or("custom.toml".into()).replace(|letter: char| letter.is_control(), "?");
-            let keys: String =
-                protocol.to_fields_toml().lines().filter(|line| !line.starts_with('#')).collect();
             let is_plain = path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
             let word = if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) };
-            self.settle("protocol-file", word, format!("custom_{}", checksum(keys.as_bytes())));
-            self.flags.extend(options);
-            return Ok(protocol);
+            self.settle("protocol-file", word, protocol.name().to_owned());
+            if protocol.name().parse::<Protocol>().is_err() {
+                self.tag(&checksum(protocol.signature().as_bytes()));
+                self.flags.extend(options);
+                return Ok(protocol);
+            }
+        } else {
+            self.settle("protocol", protocol.name(), protocol.name().to_owned());
         }
-        self.settle("protocol", protocol.name(), protocol.name().to_owned());
         let tag = |(name, value): &(&str, String)| {
             let (_, prefix) =
                 DIALECT_TAGS.iter().find(|(tagged, _)| tagged == name && !value.contains(':'))?;

@@ -32,6 +32,12 @@ const FRAMES: &[(&str, &str, &str)] = &[
     ("jbd-bms", "a5 03 00", "dd a5 03 00 ff fd 77"),
     // Enable configuration.
     ("ld2410", "04 00 ff 00 01 00", "fd fc fb fa 04 00 ff 00 01 00 04 03 02 01"),
+    // A report with no target in range.
+    (
+        "ld2410-report",
+        "0d 00 02 aa 00 00 00 00 00 00 00 00 00 55 00",
+        "f4 f3 f2 f1 0d 00 02 aa 00 00 00 00 00 00 00 00 00 55 00 f8 f7 f6 f5",
+    ),
     // The LIN specification's worked example.
     ("lin-enhanced", "4a 55 93 e5", "4a 55 93 e5 e6"),
     // Read the concentration.

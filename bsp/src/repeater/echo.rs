@@ -32,7 +32,7 @@ impl Echo {
                 let endpoint = frames.on(line);
                 State::Frames {
                     finder: Finder::at(&endpoint).into(),
-                    framer: Framer::new(frames.protocol).into(),
+                    framer: Framer::new(endpoint.sending()).into(),
                     max_bytes: endpoint.max_bytes(),
                 }
             }

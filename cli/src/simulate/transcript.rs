@@ -214,7 +214,18 @@ impl Transcript {
         );
         totals.extend(Some(self.errors).filter(|count| *count > 0).map(|count| counted(count, "bit error")));
         totals.push(format!("{} clocks, all matching the model", run.clocks));
-        Ok(Summary { text: format!("{}{}\n", self.listing(&damaged), totals.join("; ")), json, passed })
+        let limit = self
+            .core
+            .stored_limit()
+            .filter(|limit| run.pulses("status_bad") > 0 && run.beats_in > *limit as u64);
+        let limit = limit.map_or(String::new(), |limit| {
+            format!("it has room for a payload of {limit} bytes; --max-bytes raises that\n")
+        });
+        Ok(Summary {
+            text: format!("{}{}\n{limit}", self.listing(&damaged), totals.join("; ")),
+            json,
+            passed,
+        })
     }
 
     fn listing(&self, damaged: &[Damaged]) -> String {

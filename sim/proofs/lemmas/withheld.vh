@@ -6,9 +6,9 @@
 localparam LONGEST = 259;
 wire [2:0] states = {core.composer_at_check_state, core.composer_at_answer_state, core.composer_at_opener_state};
 wire in_data = core.composer_at_answer_state;
-wire is_spent = core.composer_at_atr_0_past_t0 && !core.composer_at_atr_0_announced && !core.composer_at_atr_0_historical;
+wire is_spent = core.composer_at_gauge_atr_0_past_t0 && !core.composer_at_gauge_atr_0_announced && !core.composer_at_gauge_atr_0_historical;
 `elsif HAS_composer_at_header_state
-`ifdef HAS_composer_at_length_count_has_finished
+`ifdef HAS_composer_at_gauge_length_count_has_finished
 `ifdef HAS_composer_at_length_state
 `ifdef HAS_composer_at_first_state
 `define KNOWS_FRAME core.composer_at_first_state
@@ -18,12 +18,12 @@ wire is_spent = core.composer_at_atr_0_past_t0 && !core.composer_at_atr_0_announ
 `endif
 `endif
 `ifdef KNOWS_FRAME
-localparam LONGEST = 3 + (1 << $bits(core.composer_at_length_count_left));
+localparam LONGEST = 3 + (1 << $bits(core.composer_at_gauge_length_count_left));
 wire [4:0] states = {
     core.composer_at_check_state, core.composer_at_data_state, core.composer_at_length_state,
     core.composer_at_header_state, `KNOWS_FRAME
 };
-wire in_data = core.composer_at_data_state, is_spent = core.composer_at_length_count_has_finished;
+wire in_data = core.composer_at_data_state, is_spent = core.composer_at_gauge_length_count_has_finished;
 `endif
 `endif
 `endif
@@ -32,7 +32,8 @@ wire in_data = core.composer_at_data_state, is_spent = core.composer_at_length_c
 localparam PLACES = 1 << $bits(core.fifo_write) - 1;
 wire [$bits(core.fifo_write) - 1:0] stored = core.fifo_write - core.fifo_read;
 wire [$bits(core.fifo_write) - 1:0] unreleased = core.fifo_write - core.fifo_committed;
-wire is_at_check = core.composer_at_check_state || (in_data && is_spent && !core.composer_is_measured);
+wire is_sending = core.composer_turn_phase, is_past_payload = core.composer_progress, is_discarding = core.composer_intake;
+wire is_at_check = core.composer_at_check_state || (in_data && is_spent && !is_sending);
 
 // The characters of the newest frame that have left the composer.
 reg [10:0] length;
@@ -68,19 +69,19 @@ always @* begin
     // The sequencer has counted the bytes that have left, and perhaps one more. It knows how many can follow.
     assert ((states & states - 1'b1) == 0 && length < LONGEST);
     assert ((length == 0) == (states < 2));
-    assert (core.composer_has_ended == is_at_check);
-    if (states < 2) assert (core.composer_is_measured == states[0]);
-    if (core.composer_is_measured && !is_at_check) assert (core.inlet_offering && !core.composer_is_discarding);
+    assert (is_past_payload == is_at_check);
+    if (states < 2) assert (is_sending == states[0]);
+    if (is_sending && !is_at_check) assert (core.inlet_offering && !is_discarding);
 `ifdef HAS_composer_at_answer_state
-    assert (length == core.composer_payload_length_count && length < LONGEST - 1);
-    assert (core.composer_payload_length_has_expired == (length == LONGEST - 2));
-    if (is_at_check) assert (core.composer_at_atr_0_has_named_other);
-    if (states[0]) assert (!core.composer_at_atr_0_past_t0);
+    assert (length == core.composer_judge_payload_length_count && length < LONGEST - 1);
+    assert (core.composer_judge_payload_length_has_expired == (length == LONGEST - 2));
+    if (is_at_check) assert (core.composer_at_gauge_atr_0_has_named_other);
+    if (states[0]) assert (!core.composer_at_gauge_atr_0_past_t0);
 `else
     if (states[1]) assert (length == 1);
     if (states[2]) assert (length == 2);
-    if (in_data) assert (length + core.composer_is_measured + core.composer_at_length_count_left < LONGEST);
-    if (in_data || (states[2] && core.composer_is_measured)) assert (is_spent == (core.composer_at_length_count_left == 0));
+    if (in_data) assert (length + is_sending + core.composer_at_gauge_length_count_left < LONGEST);
+    if (in_data || (states[2] && is_sending)) assert (is_spent == (core.composer_at_gauge_length_count_left == 0));
 `endif
 end
 `endif

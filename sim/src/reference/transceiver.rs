@@ -9,8 +9,9 @@ use lrc_hdl::model::protocol::{End, Endpoint, Finder, Found, Frame, Framer};
 use lrc_hdl::model::uart::{Listener, Pause};
 use std::ops::Range;
 
-/// Clocks for a byte to cross the sending side.
-const CROSSING: u64 = 64;
+/// Clocks for a byte to cross the sending side, at four for each byte that the frame adds; and for a block of COBS to be stored.
+const CROSSING: u64 = 128;
+const STORING_A_BLOCK: u64 = 2 * 256;
 
 struct Receiving {
     listener: Listener,
@@ -59,7 +60,7 @@ struct Sending {
 impl Sending {
     fn new(endpoint: &Endpoint) -> Self {
         Self {
-            framer: Framer::new(endpoint.protocol().clone()),
+            framer: Framer::new(endpoint.sending()),
             is_unframed: None,
             stored: vec![],
             opens_frame: true,
@@ -91,7 +92,12 @@ pub(crate) struct Transceiver {
 impl Transceiver {
     pub fn new(endpoint: Endpoint, timing: Timing) -> Self {
         let (line, max_bytes) = (endpoint.line(), endpoint.max_bytes());
-        let lead = CROSSING + 2 * u64::from(line.clocks_per_bit);
+        let storing = if endpoint.protocol().stores_blocks() && endpoint.protocol().withholds() {
+            STORING_A_BLOCK
+        } else {
+            0
+        };
+        let lead = CROSSING + storing + 2 * u64::from(line.clocks_per_bit);
         Self {
             timeout: endpoint.timeout(),
             gap: endpoint.gap(),

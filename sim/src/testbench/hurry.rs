@@ -43,7 +43,7 @@ fn pauses(core: &Core) -> Vec<(&'static str, [&'static str; 2], Pause)> {
     let [quiet, gap] = [["rx_quiet_bit_times", "rx_quiet_clocks"], ["gap_bit_times", "gap_clocks"]];
     match core.kind() {
         Kind::UartRx { idle_bits, .. } => {
-            vec![("idle-bits", ["quiet_bit_times", ""], Pause::bits(*idle_bits as u32))]
+            vec![("idle-bits", ["line_quiet_bit_times", ""], Pause::bits(*idle_bits as u32))]
         }
         Kind::Transceiver { endpoint, .. } => {
             vec![("timeout", quiet, endpoint.timeout()), ("gap", gap, endpoint.gap())]
@@ -91,8 +91,16 @@ fn bit_timers(core: &Core, line: Line) -> Vec<Timer> {
     };
     let sending = |name| Timer { name, limit: whole.to_string() };
     match core.kind() {
-        Kind::UartRx { .. } => receiving(["filter_glitch", "sampler_baud", "sampler_in_start_bit"]).into(),
+        Kind::UartRx { .. } => {
+            receiving(["line_filter_glitch", "line_sampler_baud", "line_sampler_in_start_bit"]).into()
+        }
         Kind::UartTx { .. } => vec![sending("baud")],
+        Kind::FecLink { .. } => {
+            receiving(["rx_line_filter_glitch", "rx_line_sampler_baud", "rx_line_sampler_in_start_bit"])
+                .into_iter()
+                .chain([sending("tx_baud")])
+                .collect()
+        }
         _ => receiving(["rx_filter_glitch", "rx_sampler_baud", "rx_sampler_in_start_bit"])
             .into_iter()
             .chain([sending("tx_baud")])

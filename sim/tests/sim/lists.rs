@@ -24,7 +24,7 @@ const CHECKS: &str = "xor|sum|sum-mod-256|sum-mod-65536|sum:width=7,negate=true|
     crc-16/xmodem|fletcher16|fletcher-mod-256|crc-32/iso-hdlc";
 const CODINGS: &str = "\"hex\"|\"slip\"|\"cobs\"|\"cobs\"|\"cobs\"|\"doubled\"|\"escaped\", bytes = [0x7e, 0x03, 0x17]|\"escaped\", escape = 0x1b, xor = 0, bytes = [0x7e, 0x0d]";
 const CHOICES: &str = "max-payload = 12|min-payload = 4|withhold = false|withhold = true|cr-optional = true|opener-restarts = true|\
-    opener-restarts = false|reserved = [0x0d]|fillers = [0x17]|reply-stand-in = [0x50]";
+    opener-restarts = false|reserved = [0x0d]|fillers = [0x17]|reply-stand-in = [0x50]|stand-in = { mask = 0x06, is = 0x02, byte = 0x00 }";
 const TESTS: &str =
     "mask = 0x80, is = 0x80|mask = 0x01, is = 0|is-not = 0|is = 0x02|mask = 0x03, is-not = 0x01";
 
@@ -34,11 +34,10 @@ fn draft(random: &mut Rng) -> String {
         random.choice(values.split('|').collect::<Vec<_>>()).unwrap()
     };
     let mut kinds: Vec<String> = vec![];
-    kinds.extend(
-        (random.u32(..6) == 0).then(|| {
-            format!("is = [{}], repeats = {}", pick("0xff|0xc0|0x00", random), pick("1|2|5", random))
-        }),
-    );
+    kinds.extend((random.u32(..6) == 0).then(|| {
+        let repeats = pick("1|2|5|1, at-least = 1|2, at-least = 2|5, at-least = 2", random);
+        format!("is = [{}], repeats = {repeats}", pick("0xff|0xc0|0x00", random))
+    }));
     kinds.extend(Some(pick(STARTS, random).to_owned()).filter(|start| !start.is_empty()));
     // Each kind of field, in the order in which frames have them, and its chances in ten.
     let outline = [
@@ -131,8 +130,8 @@ fn for_each(test: impl Fn(&Protocol, u64) -> Result<(), String>) {
 fn the_lists_reach_every_kind_of_field_and_coding() {
     let files: Vec<String> = (0..100).map(|seed| listed(seed).to_toml()).collect();
     for word in [
-        "repeats", "one-of", "when", "counts", "(silence)", "\"hex\"", "\"slip\"", "\"cobs\"", "\"doubled\"",
-        "\"escaped\"",
+        "repeats", "at-least", "one-of", "when", "counts", "(silence)", "\"hex\"", "\"slip\"", "\"cobs\"",
+        "\"doubled\"", "\"escaped\"",
     ] {
         assert!(files.iter().any(|file| file.contains(word)), "{word}");
     }

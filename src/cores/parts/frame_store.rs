@@ -94,8 +94,6 @@ impl Logic for FrameStore {
         self.fifo.tready.next = self.tready.val();
         Source::<StoredByte>::link(&mut self.source, &mut self.fifo.source);
 
-        comment!("An overlong frame would fill the FIFO and jam it, so the");
-        comment!("rest of it is taken and not stored.");
         self.length.clear.next = self.verdict.valid.val() || self.rst.val();
         self.length.step.next = self.sink.valid.val();
         if self.counts.val() {
@@ -105,6 +103,9 @@ impl Logic for FrameStore {
                 !self.can_overrun.val() && self.fifo.is_full.val() && self.fifo.is_empty.val();
         }
         self.has_room.next = self.is_at_limit.val() || !self.fifo.is_full.val();
+
+        comment!("An overlong frame would fill the FIFO and jam it, so the");
+        comment!("rest of it is taken and not stored.");
         self.refuses.next = (self.counts.val() && self.length.expired.val())
             || ((self.can_overrun.val() || !self.counts.val()) && self.fifo.is_full.val());
         self.fifo.sink.valid.next = self.sink.valid.val() && !self.refuses.val();

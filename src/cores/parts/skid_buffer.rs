@@ -43,6 +43,11 @@ impl<T: Synth + Send + 'static> SkidBuffer<T> {
             Optimize::Area => Plug::new(NoSpare::default()),
         }
     }
+
+    /// Where a beat on every other clock is enough, the path from `tready` can be cut with no spare register.
+    pub fn at_half_rate() -> Self {
+        Plug::new(HalfRate::default())
+    }
 }
 
 /// Three cells a bit, and no gate before any clock enable.
@@ -172,6 +177,37 @@ impl<T: Synth> Logic for NoSpare<T> {
         self.pace.enable.next = !self.offering.q.val() || self.tready.val();
         self.offering.d.next = !self.rst.val() && (self.pace.stall.val() || self.sink.valid.val());
         if self.pace.enable.val() {
+            self.out.d.next = self.sink.beat.val();
+        }
+    }
+}
+
+/// One cell a bit, and an enable straight from a register.
+#[derive(LogicBlock, Default)]
+struct HalfRate<T: Synth> {
+    ports: Flat<SkidPorts<T>>,
+    offering: Register<Bit>,
+    out: Register<T>,
+}
+
+plugs_into!(impl[T: Synth] HalfRate<T> => SkidPorts<T>);
+
+impl<T: Synth> Logic for HalfRate<T> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, offering, out);
+        self.pace.rst.next = self.rst.val();
+        self.pace.stall.next = self.offering.q.val();
+        self.pace.enable.next = !self.offering.q.val();
+        self.source.valid.next = self.offering.q.val();
+        self.source.beat.next = self.out.q.val();
+        self.will_enable.next = false;
+
+        comment!("The pipeline moves only while this register is empty.");
+        self.offering.d.next = !self.rst.val()
+            && ((self.offering.q.val() && !self.tready.val())
+                || (!self.offering.q.val() && self.sink.valid.val()));
+        if !self.offering.q.val() {
             self.out.d.next = self.sink.beat.val();
         }
     }

@@ -20,5 +20,15 @@ mod sequencer;
 mod spotter;
 
 pub use receive::Receiver;
-pub(crate) use receive::{Closing, FrameReader};
+pub(crate) use receive::{Character, Closing, FrameReader};
 pub use send::Transmitter;
+
+/// How fast a protocol core's characters come or go.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tempo {
+    /// One on every clock.
+    Stream,
+    /// As on a serial line. The clocks between them are spent on shorter paths and fewer registers.
+    /// A receiver's characters and time-outs come four or more clocks apart, and each character stays for two.
+    Line,
+}

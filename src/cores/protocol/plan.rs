@@ -49,25 +49,26 @@ impl Step<'_> {
 pub(super) struct Plan<'a> {
     pub layout: &'a Layout,
     pub steps: Vec<Step<'a>>,
+    pub is_for_sending: bool,
 }
 
 impl<'a> Plan<'a> {
     /// A receiver has no step for a byte that it knows of only later: a lead-in, or a check that ends a text.
     pub fn to_receive(layout: &'a Layout) -> Self {
-        let mut plan = Self { layout, steps: vec![] };
+        let mut plan = Self { layout, steps: vec![], is_for_sending: false };
         for (field, part) in layout.fields.iter().enumerate() {
             if layout.is_line_end(field) {
                 plan.push(field, 0, Extent::Byte, b"\r");
                 plan.push(field, 1, Extent::Byte, b"\n");
             } else if layout.text.as_ref().is_none_or(|text| !text.trailing.has(field)) {
-                plan.add(field, part.implied, plan.steps.len() <= usize::from(layout.shares_flag));
+                plan.add(field, part.implied, plan.steps.len() <= usize::from(layout.opener_repeats()));
             }
         }
         plan
     }
 
     pub fn to_send(layout: &'a Layout) -> Self {
-        let mut plan = Self { layout, steps: vec![] };
+        let mut plan = Self { layout, steps: vec![], is_for_sending: true };
         for (field, part) in layout.fields.iter().enumerate() {
             if !part.in_payload || layout.text.as_ref().is_none_or(|text| !text.trailing.has(field)) {
                 plan.add(field, 0, field == 0);
@@ -83,7 +84,7 @@ impl<'a> Plan<'a> {
             let counted = if part.form == Form::Atr { Extent::Atr } else { Extent::Counted };
             return self.push(field, 0, if self.layout.is_text(field) { Extent::Text } else { counted }, &[]);
         };
-        let singles = if self.layout.is_run(field) { usize::from(begins) } else { size };
+        let singles = if self.layout.is_run(field) && from == 0 { usize::from(begins) } else { size };
         (from..singles).for_each(|offset| self.push(field, offset, Extent::Byte, part.values(offset)));
         if from.max(singles) < size {
             self.push(field, singles, Extent::Run(size - singles), part.values(0));
@@ -128,6 +129,6 @@ impl<'a> Plan<'a> {
 
     /// A frame can follow on from the one before with no opener.
     pub fn can_chain(&self) -> bool {
-        self.layout.shares_flag || self.layout.chains.is_some()
+        self.layout.opener_repeats() || self.layout.chains.is_some()
     }
 }

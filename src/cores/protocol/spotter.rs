@@ -74,3 +74,53 @@ impl Logic for Spotter {
         }
     }
 }
+
+part! {
+    /// Says whether the latest bytes are a given few, in their order.
+    pub(super) struct Trail {
+        pub clock: Signal<In, Clock>,
+        /// Forgets the bytes before this clock's.
+        pub clear: Signal<In, Bit>,
+        pub step: Signal<In, Bit>,
+        pub octet: Signal<In, Bits<8>>,
+        /// Speaks of the bytes before this clock's, whatever `clear` says.
+        pub is_whole: Signal<Out, Bit>,
+        fits: Signal<Local, Bits<8>>,
+        so_far: Signal<Local, Bits<8>>,
+        /// Bit `n`: the latest `n + 1` bytes are the first of the few.
+        matched: Register<Bits<8>>,
+        bytes: Vec<Constant<Bits<8>>>,
+        length: Constant<Bits<8>>,
+    }
+}
+
+impl Trail {
+    pub fn new(bytes: &[u8]) -> Self {
+        assemble!(Trail {
+            matched: Register::narrow(bytes.len(), 0),
+            bytes: bytes.iter().copied().map(constant).collect(),
+            length: constant(bytes.len()),
+        })
+    }
+}
+
+impl Logic for Trail {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, matched);
+        self.is_whole.next = ((((self.matched.q.val() << 1) | 1) >> self.length.val()) & 1).any();
+        self.fits.next = 0.into();
+        for n in 0..self.bytes.len() {
+            self.fits.next = self.fits.val().replace_bit(n, self.octet.val() == self.bytes[n].val());
+        }
+        self.so_far.next = self.matched.q.val();
+        if self.clear.val() {
+            self.so_far.next = 0.into();
+        }
+        if self.step.val() {
+            self.matched.d.next = ((self.so_far.val() << 1) | 1) & self.fits.val();
+        } else {
+            self.matched.d.next = self.so_far.val();
+        }
+    }
+}

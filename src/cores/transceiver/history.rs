@@ -18,7 +18,6 @@ pub(super) struct Entry {
 /// What a line's receiver gives.
 #[derive(LogicInterface, Default)]
 pub(super) struct Heard {
-    /// A character stays on offer until it is taken.
     pub character: Sink<Bits<8>>,
     pub has_error: Signal<In, Bit>,
     /// One clock for each time-out.
@@ -30,7 +29,6 @@ part! {
         pub clock: Signal<In, Clock>,
         pub rst: Signal<In, Bit>,
         pub heard: Heard,
-        pub takes: Signal<Out, Bit>,
         /// Gives the next entry, from the next clock on. There must be one.
         pub fetch: Signal<In, Bit>,
         pub entry: Signal<Out, Entry>,
@@ -46,6 +44,7 @@ part! {
         pub second_at: Signal<Out, Bits<16>>,
         pub next_at: Signal<Out, Bits<16>>,
         owes_silence: Register<Bit>,
+        has_lost_one: Register<Bit>,
         write: Bookmark,
         start: Bookmark,
         read: Bookmark,
@@ -70,7 +69,7 @@ impl Logic for History {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, write, start, read, entries);
-        dff_setup!(self, clock, owes_silence);
+        dff_setup!(self, clock, owes_silence, has_lost_one);
         self.write.rst.next = self.rst.val();
         self.start.rst.next = self.rst.val();
         self.read.rst.next = self.rst.val();
@@ -82,17 +81,24 @@ impl Logic for History {
         comment!("A time-out is a pulse, so it is kept until there is room.");
         self.owes_silence.d.next = !self.rst.val()
             && (self.heard.timeout.val() || (self.owes_silence.q.val() && self.is_full.val()));
-        self.takes.next = !self.is_full.val() && !self.owes_silence.q.val();
         self.write.step.next =
             !self.is_full.val() && (self.heard.character.valid.val() || self.owes_silence.q.val());
         self.write.jump.valid.next = false;
         self.write.jump.beat.next = 0.into();
 
+        comment!("A character that finds no room spoils the next, unless a");
+        comment!("silence parts them.");
+        if self.rst.val() || self.heard.timeout.val() {
+            self.has_lost_one.d.next = false;
+        } else if self.heard.character.valid.val() {
+            self.has_lost_one.d.next = self.is_full.val() || self.owes_silence.q.val();
+        }
+
         comment!("The entry at the write address is free, and is never read.");
         self.entries.write.valid.next = self.heard.character.valid.val() || self.owes_silence.q.val();
         self.entries.write_address.next = self.write.here.val();
         self.entries.write.beat.next.octet = self.heard.character.beat.val();
-        self.entries.write.beat.next.has_error = self.heard.has_error.val();
+        self.entries.write.beat.next.has_error = self.heard.has_error.val() || self.has_lost_one.q.val();
         self.entries.write.beat.next.is_silence = self.owes_silence.q.val();
 
         self.entries.read_enable.next = self.fetch.val();

@@ -3,7 +3,7 @@
 use super::history::Heard;
 use super::search::Search;
 use crate::cores::parts::{FrameStore, FreeRunning, Pace, Register, Source, StoredByte, Stream, Supply};
-use crate::cores::protocol::FrameReader;
+use crate::cores::protocol::{Character, FrameReader, Tempo};
 use crate::model::protocol::Endpoint;
 use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
@@ -24,13 +24,11 @@ part! {
         pub clock: Signal<In, Clock>,
         pub rst: Signal<In, Bit>,
         pub heard: Heard,
-        pub takes: Signal<Out, Bit>,
         /// A beat stays on offer until `tready`.
         pub source: Source<StoredByte>,
         pub tready: Signal<In, Bit>,
         pub status: Signal<Out, Status>,
-        pub stray: Source<Bits<8>>,
-        pub stray_error: Signal<Out, Bit>,
+        pub stray: Source<Character>,
         free: FreeRunning,
         search: Search,
         reader: FrameReader,
@@ -44,7 +42,7 @@ part! {
         reported: Register<Status>,
         rescans: Constant<Bit>,
         /// A length that the reader finds too great is so only for want of room.
-        is_cramped: Constant<Bit>,
+        limits_lengths: Constant<Bit>,
         can_be_malformed: Constant<Bit>,
         no_status: Constant<Status>,
         _pace: Option<usize>,
@@ -56,20 +54,17 @@ impl Listener {
         let (layout, max_bytes) = (&*endpoint.protocol().layout, endpoint.max_bytes());
         let supply = if endpoint.is_bounded() { Supply::BoundedLine } else { Supply::Line };
         let store = FrameStore::new(optimize, max_bytes, max_bytes, supply)?;
-        let cramped = endpoint.rescans().then(|| layout.within(max_bytes));
-        let reader = match &cramped {
-            Some(cramped) => FrameReader::judging_early(cramped, cramped.header_checks(), optimize)?,
-            None => FrameReader::new(layout, optimize)?,
-        };
-        let (latency, is_cramped) =
-            (reader.latencies()[1], cramped.is_some_and(|cramped| cramped != *layout));
+        let limited = if endpoint.rescans() { layout.within(max_bytes) } else { layout.clone() };
+        let headers = if endpoint.rescans() { limited.header_checks() } else { Default::default() };
+        let reader = FrameReader::new(&limited, headers, optimize, Tempo::Line)?;
+        let (latency, limits_lengths) = (reader.latencies()[1], limited != *layout);
         Ok(assemble!(Listener {
             search: Search::new(endpoint, latency),
             rescans: Constant::new(endpoint.rescans()),
             reader,
             store,
-            is_cramped: Constant::new(is_cramped),
-            can_be_malformed: Constant::new(layout.can_be_malformed(!is_cramped)),
+            limits_lengths: Constant::new(limits_lengths),
+            can_be_malformed: Constant::new(layout.can_be_malformed(!limits_lengths)),
             no_status: Constant::new(Status::default()),
             _pace: endpoint.rescans().then(|| Search::pace(endpoint, latency)),
         }))
@@ -104,7 +99,6 @@ impl Logic for Listener {
         comment!("The reader never stalls. It reads the line itself, or else");
         comment!("what the search hands it.");
         if self.rescans.val() {
-            self.takes.next = self.search.takes.val();
             self.reader.valid.next =
                 self.search.source.valid.val() && !self.search.source.beat.val().is_silence;
             self.reader.octet.next = self.search.source.beat.val().octet;
@@ -112,7 +106,6 @@ impl Logic for Listener {
             self.reader.timeout.next =
                 self.search.source.valid.val() && self.search.source.beat.val().is_silence;
         } else {
-            self.takes.next = true;
             self.reader.valid.next = self.heard.character.valid.val();
             self.reader.octet.next = self.heard.character.beat.val();
             self.reader.has_error.next = self.heard.has_error.val();
@@ -125,13 +118,12 @@ impl Logic for Listener {
                 && self.gives_up.val()
                 && !self.reader.verdict.beat.val().is_doomed);
         self.is_too_long.next = (self.rescans.val() && self.search.overflows.val())
-            || (self.is_cramped.val() && self.reader.verdict.beat.val().is_too_long);
+            || (self.limits_lengths.val() && self.reader.verdict.beat.val().is_too_long);
         self.is_silent.next =
             self.rescans.val() && self.search.is_false_start.val() && self.reader.verdict.beat.val().is_bad;
         self.stray.valid.next =
             self.reader.stray.valid.val() && !(self.rescans.val() && self.search.hides_strays.val());
         self.stray.beat.next = self.reader.stray.beat.val();
-        self.stray_error.next = self.reader.has_error.val();
 
         self.store.sink.valid.next = self.reader.source.valid.val();
         self.store.sink.beat.next = self.reader.source.beat.val().byte;

@@ -1,18 +1,19 @@
 //! From the pins of a serial line to trusted payloads, and back.
 //!
 //! ```text
-//!  rxd ─► UartRx ─► [Search] ─► FrameReader ─► FrameStore ─► m_axis
+//!  rxd ─► Deserializer ─► [Search] ─► FrameReader ─► FrameStore ─► m_axis
 //!           └ is_active ─┐
 //!  txd ◄─ UartTx ◄─ gap ◄┴─ Transmitter ◄─ [FrameFilter] ◄─ s_axis
 //! ```
 
 mod history;
 mod listener;
+mod remains;
 mod search;
 mod sender;
 
 use super::parts::{Hint, Register, optional_input};
-use super::uart::{PauseTimer, Rate};
+use super::uart::{Deserializer, PauseTimer, Rate};
 use super::{UartRx, UartTx};
 use crate::model::protocol::Endpoint;
 use crate::model::uart::Pause;
@@ -80,7 +81,7 @@ crate::ports! {
         /// One clock for each such character.
         pub stray_valid: Signal<Out, Bit>,
         ..
-        rx: UartRx,
+        rx: Deserializer,
         listener: Listener,
         was_driving: Register<Bit>,
         hears_echo: Register<Bit>,
@@ -115,7 +116,7 @@ impl Transceiver {
         let rate = Rate { line: endpoint.line(), has_port: endpoint.has_baud_port() };
         Ok(assemble!(Transceiver {
             clocks_per_bit: optional_input(),
-            rx: UartRx::at(optimize, rate, endpoint.timeout())?.mutable(),
+            rx: Deserializer::new(rate, endpoint.timeout())?,
             listener: Listener::new(optimize, endpoint)?,
             sender: Sender::new(optimize, endpoint)?,
             gap: PauseTimer::new(endpoint.gap(), rate.line)?,
@@ -160,18 +161,18 @@ impl Logic for Transceiver {
         self.rx.is_muted.next = self.hears_echo.q.val();
         self.listener.heard.timeout.next =
             self.rx.idle.val() || (self.was_driving.q.val() && !self.tx.de.val());
-        self.listener.heard.character.valid.next = self.rx.m_axis_tvalid.val();
-        self.listener.heard.character.beat.next = self.rx.m_axis_tdata.val();
-        self.listener.heard.has_error.next = self.rx.m_axis_tuser.val();
-        self.rx.m_axis_tready.next = self.listener.takes.val();
+        self.listener.heard.character.valid.next = self.rx.character.valid.val();
+        self.listener.heard.character.beat.next = bit_cast::<8, 32>(self.rx.character.beat.val());
+        self.listener.heard.has_error.next = self.rx.has_wrong_parity.val() || self.rx.has_wrong_stop.val();
+        self.rx.holds_idle.next = false;
 
         self.listener.tready.next = self.m_axis_tready.val();
         self.m_axis_tvalid.next = self.listener.source.valid.val();
         self.m_axis_tdata.next = self.listener.source.beat.val().byte;
         self.m_axis_tlast.next = self.listener.source.beat.val().last;
         self.stray_valid.next = self.listener.stray.valid.val();
-        self.stray_data.next = self.listener.stray.beat.val();
-        self.stray_error.next = self.listener.stray_error.val();
+        self.stray_data.next = self.listener.stray.beat.val().octet;
+        self.stray_error.next = self.listener.stray.beat.val().has_error;
         self.status_good.next = self.listener.status.val().good;
         self.status_wrong_check.next = self.listener.status.val().wrong_check;
         self.status_character_error.next = self.listener.status.val().character_error;
@@ -187,7 +188,7 @@ impl Logic for Transceiver {
         self.s_axis_tready.next = self.sender.s_axis_tready.val();
         self.send_error.next = self.sender.send_error.val();
 
-        comment!("A frame's first character waits until the line has rested.");
+        comment!("A frame's first character waits until the line is quiet.");
         self.gap.clear.next =
             self.rst.val() || self.tx.de.val() || (self.waits_for_quiet.val() && self.rx.is_active.val());
         self.gap.tick.next = self.tx.tick.val();

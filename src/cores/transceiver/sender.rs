@@ -1,13 +1,11 @@
 //! Turns payloads into line characters, one payload at a time: framed, or as they are.
 
-use crate::cores::parts::{Register, Timer};
+use crate::cores::parts::Register;
+use crate::cores::protocol::Tempo;
 use crate::cores::{FrameFilter, Transmitter};
 use crate::model::protocol::{End, Endpoint};
 use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
-
-/// More clocks than a byte can spend inside a transmitter with no sign of it at either end.
-const DRAINING: usize = 32;
 
 crate::ports! {
     #[derive(LogicBlock)]
@@ -23,7 +21,9 @@ crate::ports! {
         pub m_axis_tlast: Signal<Out, Bit>,
         pub send_error: Signal<Out, Bit>,
         ..
-        drained: Timer,
+        /// A payload has been let in, and its frame has neither gone nor been dropped.
+        owes_frame: Register<Bit>,
+        is_dropped: Signal<Local, Bit>,
         is_framed: Register<Bit>,
         is_unframed: Register<Bit>,
         opens: Signal<Local, Bit>,
@@ -38,9 +38,8 @@ crate::ports! {
 impl Sender {
     pub fn new(optimize: Optimize, endpoint: &Endpoint) -> Result<Self, Error> {
         Ok(assemble!(Sender {
-            drained: Timer::new(DRAINING - 1),
             whole: FrameFilter::optimized(optimize, endpoint.max_bytes())?,
-            transmitter: Transmitter::optimized(optimize, endpoint.protocol())?,
+            transmitter: Transmitter::at(Tempo::Line, optimize, &endpoint.sending())?,
             stores: Constant::new(endpoint.protocol().end() == End::Silence),
         }))
     }
@@ -49,8 +48,8 @@ impl Sender {
 impl Logic for Sender {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, drained, whole, transmitter);
-        dff_setup!(self, clock, is_framed, is_unframed);
+        clock!(self, clock, whole, transmitter);
+        dff_setup!(self, clock, is_framed, is_unframed, owes_frame);
         self.whole.rst.next = self.rst.val();
         self.transmitter.rst.next = self.rst.val();
 
@@ -73,8 +72,9 @@ impl Logic for Sender {
             self.is_taken.next = self.transmitter.s_axis_tready.val();
         }
         self.transmitter.s_axis_tuser.next = self.s_axis_tuser.val() && !self.stores.val();
-        self.send_error.next = self.transmitter.status_bad.val()
-            || (self.stores.val() && (self.whole.status_bad.val() || self.whole.status_overflow.val()));
+        self.is_dropped.next =
+            self.stores.val() && (self.whole.status_bad.val() || self.whole.status_overflow.val());
+        self.send_error.next = self.transmitter.status_bad.val() || self.is_dropped.val();
 
         comment!("Unframed bytes go round the transmitter.");
         self.transmitter.m_axis_tready.next = self.m_axis_tready.val();
@@ -91,15 +91,19 @@ impl Logic for Sender {
             || (self.is_unframed.q.val() && self.m_axis_tready.val());
 
         comment!("They must not overtake a frame, so a payload is let in only");
-        comment!("once the transmitter has been still for a while.");
-        self.opens.next = self.drained.expired.val() && self.s_axis_tvalid.val();
+        comment!("once the frame before has gone.");
+        self.opens.next = self.s_axis_tvalid.val()
+            && !self.is_framed.q.val()
+            && !self.is_unframed.q.val()
+            && !self.owes_frame.q.val();
         self.closes.next = self.s_axis_tvalid.val() && self.s_axis_tready.val() && self.s_axis_tlast.val();
-        self.drained.step.next = true;
-        self.drained.clear.next = self.opens.val()
-            || self.is_framed.q.val()
-            || self.is_unframed.q.val()
-            || self.transmitter.s_axis_tvalid.val()
-            || self.transmitter.m_axis_tvalid.val();
+        self.owes_frame.d.next = (self.opens.val() && !self.unframed.val())
+            || (self.owes_frame.q.val()
+                && !self.is_dropped.val()
+                && !self.transmitter.drops.val()
+                && !(self.transmitter.m_axis_tvalid.val()
+                    && self.m_axis_tready.val()
+                    && self.transmitter.m_axis_tlast.val()));
         self.is_framed.d.next =
             (self.opens.val() && !self.unframed.val()) || (self.is_framed.q.val() && !self.closes.val());
         self.is_unframed.d.next =
@@ -108,6 +112,7 @@ impl Logic for Sender {
         if self.rst.val() {
             self.is_framed.d.next = false;
             self.is_unframed.d.next = false;
+            self.owes_frame.d.next = false;
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Asynchronous serial lines.
 
+mod deserializer;
 mod divisor;
 mod line_filter;
 mod pause_timer;
@@ -10,6 +11,7 @@ mod tx;
 pub use rx::UartRx;
 pub use tx::UartTx;
 
+pub(crate) use deserializer::Deserializer;
 pub(crate) use divisor::Rate;
 pub(crate) use pause_timer::PauseTimer;
 

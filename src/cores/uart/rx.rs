@@ -1,11 +1,10 @@
 //! Receives asynchronous serial characters.
 
-use super::divisor::Divisor;
 use super::line_filter::LineFilter;
 use super::sampler::Sampler;
-use super::{PauseTimer, Rate, check_width};
-use crate::cores::parts::{Hint, Register, ValueDelay, constant, optional_input};
-use crate::model::{Parity, uart::Line, uart::Pause};
+use super::{Deserializer, Rate, check_width};
+use crate::cores::parts::{Hint, Register, ValueDelay, optional_input};
+use crate::model::{uart::Line, uart::Pause};
 use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
@@ -41,13 +40,7 @@ crate::ports! {
         /// One clock when the line has been quiet since a character. Suits a timeout input.
         pub idle: Signal<Out, Bit>,
         ..
-        /// A character is under way, or the line is low.
-        pub(crate) is_active: Signal<Out, Bit>,
-        /// Hides the line as it was two clocks before, which is how far the synchroniser is behind.
-        pub(crate) is_muted: Signal<In, Bit>,
-        divisor: Divisor,
-        filter: LineFilter,
-        sampler: Sampler,
+        line: Deserializer,
         arrived: Register<Bit>,
         data: ValueDelay<Bits<BITS>>,
         wrong_parity: Register<Bit>,
@@ -58,16 +51,6 @@ crate::ports! {
         offer_is_damaged: Register<Bit>,
         lost_one: Register<Bit>,
         overrun: Register<Bit>,
-        quiet: PauseTimer,
-        counts_quiet: Register<Bit>,
-        restarts_quiet: Register<Bit>,
-        owes_idle: Register<Bit>,
-        idle_pulse: Register<Bit>,
-        data_mask: Constant<Bits<32>>,
-        parity_mask: Constant<Bits<32>>,
-        odd: Constant<Bit>,
-        stop_bit: Constant<Bits<8>>,
-        can_be_muted: Constant<Bit>,
         hint: Constant<Hint>,
         _data_bits: usize,
         _rate_bits: usize,
@@ -109,31 +92,15 @@ impl<const BITS: usize> UartRx<BITS> {
     }
 
     pub(crate) fn at(optimize: Optimize, rate: Rate, idle: Pause) -> Result<Self, Error> {
-        let line = rate.line;
-        check_width(line, BITS)?;
-        let (data_bits, samples) = (line.format.data_bits, line.format.first_stop_bit());
+        check_width(rate.line, BITS)?;
         Ok(assemble!(UartRx {
             clocks_per_bit: optional_input(),
-            is_muted: optional_input(),
-            can_be_muted: Constant::new(false),
-            divisor: Divisor::new(rate),
-            filter: LineFilter::new(rate),
-            sampler: Sampler::new(rate, samples),
+            line: Deserializer::new(rate, idle)?,
             data: ValueDelay::for_speed(optimize),
-            quiet: PauseTimer::new(idle, line)?,
-            data_mask: constant((1 << data_bits) - 1),
-            parity_mask: constant(line.format.parity.map_or(0, |_| (2 << data_bits) - 1)),
-            odd: Constant::new(line.format.parity == Some(Parity::Odd)),
-            stop_bit: constant(samples - 1),
             hint: Hint::for_profile(optimize),
-            _data_bits: data_bits,
+            _data_bits: rate.line.format.data_bits,
             _rate_bits: rate.port_bits(),
         }))
-    }
-
-    /// The same receiver, which obeys `is_muted`.
-    pub(crate) fn mutable(self) -> Self {
-        Self { can_be_muted: Constant::new(true), ..self }
     }
 
     /// Clocks from when the filter would let a stop bit be read, were there no synchroniser, to the character on offer.
@@ -153,36 +120,28 @@ impl<const BITS: usize> UartRx<BITS> {
 impl<const BITS: usize> Logic for UartRx<BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, divisor, filter, sampler, data, quiet);
+        clock!(self, clock, line, data);
         dff_setup!(self, clock, arrived, wrong_parity, wrong_stop);
         dff_setup!(self, clock, offered, offer, offer_is_damaged, lost_one, overrun);
-        dff_setup!(self, clock, counts_quiet, restarts_quiet, owes_idle, idle_pulse);
-        self.divisor.clocks_per_bit.next = self.clocks_per_bit.val();
-        self.divisor.is_free.next = self.sampler.is_free.val();
-        self.filter.longest_glitch.next = self.divisor.spans.val().eighth;
-        self.sampler.whole_bit.next = self.divisor.spans.val().whole;
-        self.sampler.half_bit.next = self.divisor.spans.val().half;
-        self.filter.rst.next = self.rst.val();
-        self.sampler.rst.next = self.rst.val();
+        self.line.rst.next = self.rst.val();
+        self.line.rxd.next = self.rxd.val();
+        self.line.clocks_per_bit.next = self.clocks_per_bit.val();
+        self.line.is_muted.next = false;
+        self.line.holds_idle.next = self.offered.q.val();
         self.data.enable.next = true;
-        self.filter.pin.next = self.rxd.val();
-        self.filter.is_muted.next = self.can_be_muted.val() && self.is_muted.val();
-        self.sampler.level.next = self.filter.level.val();
         self.m_axis_tvalid.next = self.offered.q.val();
         self.m_axis_tdata.next = self.offer.q.val();
         self.m_axis_tuser.next = self.offer_is_damaged.q.val();
         self.parity_error.next = self.wrong_parity.q.val();
         self.framing_error.next = self.wrong_stop.q.val();
         self.overrun_error.next = self.overrun.q.val();
-        self.idle.next = self.idle_pulse.q.val();
+        self.idle.next = self.line.idle.val();
 
         comment!("Check the character's parity and stop bit.");
-        self.arrived.d.next = self.sampler.done.val();
-        self.data.d.next = bit_cast::<BITS, 32>(self.sampler.samples.val() & self.data_mask.val());
-        self.wrong_parity.d.next = self.sampler.done.val()
-            && ((self.sampler.samples.val() & self.parity_mask.val()).xor() ^ self.odd.val());
-        self.wrong_stop.d.next =
-            self.sampler.done.val() && !self.sampler.samples.val().get_bit(self.stop_bit.val().index());
+        self.arrived.d.next = self.line.character.valid.val();
+        self.data.d.next = bit_cast::<BITS, 32>(self.line.character.beat.val());
+        self.wrong_parity.d.next = self.line.character.valid.val() && self.line.has_wrong_parity.val();
+        self.wrong_stop.d.next = self.line.character.valid.val() && self.line.has_wrong_stop.val();
 
         comment!("Offer it. A beat on offer must hold, so an overrun loses");
         comment!("the new character, and marks the next one that gets out.");
@@ -198,16 +157,6 @@ impl<const BITS: usize> Logic for UartRx<BITS> {
             }
         }
 
-        comment!("Idle: once for each silence, and never ahead of a character.");
-        self.restarts_quiet.d.next = self.sampler.receiving.val() || !self.filter.level.val();
-        self.counts_quiet.d.next = self.sampler.tick.val();
-        self.quiet.clear.next = self.restarts_quiet.q.val();
-        self.is_active.next = self.restarts_quiet.q.val();
-        self.quiet.tick.next = self.counts_quiet.q.val();
-        self.idle_pulse.d.next = self.owes_idle.q.val() && self.quiet.expired.val() && !self.offered.q.val();
-        self.owes_idle.d.next = self.arrived.q.val()
-            || (self.owes_idle.q.val() && (self.offered.q.val() || !self.quiet.expired.val()));
-
         if self.rst.val() {
             self.arrived.d.next = false;
             self.wrong_parity.d.next = false;
@@ -215,8 +164,6 @@ impl<const BITS: usize> Logic for UartRx<BITS> {
             self.offered.d.next = false;
             self.lost_one.d.next = false;
             self.overrun.d.next = false;
-            self.owes_idle.d.next = false;
-            self.idle_pulse.d.next = false;
         }
     }
 }

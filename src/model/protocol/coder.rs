@@ -149,6 +149,13 @@ impl Encoder {
         }
     }
 
+    /// The coded fields are over. Even if they had no byte, COBS has a block for them.
+    pub fn end(&mut self, code: &LineCode) {
+        if *code == LineCode::Cobs {
+            self.block.get_or_insert_default();
+        }
+    }
+
     /// Writes a byte that is not coded.
     pub fn write_raw(&mut self, byte: u8, line: &mut Vec<u8>) {
         self.flush(line);

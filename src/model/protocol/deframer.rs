@@ -27,9 +27,9 @@ pub struct Deframer {
 #[derive(Clone, Debug)]
 struct State {
     place: Place,
-    /// Characters outside a frame that may yet prove to be the start of one, and whether any had an error.
+    /// Characters outside a frame that may yet prove to be the start of one, and a bit for each that had an error, the latest lowest.
     lead_in: Vec<u8>,
-    lead_in_has_error: bool,
+    lead_in_errors: u32,
     idle: Arc<[Vec<u8>; 2]>,
     decoder: Decoder,
     walk: Walk,
@@ -65,7 +65,7 @@ impl Deframer {
         let state = State {
             place: Place::Outside,
             lead_in: vec![],
-            lead_in_has_error: false,
+            lead_in_errors: 0,
             idle: Arc::new([layout.idle_characters(), layout.idle_when_chained()]),
             decoder: Decoder::default(),
             walk: Walk::new(&layout),
@@ -92,7 +92,13 @@ impl Deframer {
             Place::Outside if layout.start.is_some() => state.hunt(layout, character, has_error),
             place if state.idle[usize::from(place == Place::Chained)].contains(&character) => {}
             place => {
-                state.begin(layout, layout.first() + usize::from(place == Place::Chained));
+                state.begin(
+                    layout,
+                    layout
+                        .start
+                        .filter(|_| place == Place::Chained)
+                        .map_or(layout.first(), |start| start + 1),
+                );
                 state.receive(layout, character, has_error);
             }
         }
@@ -148,7 +154,11 @@ impl Deframer {
 
     /// Between frames: how many of the latest characters may yet prove to be the start of one.
     pub(super) fn undecided(&self) -> Option<usize> {
-        (!self.is_in_frame()).then_some(self.state.lead_in.len())
+        match self.state.place {
+            Place::InFrame => None,
+            Place::Chained if self.layout.starts_by_preamble() => Some(self.layout.lead_in.len() + 1),
+            _ => Some(self.state.lead_in.len()),
+        }
     }
 
     /// Why the open frame cannot be good, if it is a counted one and that is known already.
@@ -173,17 +183,17 @@ impl Deframer {
 
 impl State {
     fn hunt(&mut self, layout: &Layout, character: u8, has_error: bool) {
-        let has_error = has_error || (self.lead_in_has_error && !self.lead_in.is_empty());
+        self.lead_in_errors = self.lead_in_errors << 1 | u32::from(has_error);
         if self.lead_in == layout.lead_in && layout.openers().contains(&character) {
+            let has_error = self.lead_in_errors.trailing_zeros() as usize <= self.lead_in.len();
             self.lead_in.clear();
-            return if layout.shares_flag {
+            return if layout.opener_repeats() {
                 self.place = Place::Chained
             } else {
                 self.open(layout, character, has_error)
             };
         }
         self.lead_in.push(character);
-        self.lead_in_has_error = has_error;
         let strays =
             (0..self.lead_in.len()).take_while(|from| !layout.lead_in.starts_with(&self.lead_in[*from..]));
         self.give_up_lead_in(layout, strays.count());
@@ -244,7 +254,11 @@ impl State {
         let (field, offset) = (self.walk.field, self.walk.offset);
         let (part, pair) = (&layout.fields[field], [before.earlier.unwrap_or(0), character]);
         let is = |characters: &[u8]| token.is_control && characters.contains(&character);
-        let cut = part.cut_by.filter(|mark| is(layout.beginnings(*mark)));
+        let follows_mark_start = || {
+            let start = layout.mark_start();
+            self.held.iter().rev().map(|unit| &unit.0).take(start.len()).eq(start.iter().rev())
+        };
+        let cut = part.cut_by.filter(|mark| is(layout.beginnings(*mark)) && follows_mark_start());
         let is_expected = !part.is_coded && is(self.expected(layout));
         if is(layout.openers()) && cut.is_none() && !is_expected && layout.restarts_at(field, offset) {
             self.end(Err(Fault::Malformed("a new frame began before this one ended")));
@@ -385,6 +399,9 @@ impl State {
                 }
                 self.tallies.add(layout, field, unit);
             }
+        }
+        for (mark, byte) in text.mark.into_iter().cycle().zip(&text.mark_start) {
+            self.tallies.add(layout, mark, (*byte, [0; 2]));
         }
     }
 

@@ -1,7 +1,7 @@
 //! Draws a frame and the bytes that its checks cover.
 
 use super::Protocol;
-use super::layout::{Fields, Form, Layout, Part};
+use super::layout::{Fields, Form, Layout, Part, StandIn};
 use super::line_code::LineCode;
 use crate::model::ByteOrder;
 
@@ -15,7 +15,7 @@ fn first(order: ByteOrder) -> &'static str {
 
 fn contents(part: &Part) -> String {
     match (&part.form, part.size()) {
-        (Form::Preamble { byte, repeats }, _) => format!("{byte:02x} x{repeats}"),
+        (Form::Preamble { byte, repeats, .. }, _) => format!("{byte:02x} x{repeats}"),
         (Form::Constant(bytes), _) => spell(bytes, " "),
         (Form::OneOf(values), _) => spell(values, "|"),
         (_, Some(1)) => "1 byte".to_owned(),
@@ -92,6 +92,9 @@ impl Layout {
                         .then(|| format!("skips these bytes of data, from 0: {}", skipped.join(", "))),
                 );
             }
+            Form::Preamble { at_least: at_least @ 1.., .. } => {
+                clauses.push(format!("may be longer, and must have {at_least} bytes"))
+            }
             Form::Atr => clauses.push("is T0, the interface bytes and the historical bytes".to_owned()),
             _ => {}
         }
@@ -115,6 +118,26 @@ impl Layout {
             (self.code != LineCode::Raw)
                 .then(|| self.code.describe(&self.spell_span(self.select(|part| part.is_coded)))),
         );
+        let name = |field: usize| &self.fields[field].name;
+        if let Some((field, byte)) = self.mistakable_for_preamble() {
+            notes.push(format!("The field {} cannot begin with {byte:02x}", name(field)));
+        }
+        if let Some((text, mark)) = self.text.as_ref().zip(self.mark())
+            && !self.fields[text.field].is_coded
+            && self.fields[mark].size() > Some(1)
+        {
+            let barred = if self.mark_start().is_empty() {
+                spell(self.marks(), " or ")
+            } else {
+                contents(&self.fields[mark])
+            };
+            notes.push(format!("The field {} cannot hold {barred}", name(text.field)));
+        }
+        if let Some(StandIn { mask, value, byte }) = self.stand_in {
+            notes.push(format!(
+                "If the first byte AND {mask:02x} is {value:02x}, a check takes {byte:02x} in its place"
+            ));
+        }
         notes.push(format!("The payload is {}", self.spell_span(self.select(|part| part.in_payload))));
         notes
     }

@@ -4,7 +4,7 @@ use super::{End, Protocol};
 use crate::Error;
 use crate::model::uart::{Line, Pause};
 
-/// No protocol here allows so long a pause inside a frame.
+/// Where a file gives no time-out. Few protocols allow so long a pause inside a frame.
 const GENEROUS_TIMEOUT: Pause = Pause::micros(1_500_000);
 
 /// A protocol on a line, with its usual timing unless that is changed.
@@ -34,12 +34,8 @@ pub struct Endpoint {
 impl Endpoint {
     /// A full-duplex end at a fixed rate.
     pub fn new(protocol: Protocol, line: Line) -> Self {
-        let max_bytes = match protocol.name() {
-            // A meter's whole readout is one frame.
-            "dsmr-p1" => 2048,
-            "iec62056-21" => 1024,
-            _ => protocol.layout.longest_payload().map_or(256, |longest| longest.clamp(256, 1024)),
-        };
+        let fitting = protocol.layout.longest_payload().map_or(256, |longest| longest.clamp(256, 1024));
+        let max_bytes = protocol.usage.max_bytes.unwrap_or(fitting);
         Self {
             rescans: protocol.usually_rescans(),
             protocol,
@@ -93,6 +89,13 @@ impl Endpoint {
         &self.protocol
     }
 
+    /// The protocol for its transmitter, which has room for any payload that it could receive.
+    #[doc(hidden)]
+    pub fn sending(&self) -> Protocol {
+        let is_raised = self.protocol.stored_limit().is_some_and(|limit| limit < self.max_bytes);
+        if is_raised { self.protocol.clone().with_max_bytes(self.max_bytes) } else { self.protocol.clone() }
+    }
+
     /// Its line.
     pub fn line(&self) -> Line {
         self.line
@@ -138,35 +141,38 @@ impl Endpoint {
 
     /// Whether the [`gap`](Self::gap) also follows what it receives, and not only what it sends.
     pub fn waits_for_quiet(&self) -> bool {
-        self.is_half_duplex
-            || ["modbus-rtu", "mbus", "iec62056-21", "iso7816-t1"].contains(&self.protocol.name())
+        self.is_half_duplex || self.protocol.usage.gap_follows_received == Some(true)
     }
 
     /// The silence that ends a frame, or cuts it off.
     pub fn timeout(&self) -> Pause {
-        self.counted(self.timeout.unwrap_or(match self.protocol.name() {
-            // Modbus RTU allows 1.5 characters within a frame, and leaves 3.5 between frames.
-            _ if self.protocol.end() == End::Silence => self.half_characters(5),
-            "modbus-ascii" => Pause::micros(1_000_000),
-            // IEC 60870-5 allows no pause within a frame, and a receiver starts afresh after 33 bit times.
-            "mbus" => Pause::bits(30),
-            _ => GENEROUS_TIMEOUT,
-        }))
+        // These are Modbus RTU's times: it allows 1.5 characters within a frame, and leaves 3.5 between frames.
+        let usual =
+            if self.protocol.end() == End::Silence { self.half_characters(5) } else { GENEROUS_TIMEOUT };
+        self.counted(self.timeout.or(self.protocol.usage.timeout).unwrap_or(usual))
+    }
+
+    /// Where silence ends frames, a gap no longer than the time-out would let a like receiver merge them.
+    fn usual_gap(&self) -> Pause {
+        let stated = self.protocol.usage.gap;
+        if self.protocol.end() != End::Silence || (stated.is_some() && self.timeout.is_none()) {
+            return stated.unwrap_or_default();
+        }
+        let (usual, timeout, character) =
+            (stated.unwrap_or(self.half_characters(7)), self.timeout(), self.half_characters(2));
+        let outlasting = |time: u32, margin: u32| if time == 0 { 0 } else { time.saturating_add(margin) };
+        Pause {
+            bits: usual.bits.max(outlasting(timeout.bits, character.bits)),
+            micros: usual.micros.max(outlasting(timeout.micros, character.micros)),
+        }
     }
 
     /// The silence that it leaves before each frame that it sends.
     pub fn gap(&self) -> Pause {
-        let usual = match self.protocol.name() {
-            _ if self.protocol.end() == End::Silence => self.half_characters(7),
-            "iec62056-21" => Pause::micros(200_000),
-            "mbus" => Pause::bits(33),
-            "iso7816-t1" => Pause::bits(22),
-            _ => Pause::default(),
-        };
         // A shared line is not free until its silence is longer than one between characters.
         let (usual_least, least) =
             if self.is_half_duplex { (2 * self.line.format.bit_times() as u32, 2) } else { (0, 0) };
-        let (gap, least) = self.gap.map_or((usual, usual_least), |gap| (gap, least));
+        let (gap, least) = self.gap.map_or((self.usual_gap(), usual_least), |gap| (gap, least));
         self.counted(Pause { bits: gap.bits.max(least), ..gap })
     }
 

@@ -1,6 +1,7 @@
 //! A frame as a list of fields, just as its user writes it.
 
 use super::Description;
+use super::layout::StandIn;
 use super::line_code::LineCode;
 use crate::model::{ByteOrder, Check};
 
@@ -26,6 +27,7 @@ pub struct FieldList {
     pub(super) fields: Vec<Field>,
     pub(super) coding: Option<(LineCode, String)>,
     pub(super) choices: Description,
+    pub(super) stand_in: Option<StandIn>,
 }
 
 /// The choices of version 1 that speak of a whole frame, and so stand beside a list too.
@@ -46,6 +48,12 @@ impl FieldList {
         Self { coding: Some((code, span.to_owned())), ..self }
     }
 
+    /// Where the bits of `mask` in the payload's first byte have this `value`, the checks take `byte` in its place.
+    #[must_use]
+    pub fn stand_in(self, mask: u8, value: u8, byte: u8) -> Self {
+        Self { stand_in: Some(StandIn { mask, value, byte }), ..self }
+    }
+
     /// Adds choices that speak of the whole frame, such as `max_payload` and `usual_format`.
     #[must_use]
     pub fn with(self, choices: &Description) -> Self {
@@ -59,6 +67,7 @@ pub struct Field {
     pub(super) name: String,
     pub(super) is: Option<Vec<u8>>,
     pub(super) repeats: Option<usize>,
+    pub(super) at_least: Option<usize>,
     pub(super) one_of: Option<Vec<u8>>,
     pub(super) payload: Option<bool>,
     pub(super) counts: Option<String>,
@@ -121,6 +130,12 @@ impl Field {
     /// An answer to reset from T0 on, which ends by its own indicator bytes. Its value is 0 if it names only T=0.
     pub fn atr(name: &str) -> Self {
         Self { atr: Some(true), ..Self::open(name) }
+    }
+
+    /// The fewest bytes of a preamble that a receiver accepts.
+    #[must_use]
+    pub fn at_least(self, bytes: usize) -> Self {
+        Self { at_least: Some(bytes), ..self }
     }
 
     /// The size of a length.

@@ -49,8 +49,8 @@ pub struct Finder {
     rescans: bool,
     /// The entries in a circuit's history. A reader of files has no such limit.
     ring: Option<u64>,
-    /// A length that is too great is so only for want of room.
-    is_cramped: bool,
+    /// It has lowered the protocol's limit on a length, so one that is too great is so only for want of room.
+    limits_lengths: bool,
     /// The characters from `base` on, and the places of the damaged ones among them.
     history: Vec<u8>,
     base: u64,
@@ -62,7 +62,7 @@ pub struct Finder {
     /// Where the latest bad frame that was reported ends. What starts before this is a false start.
     mark: u64,
     /// That frame was broken off, so the rest of it may reach as far as this.
-    adrift_until: u64,
+    remains_until: u64,
     steps: u64,
 }
 
@@ -80,7 +80,7 @@ impl Finder {
         let layout = endpoint.protocol().layout.within(endpoint.max_bytes());
         Self {
             ring: Some(endpoint.history() as u64),
-            is_cramped: layout != *endpoint.protocol().layout,
+            limits_lengths: layout != *endpoint.protocol().layout,
             ..Self::reading(layout.into(), true)
         }
     }
@@ -91,7 +91,7 @@ impl Finder {
             layout,
             rescans,
             ring: None,
-            is_cramped: false,
+            limits_lengths: false,
             history: vec![],
             base: 0,
             damaged: vec![],
@@ -99,7 +99,7 @@ impl Finder {
             read: 0,
             payload: vec![],
             mark: 0,
-            adrift_until: 0,
+            remains_until: 0,
             steps: 0,
         }
     }
@@ -142,7 +142,7 @@ impl Finder {
             }
             self.catch_up(report);
         }
-        (self.start, self.mark, self.adrift_until) = (self.read, 0, 0);
+        (self.start, self.mark, self.remains_until) = (self.read, 0, 0);
     }
 
     #[inline]
@@ -192,8 +192,8 @@ impl Finder {
         let passed =
             self.history[(self.start - self.base) as usize..].iter().take_while(|each| **each != stray);
         self.start += passed.count() as u64;
-        if self.start >= self.mark.max(self.adrift_until) {
-            report(Found::Stray(stray, self.damaged.binary_search(&(self.read - 1)).is_ok()));
+        if self.start >= self.mark.max(self.remains_until) {
+            report(Found::Stray(stray, self.damaged.binary_search(&self.start).is_ok()));
         }
         self.start += 1;
     }
@@ -207,13 +207,13 @@ impl Finder {
     ) -> bool {
         let (is_good, had_character_error) = (outcome.is_ok(), self.deframer.had_character_error());
         let is_false_start =
-            self.start < self.mark || (self.start < self.adrift_until && !had_character_error);
+            self.start < self.mark || (self.start < self.remains_until && !had_character_error);
         if is_good || !is_false_start {
             let is_whole = ending == Ending::Character
                 && (!self.layout.is_counted()
                     || outcome.as_ref().is_err_and(|fault| fault.wrong_check().is_some()));
             let lap = self.ring.filter(|_| !is_whole).map_or(0, |ring| ring - 1);
-            (self.mark, self.adrift_until) = match ending {
+            (self.mark, self.remains_until) = match ending {
                 _ if is_good || !self.rescans => (0, 0),
                 Ending::Silence => (u64::MAX, 0),
                 _ => (self.read, self.read + lap),
@@ -227,7 +227,7 @@ impl Finder {
                 had_character_error,
                 timed_out: ending == Ending::Silence && !self.layout.ends_in_silence(),
                 is_too_long: ending == (Ending::GivenUp { is_full: true })
-                    || (self.is_cramped && self.deframer.has_too_great_a_length())
+                    || (self.limits_lengths && self.deframer.has_too_great_a_length())
                     || end - self.start > KEPT as u64,
             }));
         }

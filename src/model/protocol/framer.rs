@@ -14,6 +14,7 @@ type Outcome = Result<(), Refusal>;
 pub struct Framer {
     layout: Arc<Layout>,
     specials: Vec<u8>,
+    stored_limit: Option<usize>,
     is_open: bool,
     /// The frame is over but its payload is not.
     discarding: bool,
@@ -23,6 +24,8 @@ pub struct Framer {
     /// Bytes of payload so far, and those of them in the text.
     payload_bytes: usize,
     text_bytes: usize,
+    /// The text's latest bytes, which may be the start of its mark.
+    latest_text: Vec<u8>,
     /// The closer that came with the payload.
     own_closer: Option<u8>,
     last_field: usize,
@@ -39,8 +42,18 @@ pub struct Framer {
 impl Framer {
     /// A transmitter that is between frames.
     pub fn new(protocol: Protocol) -> Self {
+        Self { stored_limit: protocol.stored_limit(), ..Self::with_no_store(protocol) }
+    }
+
+    /// The same for a PC, which has room for any frame.
+    #[doc(hidden)]
+    pub fn with_no_store(protocol: Protocol) -> Self {
         let layout = protocol.layout;
         Self {
+            stored_limit: layout
+                .stored_limit(None)
+                .filter(|_| layout.fields.iter().any(|part| part.form == Form::Atr)),
+            latest_text: vec![],
             specials: layout.specials(),
             is_open: false,
             discarding: false,
@@ -65,9 +78,13 @@ impl Framer {
     /// # Errors
     /// If the protocol cannot carry it.
     pub fn frame(&mut self, payload: &[u8]) -> Result<Vec<u8>, Refusal> {
-        let mut line = vec![];
-        let each = |(at, byte): (usize, &u8)| self.push(*byte, at + 1 == payload.len(), false, &mut line);
-        payload.iter().enumerate().filter_map(each).last().unwrap_or(Err(Refusal::Length)).map(|()| line)
+        // Nothing is sent of a payload that is refused, so it needs no padding, which could take gigabytes.
+        let (mut line, was_chained) = (vec![], self.chained);
+        let each =
+            |(at, byte): (usize, &u8)| self.step(*byte, at + 1 == payload.len(), false, false, &mut line);
+        let outcome = payload.iter().enumerate().filter_map(each).last().unwrap_or(Err(Refusal::Length));
+        self.chained = if outcome.is_ok() { self.chained } else { was_chained };
+        outcome.map(|()| line)
     }
 
     /// The characters for `payload`, with what `edit` makes of the protocol's `nth` check in its place.
@@ -95,6 +112,18 @@ impl Framer {
         marked: bool,
         line: &mut Vec<u8>,
     ) -> Option<Result<(), Refusal>> {
+        self.step(byte, last, marked, !self.layout.withholds, line)
+    }
+
+    /// A refused frame is finished and spoiled if it `pads`, and is otherwise withheld.
+    fn step(
+        &mut self,
+        byte: u8,
+        last: bool,
+        marked: bool,
+        pads: bool,
+        line: &mut Vec<u8>,
+    ) -> Option<Outcome> {
         if self.discarding {
             self.discarding = !last;
             return None;
@@ -108,7 +137,7 @@ impl Framer {
             self.open(layout);
         }
         self.marked |= marked;
-        let outcome = self.take(layout, byte, last).map(|outcome| self.finish(layout, outcome));
+        let outcome = self.take(layout, byte, last).map(|outcome| self.finish(layout, outcome, pads));
         match outcome {
             Some(_) => (self.is_open, self.marked, self.discarding) = (false, false, !last),
             None => self.send_up_to_payload(layout),
@@ -124,7 +153,8 @@ impl Framer {
         let is_idle = !first.is_coded && layout.idle_characters().contains(&byte);
         match first.values(0) {
             _ if self.chained || !first.in_payload => None,
-            values if is_idle || !(values.is_empty() || values.contains(&byte)) => Some(Refusal::NoOpener),
+            _ if is_idle => Some(Refusal::IdleFirst(byte)),
+            values if !(values.is_empty() || values.contains(&byte)) => Some(Refusal::NoOpener),
             _ => (last && layout.has_own_closer()).then_some(Refusal::NoCloser),
         }
     }
@@ -132,6 +162,7 @@ impl Framer {
     fn open(&mut self, layout: &Layout) {
         (self.is_open, self.payload_bytes, self.text_bytes, self.own_closer) = (true, 0, 0, None);
         self.tallies.clear();
+        self.latest_text.clear();
         self.walk.begin_at(usize::from(self.chained));
         self.send_up_to_payload(layout);
     }
@@ -148,10 +179,20 @@ impl Framer {
                 return Some(outcome);
             } else if self.specials.contains(&byte) {
                 return Some(Err(Refusal::Reserved(byte)));
+            } else if self.latest_text.ends_with(&text.mark_start)
+                && layout.marks().contains(&byte)
+                && !layout.fields[text.field].is_coded
+            {
+                return Some(Err(Refusal::HoldsEnd));
             } else if text.most == Some(self.text_bytes) {
                 return Some(Err(Refusal::Length));
             }
             self.text_bytes += 1;
+            self.latest_text.push(byte);
+            self.latest_text.drain(..self.latest_text.len().saturating_sub(text.mark_start.len()));
+        } else if self.walk.would_exceed_max(layout, byte) {
+            // Padding to such a length could take hours, so the byte is left out, and padded in its turn.
+            return Some(Err(Refusal::Length));
         } else if !part.values(0).is_empty() && !part.values(0).contains(&byte) {
             return Some(Err(Refusal::Value(byte)));
         }
@@ -160,21 +201,21 @@ impl Framer {
         let has_room = needs_more || layout.text.as_ref().is_some_and(|text| self.walk.field <= text.field);
         if self.walk.fault.is_some()
             || if last { needs_more } else { !has_room }
-            || self.is_too_long_to_store(layout)
+            || self.is_too_long_to_store()
         {
             return Some(Err(Refusal::Length));
         }
         last.then(|| self.length(layout))
     }
 
-    fn is_too_long_to_store(&self, layout: &Layout) -> bool {
-        layout.withholds && layout.stored_limit().is_some_and(|limit| self.payload_bytes > limit)
+    fn is_too_long_to_store(&self) -> bool {
+        self.stored_limit.is_some_and(|limit| self.payload_bytes > limit)
     }
 
     /// Whether a whole payload is as long as it should be.
     fn length(&self, layout: &Layout) -> Outcome {
         let is_short = layout.text.as_ref().is_some_and(|text| self.text_bytes < text.least);
-        if is_short || self.walk.falls_short(layout) || self.is_too_long_to_store(layout) {
+        if is_short || self.walk.falls_short(layout) || self.is_too_long_to_store() {
             Err(Refusal::Length)
         } else {
             Ok(())
@@ -183,6 +224,9 @@ impl Framer {
 
     fn send(&mut self, layout: &Layout, byte: u8) {
         let field = self.walk.field;
+        if layout.fields[field].ends_code && self.walk.offset == 0 {
+            self.encoder.end(&layout.code);
+        }
         match layout.fields[field].is_coded {
             true => self.encoder.write(&layout.code, byte, &mut self.unsent),
             false => self.encoder.write_raw(byte, &mut self.unsent),
@@ -226,9 +270,9 @@ impl Framer {
         }
     }
 
-    fn finish(&mut self, layout: &Layout, outcome: Outcome) -> Outcome {
+    fn finish(&mut self, layout: &Layout, outcome: Outcome, pads: bool) -> Outcome {
         let verdict = outcome.and(if self.marked { Err(Refusal::Marked) } else { Ok(()) });
-        let is_stopped = layout.withholds && outcome.is_err();
+        let is_stopped = !pads && outcome.is_err();
         // A frame that fell short of its length would take in the next one, so it is padded.
         while !is_stopped && self.walk.field < layout.fields.len() {
             match layout.text.as_ref().filter(|text| text.field == self.walk.field) {
@@ -240,7 +284,7 @@ impl Framer {
             }
         }
         // With no check to spoil, a marked frame can only be withheld.
-        if is_stopped || (verdict.is_err() && !layout.is_vouched(self.last_field)) {
+        if is_stopped || (verdict.is_err() && !layout.can_be_spoiled(self.last_field)) {
             (self.unsent, self.encoder) = Default::default();
         }
         verdict

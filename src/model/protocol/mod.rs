@@ -28,6 +28,7 @@ mod outcome;
 mod sample;
 mod silent_ends;
 mod tally;
+mod usage;
 mod version1;
 mod walk;
 
@@ -42,6 +43,8 @@ pub use outcome::{Event, Fault, Refusal};
 #[doc(hidden)]
 pub use silent_ends::SilentEnds;
 pub use tally::Cause;
+#[doc(hidden)]
+pub use usage::{LogHabit, Quirk};
 pub use version1::{CheckPosition, Coding, Description, End};
 
 pub(crate) use version1::{CHOICES, Mistake};
@@ -53,6 +56,7 @@ use layout::{Form, Layout};
 use origin::Origin;
 use std::str::FromStr;
 use std::sync::Arc;
+use usage::Usage;
 
 /// A frame that can be sent and received, from a [`FieldList`] or a [`Description`]. A named one parses from its
 /// `--protocol` name.
@@ -61,11 +65,12 @@ pub struct Protocol {
     name: &'static str,
     origin: Arc<Origin>,
     pub(crate) layout: Arc<Layout>,
+    usage: Arc<Usage>,
 }
 
 impl PartialEq for Protocol {
     fn eq(&self, other: &Self) -> bool {
-        (self.name, &self.layout) == (other.name, &other.layout)
+        (self.name, &self.layout, &self.usage) == (other.name, &other.layout, &other.usage)
     }
 }
 
@@ -80,6 +85,43 @@ impl Protocol {
     /// The name of the protocol that this is, or is a dialect of; or `custom`.
     pub fn name(&self) -> &'static str {
         self.name
+    }
+
+    /// What the device also sends, that this does not describe.
+    pub fn leaves_out(&self) -> Option<&str> {
+        self.usage.leaves_out.as_deref()
+    }
+
+    #[doc(hidden)]
+    pub fn logs_have(&self, habit: LogHabit) -> bool {
+        self.usage.logs.iter().flatten().any(|each| *each == habit)
+    }
+
+    /// Each quirk that its devices are known for, and the words for it.
+    #[doc(hidden)]
+    pub fn quirks(&self) -> &[(Quirk, String)] {
+        self.usage.quirks.as_deref().unwrap_or_default()
+    }
+
+    /// What a receiver of its frames can misread, if anything.
+    #[doc(hidden)]
+    pub fn warning(&self) -> Option<String> {
+        let (field, byte) = self.layout.mistakable_for_preamble().filter(|_| self.layout.start.is_none())?;
+        Some(format!(
+            "a receiver takes a first byte of {byte:02x} for more of the preamble, so {} must never begin with it",
+            self.layout.fields[field].name
+        ))
+    }
+
+    /// The most bytes of payload that a transmitter has room for, where only its store limits them.
+    #[doc(hidden)]
+    pub fn stored_limit(&self) -> Option<usize> {
+        self.layout.stored_limit(self.usage.max_bytes)
+    }
+
+    /// The same protocol, as if its file had this `max-bytes`.
+    pub(crate) fn with_max_bytes(self, max_bytes: usize) -> Self {
+        Self { usage: Usage { max_bytes: Some(max_bytes), ..(*self.usage).clone() }.into(), ..self }
     }
 
     /// The characters that start a frame. With none, any character does. Of a sync, this is its last byte.
@@ -162,6 +204,12 @@ impl Protocol {
     #[doc(hidden)]
     pub fn withholds(&self) -> bool {
         self.layout.withholds
+    }
+
+    /// Its coding stores a block of bytes before it sends them.
+    #[doc(hidden)]
+    pub fn stores_blocks(&self) -> bool {
+        self.layout.code.delimiter().is_some()
     }
 
     /// Each byte that has a meaning somewhere in its frames.
@@ -259,9 +307,19 @@ impl Protocol {
     /// # Errors
     /// If the protocol cannot carry the payload.
     pub fn frame(&self, payload: &[u8]) -> Result<Vec<u8>, Error> {
-        Framer::new(self.clone())
-            .frame(payload)
-            .map_err(|refusal| Error::new(format!("{} cannot carry this payload: {refusal}", self.name)))
+        Framer::with_no_store(self.clone()).frame(payload).map_err(|refusal| self.explain(refusal))
+    }
+
+    /// Why it cannot carry a payload, with any limit that applies.
+    #[doc(hidden)]
+    pub fn explain(&self, refusal: Refusal) -> Error {
+        let limits = match (self.layout.shortest_payload(), self.layout.longest_payload()) {
+            _ if refusal != Refusal::Length => String::new(),
+            (least, Some(most)) if least == most => format!("; a payload has {most} bytes"),
+            (least, Some(most)) => format!("; a payload has {least} to {most} bytes"),
+            (least, None) => format!("; a payload has {least} or more bytes"),
+        };
+        Error::new(format!("{} cannot carry this payload: {refusal}{limits}", self.name))
     }
 
     fn having_closers(self) -> Result<Self, Error> {

@@ -1,9 +1,8 @@
 //! How a protocol was written down, which is what a dialect changes and what a file shows again.
 
 use super::layout::{Flaw, Layout};
-use super::named::NAMED;
 use super::version1::Rules;
-use super::{Description, End, FieldList, Mistake, Protocol};
+use super::{Description, End, FieldList, Mistake, Protocol, Usage};
 use crate::Error;
 
 /// The name of a protocol that starts from no other.
@@ -50,7 +49,9 @@ impl FieldList {
     /// # Errors
     /// If such frames could not be sent, or could be misread. The message names the field.
     pub fn build(&self) -> Result<Protocol, Error> {
-        Protocol::of_list(self).map(Protocol::under_its_name).map_err(|flaw| Error::new(self.explain(&flaw)))
+        Protocol::of_list(self)
+            .map(Protocol::under_its_frames_name)
+            .map_err(|flaw| Error::new(self.explain(&flaw)))
     }
 
     pub(super) fn explain(&self, Flaw { place, reason }: &Flaw) -> String {
@@ -77,23 +78,25 @@ impl Description {
         Ok(self.on(None)?)
     }
 
+    /// These choices with no protocol to start from, in a file that has `stated` these rules.
+    pub(super) fn alone(&self, stated: &Usage) -> Result<Protocol, Mistake> {
+        let custom = Protocol::of_choices(CUSTOM, self.clone(), self)?.stating(stated);
+        let is_same = |named: &Protocol| {
+            let mut rules = custom.origin.rules().cloned();
+            if let Some(rules) =
+                rules.as_mut().filter(|_| named.former_format().is_some() && !self.has("usual-format"))
+            {
+                rules.usual_format = named.usual_format();
+            }
+            named.origin.rules() == rules.as_ref()
+        };
+        Ok(custom.clone().under_its_name(is_same))
+    }
+
     /// These choices, made on top of `base`'s. A new start or a new kind of end replaces the old one whole.
     pub(crate) fn on(&self, base: Option<&Protocol>) -> Result<Protocol, Mistake> {
-        let Some(base) = base else {
-            let custom = Protocol::of_choices(CUSTOM, self.clone(), self)?;
-            // The smart-card protocols were saved with no format before they had one of their own.
-            let is_same = |named: &&Protocol| {
-                let is_old_card = named.name.starts_with("iso7816-") && !self.has("usual-format");
-                let mut rules = custom.origin.rules().cloned();
-                rules
-                    .iter_mut()
-                    .filter(|_| is_old_card)
-                    .for_each(|rules| rules.usual_format = named.usual_format());
-                named.origin.rules() == rules.as_ref()
-            };
-            return Ok(NAMED.iter().find(is_same).cloned().unwrap_or(custom));
-        };
-        let Origin::Choices { description, rules } = &*base.origin else { return base.edited(self) };
+        let Some(base) = base else { return self.alone(&Usage::default()) };
+        let Origin::Choices { description, rules } = &*base.origin else { return base.changed(self) };
         if base.closers().is_empty() && self.implied_end() == Some(End::Closer) && !self.has("end") {
             let reason = format!(
                 "has nothing to change, since {} has no closer; leave it out, or give the end as well",
@@ -101,7 +104,13 @@ impl Description {
             );
             return Err(Mistake { choices: vec!["closers"], reason });
         }
-        Protocol::of_choices(base.name, self.over(description, rules), self)
+        let (dialect, mut usage) =
+            (Protocol::of_choices(base.name, self.over(description, rules), self)?, (*base.usage).clone());
+        // Times that were meant to cut a frame off would not suit one that silence ends.
+        if dialect.end() == End::Silence && rules.end != End::Silence {
+            (usage.timeout, usage.gap) = (None, None);
+        }
+        Ok(Protocol { usage: usage.into(), ..dialect })
     }
 
     fn over(&self, base: &Self, rules: &Rules) -> Self {
@@ -133,12 +142,18 @@ impl Protocol {
             name,
             origin: Origin::Choices { description, rules: rules.into() }.into(),
             layout: layout.into(),
+            usage: Default::default(),
         })
     }
 
     pub(super) fn of_list(list: &FieldList) -> Result<Self, Flaw> {
         let origin = Origin::List { list: list.clone().into(), changes: Description::new() };
-        let protocol = Self { name: CUSTOM, origin: origin.into(), layout: Layout::new(list)?.into() };
+        let protocol = Self {
+            name: CUSTOM,
+            origin: origin.into(),
+            layout: Layout::new(list)?.into(),
+            usage: Default::default(),
+        };
         let mut state = 1u32;
         let mut random = || {
             state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
@@ -157,13 +172,21 @@ impl Protocol {
         })
     }
 
-    /// The named protocol that this equals, or else this.
-    pub(super) fn under_its_name(self) -> Self {
-        NAMED.iter().find(|named| named.layout == self.layout).cloned().unwrap_or(self)
+    /// The same under the name of a protocol that has its frame, if there is one.
+    pub(super) fn under_its_frames_name(self) -> Self {
+        self.clone().under_its_name(|named| named.layout == self.layout)
+    }
+
+    /// Options that changed a protocol before it was corrected still do, and give the same module name.
+    fn changed(&self, choices: &Description) -> Result<Self, Mistake> {
+        let former = self
+            .former()
+            .and_then(|former| former.edited(choices, false).ok().filter(|dialect| dialect != former));
+        self.edited(choices, former.is_some()).or_else(|mistake| former.ok_or(mistake))
     }
 
     /// A list of fields takes the choices that speak of a whole frame, and two that change its one check.
-    fn edited(&self, choices: &Description) -> Result<Self, Mistake> {
+    fn edited(&self, choices: &Description, is_recorded: bool) -> Result<Self, Mistake> {
         let (mut list, mut rest) = (self.origin.list(), choices.clone());
         if let [(field, checked)] = self.layout.checks().collect::<Vec<_>>()[..] {
             list.fields[field].check = Some(rest.check.take().unwrap_or(checked.check));
@@ -178,13 +201,13 @@ impl Protocol {
         let list = list.with(&rest);
         let layout = Self::of_list(&list).map_err(|flaw| list.mistake(flaw))?.layout;
         let Origin::List { changes, .. } = &*self.origin else { return Ok(self.clone()) };
-        if layout == self.layout {
+        if layout == self.layout && !is_recorded {
             return Ok(self.clone());
         }
         Ok(Self {
-            name: self.name,
             origin: Origin::List { list: list.into(), changes: choices.or(changes) }.into(),
             layout,
+            ..self.clone()
         })
     }
 
@@ -192,6 +215,17 @@ impl Protocol {
     #[doc(hidden)]
     pub fn is_list(&self) -> bool {
         self.origin.rules().is_none()
+    }
+
+    /// No name and options can stand for it.
+    pub(crate) fn needs_its_file(&self) -> bool {
+        match (&*self.origin, self.name.parse::<Self>()) {
+            (Origin::List { changes, .. }, Ok(named)) => {
+                !named.changed(changes).is_ok_and(|same| same == *self)
+            }
+            (Origin::List { .. }, Err(_)) => true,
+            (Origin::Choices { .. }, named) => named.is_err() && *self.usage != Usage::default(),
+        }
     }
 
     /// The fewest options that make this from the protocol that it is named after, as names and values.

@@ -95,6 +95,10 @@ pub enum Refusal {
     Length,
     /// It has this byte where a field allows only some values.
     Value(u8),
+    /// It holds all the bytes of the constant that ends its text.
+    HoldsEnd,
+    /// It starts with this byte, which a receiver would pass over between frames.
+    IdleFirst(u8),
 }
 
 impl fmt::Display for Refusal {
@@ -105,6 +109,10 @@ impl fmt::Display for Refusal {
             Self::NoCloser => f.write_str("it must end with a closer"),
             Self::Reserved(character) => write!(f, "it must not hold {character:02x} in its text"),
             Self::Value(byte) => write!(f, "it has {byte:02x} where a field allows only other values"),
+            Self::HoldsEnd => f.write_str("it must not hold the bytes that end its text"),
+            Self::IdleFirst(byte) => {
+                write!(f, "it must not start with {byte:02x}, which a receiver passes over between frames")
+            }
             Self::Length => {
                 f.write_str("its length must be within the protocol's limits and match any length field")
             }

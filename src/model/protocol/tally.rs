@@ -111,7 +111,7 @@ impl Tallies {
         if let Some(stand_in) = layout.stand_in {
             let is_first =
                 field == layout.first() && self.frame.last().is_none_or(|entry| usize::from(entry.1) < field);
-            byte = if is_first && byte % 2 == 1 { stand_in } else { byte };
+            byte = if is_first && byte & stand_in.mask == stand_in.value { stand_in.byte } else { byte };
         }
         let mut takers = 0;
         for (at, tally) in self.each.iter_mut().enumerate() {

@@ -1,7 +1,7 @@
 //! Follows a frame through its fields, a byte at a time. Both the reference receiver and transmitter use it.
 
-use super::Fault;
 use super::layout::{Count, Fields, Form, Layout};
+use super::{Fault, Protocol};
 
 /// What a frame has said of one span's length, and the bytes that its open fields have had.
 #[derive(Clone, Copy, Debug, Default)]
@@ -110,6 +110,14 @@ impl Walk {
         self.each_left_over(layout).any(|(_, left)| left > 0)
     }
 
+    /// Whether `byte` would put the length that is being read over its limit, whatever bytes of it follow.
+    pub fn would_exceed_max(&self, layout: &Layout, byte: u8) -> bool {
+        layout.length(self.field).is_some_and(|length| {
+            let bits = (self.value | u32::from(byte) << length.weight(self.offset)) & length.mask;
+            (bits >> length.mask.trailing_zeros()) as usize > length.max
+        })
+    }
+
     /// Steps over a byte of the present field, and then over each field that takes no more.
     pub fn take(&mut self, layout: &Layout, byte: u8) {
         let (field, offset) = (self.field, self.offset);
@@ -175,6 +183,25 @@ impl Walk {
             self.chain.bytes += interface_bytes + if self.offset == 0 { usize::from(low) } else { 0 };
             self.chain.next_indicator = (byte >= 0x80).then_some(self.offset + interface_bytes);
             self.value |= u32::from(if self.offset == 0 { 0 } else { low });
+        }
+    }
+}
+
+impl Protocol {
+    /// The first length that `payload` gives, if it has one.
+    #[doc(hidden)]
+    pub fn stated_length(&self, payload: &[u8]) -> Option<usize> {
+        let (layout, mut bytes) = (&*self.layout, payload.iter().copied());
+        let mut walk = Walk::new(layout);
+        walk.begin_at(0);
+        loop {
+            let part = layout.fields.get(walk.field).filter(|_| !layout.is_text(walk.field))?;
+            if let Form::Length(length) = part.form {
+                return (0..length.bytes)
+                    .map(|offset| Some(length.share(offset, bytes.next()?) as usize))
+                    .sum();
+            }
+            walk.take(layout, if part.in_payload { bytes.next()? } else { 0 });
         }
     }
 }

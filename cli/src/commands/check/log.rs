@@ -4,7 +4,7 @@
 //! what stands between the check and that. A frame that then fails gets a second look at its inner line ends.
 
 use crate::output::counted;
-use lrc_hdl::model::protocol::{Deframer, Event, Protocol};
+use lrc_hdl::model::protocol::{Deframer, Event, LogHabit, Protocol};
 
 /// What has been overlooked so far.
 #[derive(Default)]
@@ -41,7 +41,6 @@ pub struct Lines {
     pub wire: Vec<u8>,
     inner: &'static [u8],
     pub has_comments: bool,
-    /// Receivers and gateways add their own fields after an NMEA check.
     has_trailing_fields: bool,
 }
 
@@ -60,14 +59,14 @@ impl Lines {
         let is_line = protocol.is_text() && [&b"\r\n"[..], b"\n", b"\r"].contains(&&wire[..]);
         is_line.then(|| Self {
             wire,
-            inner: match protocol.name() {
-                "dsmr-p1" => b"\r\n",
-                "astm-e1381" => b"\r",
+            inner: match [LogHabit::InnerCrLf, LogHabit::InnerCr].map(|habit| protocol.logs_have(habit)) {
+                [true, _] => b"\r\n",
+                [_, true] => b"\r",
                 _ => b"",
             },
             has_comments: !protocol.openers().is_empty()
                 && ![protocol.lead_in(), protocol.openers()].concat().contains(&b'#'),
-            has_trailing_fields: protocol.name() == "nmea0183",
+            has_trailing_fields: protocol.logs_have(LogHabit::FieldsAfterCheck),
             protocol: protocol.clone(),
         })
     }
@@ -79,11 +78,13 @@ impl Lines {
     }
 
     /// Whether `end`, which began so, goes on with `byte`. CR CR LF is one line end.
-    pub fn goes_on(end: &[u8], byte: u8) -> bool {
+    pub fn goes_on(&self, end: &[u8], byte: u8) -> bool {
         match end {
             [.., b'\r'] => is_line_end(byte),
             [b',', ..] => {
-                is_line_end(byte) || is_space(byte) || (byte.is_ascii_graphic() && !b"$!".contains(&byte))
+                is_line_end(byte)
+                    || is_space(byte)
+                    || (byte.is_ascii_graphic() && !self.protocol.openers().contains(&byte))
             }
             _ => is_space(byte) || is_line_end(byte),
         }

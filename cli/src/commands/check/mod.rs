@@ -16,7 +16,6 @@ use scan::Scan;
 use serde_json::json;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lrc check --protocol modbus-ascii --text ':0103020136C3\\r\\n'")]
 pub struct Args {
     #[command(flatten)]
     source: Source,
@@ -94,7 +93,7 @@ impl Listing<'_> {
                 }
                 None => (None, vec![]),
             };
-            causes.extend(quirk.into_iter().chain(has_parity.then_some(PARITY_ON)).map(str::to_owned));
+            causes.extend(quirk.into_iter().chain(has_parity.then(|| PARITY_ON.to_owned())));
             let fault =
                 fault.map(|fault| if is_tag { format!("TAG block: {fault}") } else { fault.to_string() });
             self.listed += 1;
@@ -142,10 +141,11 @@ impl Listing<'_> {
                 (good + bad == 0).then(|| format!("no {} frame was found; {advice}", protocol.name()))
             }
         };
+        let left_out = protocol.leaves_out().filter(|_| bad > 0 || good == 0);
         if self.args.json {
-            let (hint, overlooked) = (json!(hint), json!(overlooked));
+            let (hint, overlooked, left_out) = (json!(hint), json!(overlooked), json!(left_out));
             self.text += &format!(
-                "\n], \"good\": {good}, \"bad\": {bad}, \"stray_bytes\": {strays}, \"hint\": {hint}, \"overlooked\": {overlooked}}}\n"
+                "\n], \"good\": {good}, \"bad\": {bad}, \"stray_bytes\": {strays}, \"hint\": {hint}, \"overlooked\": {overlooked}, \"leaves_out\": {left_out}}}\n"
             );
             return;
         }
@@ -158,5 +158,6 @@ impl Listing<'_> {
             self.text += &format!("overlooked: {}; --strict holds to the wire\n", overlooked.join(", "));
         }
         self.text.extend(hint.map(|hint| hint + "\n"));
+        self.text.extend(left_out.map(|text| format!("{} leaves out: {text}\n", protocol.name())));
     }
 }

@@ -1,57 +1,64 @@
-//! What real devices are known to send, though a named protocol's receiver does not take it.
+//! Recognises what real devices are known to send in place of their protocol's frames. Its file says which to look for.
 
 use lrc_hdl::model::Check;
-use lrc_hdl::model::protocol::{Frame, Protocol};
+use lrc_hdl::model::protocol::{Frame, Protocol, Quirk};
+
+const DLE: u8 = 0x10;
+const SOH: u8 = 0x01;
 
 fn hex(digits: &[u8]) -> Option<u64> {
     u64::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()
 }
 
-/// The quirk that `frame` shows, if its check bears that out. `before` is the strays just before it.
-pub fn of(protocol: &Protocol, before: &[u8], frame: &Frame) -> Option<&'static str> {
-    match (protocol.name(), &frame.outcome) {
-        ("df1" | "df1-crc", Err(_)) => df1(protocol.check(), before, frame),
-        ("dsmr-p1", Err(_)) => dsmr(protocol.check(), frame.characters),
-        ("omron-hostlink", Err(_)) => omron(frame.characters),
-        ("mbus", Ok(())) => matches!(frame.characters, [0x68, 0..3, ..])
-            .then_some("FT1.2 allows a length under 3, but M-Bus does not"),
-        _ => None,
-    }
+/// The words for the quirk that `frame` shows, if its check bears that out. `before` is the strays just before it.
+pub fn of(protocol: &Protocol, before: &[u8], frame: &Frame) -> Option<String> {
+    let shows = |quirk: Quirk| match (quirk, &frame.outcome) {
+        (Quirk::ShortLength, Ok(())) => {
+            protocol.stated_length(frame.payload).is_some_and(|length| length < 3)
+        }
+        (_, Ok(())) => false,
+        (Quirk::StationFirst, _) => covers_station(protocol, before, frame),
+        (Quirk::InParts, _) => has_good_parts(protocol, frame.characters),
+        _ => odd_ending(protocol, frame.characters) == Some(quirk),
+    };
+    protocol.quirks().iter().find(|(quirk, _)| shows(*quirk)).map(|(_, words)| words.clone())
 }
 
-fn df1(check: Check, before: &[u8], frame: &Frame) -> Option<&'static str> {
-    let ([.., 0x10, 0x01, station @ 0x10, 0x10] | [.., 0x10, 0x01, station]) = *before else { return None };
+fn covers_station(protocol: &Protocol, before: &[u8], frame: &Frame) -> bool {
+    let ([.., DLE, SOH, station @ DLE, DLE] | [.., DLE, SOH, station]) = *before else { return false };
+    let check = protocol.check();
     let covered = match check {
-        Check::Crc(_) => [&[station, 0x02], frame.payload, &[0x03]].concat(),
+        Check::Crc(_) => [&[station], protocol.openers(), frame.payload, protocol.closers()].concat(),
         _ => [&[station], frame.payload].concat(),
     };
-    let fits = frame.characters.ends_with(&check.to_wire(check.of(&covered), check.usual_order()));
-    fits.then_some("a half-duplex master, whose check also covers the station after DLE SOH")
+    frame.characters.ends_with(&check.to_wire(check.of(&covered), check.usual_order()))
 }
 
-fn dsmr(check: Check, frame: &[u8]) -> Option<&'static str> {
-    let (text, end) = frame.split_at(1 + frame.iter().position(|byte| *byte == b'!')?);
+/// What stands between the closer and the line end, where a check in hex should.
+fn odd_ending(protocol: &Protocol, frame: &[u8]) -> Option<Quirk> {
+    let (text, end) = frame.split_at(1 + frame.iter().position(|byte| protocol.closers().contains(byte))?);
     let (digits, after) = end.split_at(end.iter().position(|byte| !byte.is_ascii_hexdigit())?);
-    let fits = hex(digits) == Some(check.of(text));
+    let (fits, whole) = (hex(digits) == Some(protocol.check().of(text)), 2 * protocol.check().bytes());
     match (digits.len(), after[0]) {
-        (0, b'\r' | b'\n') => Some("a DSMR 2.2 or 3 meter, which sends no CRC"),
-        (1..4, b'\r' | b'\n') if fits => Some("a meter that drops its CRC's leading zeros"),
-        (4, 0) if fits => Some("a meter that sends a NUL after its CRC"),
+        (0, b'\r' | b'\n') => Some(Quirk::NoCheck),
+        (length, b'\r' | b'\n') if fits && length < whole => Some(Quirk::ShortCheck),
+        (length, 0) if fits && length == whole => Some(Quirk::NulAfterCheck),
         _ => None,
     }
 }
 
-fn omron(frame: &[u8]) -> Option<&'static str> {
-    let parts: Vec<&[u8]> =
-        frame.split(|byte| b"*\r\n".contains(byte)).filter(|part| !part.is_empty()).collect();
+fn has_good_parts(protocol: &Protocol, frame: &[u8]) -> bool {
+    let ends_part = |byte: &u8| b"\r\n".contains(byte) || protocol.closers().contains(byte);
+    let (parts, check): (Vec<&[u8]>, _) =
+        (frame.split(ends_part).filter(|part| !part.is_empty()).collect(), protocol.check());
     let fits = |part: &&[u8]| {
-        part.split_last_chunk::<2>().is_some_and(|(text, check)| hex(check) == Some(Check::Xor.of(text)))
+        let (text, digits) = part.split_at(part.len().saturating_sub(2 * check.bytes()));
+        hex(digits) == Some(check.of(text))
     };
-    (parts.len() > 1 && parts.iter().all(fits))
-        .then_some("a long response in parts, each with its own good check")
+    parts.len() > 1 && parts.iter().all(fits)
 }
 
-/// Binary data between NMEA sentences holds a `$` now and then. No one fault can make a sentence look like that.
+/// Binary data between lines holds an opener now and then. No one fault can make a line look like that.
 pub fn is_no_sentence(frame: &Frame, binary_bytes: u64) -> bool {
     let is_addressed = frame.characters.get(1..5).is_some_and(|address| {
         address.iter().map(|byte| byte & 0x7f).all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit())

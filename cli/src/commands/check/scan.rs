@@ -5,7 +5,7 @@ use super::tag::Tags;
 use super::verdicts::Verdicts;
 use crate::input::utf16;
 use encoding_rs::Decoder;
-use lrc_hdl::model::protocol::{Finder, Protocol};
+use lrc_hdl::model::protocol::{Finder, LogHabit, Protocol};
 
 /// More than this between a check and its line end is data.
 const LONGEST_END: usize = 1024;
@@ -38,7 +38,7 @@ impl Scan {
             lines: Lines::of(protocol).filter(|_| !is_strict),
             end: vec![],
             is_in_comment: false,
-            tags: (protocol.name() == "nmea0183").then(Tags::new),
+            tags: protocol.logs_have(LogHabit::TagBlocks).then(Tags::new),
             offset: 0,
             previous: b'\n',
             has_mark: false,
@@ -71,7 +71,10 @@ impl Scan {
 
     #[inline]
     fn push(&mut self, byte: u8) {
-        if !self.end.is_empty() && (!Lines::goes_on(&self.end, byte) || self.end.len() == LONGEST_END) {
+        if !self.end.is_empty()
+            && (self.lines.iter().all(|lines| !lines.goes_on(&self.end, byte))
+                || self.end.len() == LONGEST_END)
+        {
             self.end_line(self.offset, false);
         }
         let Some(lines) = &self.lines else { return self.receive(byte, self.offset) };

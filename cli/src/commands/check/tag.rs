@@ -1,4 +1,4 @@
-//! NMEA's TAG block: `\s:source,c:time*hh\` before a sentence, with a check of its own.
+//! A TAG block: `\s:source,c:time*hh\` before a sentence, with a check of its own.
 
 use lrc_hdl::model::protocol::{Coding, Deframer, Description, Event, Fault};
 

@@ -3,7 +3,7 @@
 use super::log::{Lines, Overlooked};
 use super::parity::Parity;
 use super::quirks;
-use lrc_hdl::model::protocol::{Fault, Finder, Found, Frame, Protocol};
+use lrc_hdl::model::protocol::{Fault, Finder, Found, Frame, LogHabit, Protocol};
 use std::collections::VecDeque;
 
 /// A search may go back over many lines, but not over so many.
@@ -16,7 +16,7 @@ pub struct Verdict {
     pub is_tag: bool,
     /// Parity bits would explain its fault.
     pub has_parity: bool,
-    pub quirk: Option<&'static str>,
+    pub quirk: Option<String>,
 }
 
 pub struct Verdicts {
@@ -42,7 +42,7 @@ impl Verdicts {
         Self {
             protocol: protocol.clone(),
             lines: Lines::of(protocol).filter(|_| !is_strict),
-            expects_binary: protocol.name() == "nmea0183" && !is_strict,
+            expects_binary: protocol.logs_have(LogHabit::BinaryBetweenFrames) && !is_strict,
             shifts: VecDeque::new(),
             before: vec![],
             binary_bytes: 0,

@@ -39,9 +39,9 @@ fn frame(link: &Link, framer: &mut Option<Framer>, payload: &[u8]) -> Result<Vec
             Err(format!("it is over {longest} bytes; put each payload on its own line"))
         }
         Link::Framed(protocol) => framer
-            .get_or_insert_with(|| Framer::new(protocol.clone()))
+            .get_or_insert_with(|| Framer::with_no_store(protocol.clone()))
             .frame(payload)
-            .map_err(|refusal| format!("{} cannot carry this payload: {refusal}", protocol.name())),
+            .map_err(|refusal| protocol.explain(refusal).to_string()),
         Link::Fec(code) => Ok(code.encode(payload)),
     }
 }

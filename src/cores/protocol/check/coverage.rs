@@ -1,6 +1,7 @@
 //! The two exceptions to a check covering whole fields just as they are.
 
 use crate::cores::parts::{Register, bits_for, constant};
+use crate::model::protocol::layout;
 use rust_hdl::prelude::*;
 
 part! {
@@ -51,15 +52,19 @@ part! {
         pub is_first: Signal<In, Bit>,
         pub share: Signal<Out, Bits<8>>,
         has_stand_in: Constant<Bit>,
+        mask: Constant<Bits<8>>,
+        value: Constant<Bits<8>>,
         stand_in: Constant<Bits<8>>,
     }
 }
 
 impl StandIn {
-    pub fn new(stand_in: Option<u8>) -> Self {
+    pub fn new(stand_in: Option<layout::StandIn>) -> Self {
         assemble!(StandIn {
             has_stand_in: Constant::new(stand_in.is_some()),
-            stand_in: constant(stand_in.unwrap_or(0))
+            mask: constant(stand_in.map_or(0, |stand_in| stand_in.mask)),
+            value: constant(stand_in.map_or(0, |stand_in| stand_in.value)),
+            stand_in: constant(stand_in.map_or(0, |stand_in| stand_in.byte)),
         })
     }
 }
@@ -67,8 +72,11 @@ impl StandIn {
 impl Logic for StandIn {
     #[hdl_gen]
     fn update(&mut self) {
-        comment!("In a reply, a fixed byte stands in for the odd address.");
-        if self.has_stand_in.val() && self.is_first.val() && self.octet.val().get_bit(0) {
+        comment!("For some first bytes, the check takes a fixed one instead.");
+        if self.has_stand_in.val()
+            && self.is_first.val()
+            && ((self.octet.val() & self.mask.val()) == self.value.val())
+        {
             self.share.next = self.stand_in.val();
         } else {
             self.share.next = self.octet.val();

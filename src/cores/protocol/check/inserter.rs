@@ -15,6 +15,8 @@ use rust_hdl::prelude::*;
 pub(in crate::cores::protocol) struct Symbol {
     pub octet: Bits<8>,
     pub is_coded: Bit,
+    /// It comes straight after coded fields that may have had no byte.
+    pub ends_code: Bit,
     /// It is the frame's first byte of payload.
     pub is_first: Bit,
     pub in_first_check: Bit,
@@ -133,7 +135,8 @@ impl Logic for CheckInserter {
         self.engine.sink.data.next = self.stand_in.share.val();
         self.engine.sink.last.next = self.seals.val();
 
-        comment!("Fill in the check. Such an engine gives it for only a clock.");
+        comment!("An engine that is told of the end gives its check for only");
+        comment!("a clock, so a check of several bytes is kept.");
         if self.is_running.val() || self.has_one_byte.val() || self.due.val().get_bit(0) {
             self.computed.next = self.engine.check.val();
         } else {
@@ -142,8 +145,10 @@ impl Logic for CheckInserter {
         if self.control.enable.val() {
             self.kept.d.next = self.computed.val();
         }
-        self.spoiler.check.next = self.computed.val();
+
+        comment!("Fill in the check, and spoil it for a bad payload.");
         self.check.check.next = self.computed.val();
+        self.spoiler.check.next = self.computed.val();
         self.inversion.check.next = self.spoiler.inversion.val() & self.spoilable.val();
         self.check_byte.next = self.check.bytes.val().get_bits::<8>(0);
         self.inverted.next = self.inversion.bytes.val().get_bits::<8>(0);

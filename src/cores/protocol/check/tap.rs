@@ -43,6 +43,7 @@ part! {
         passing: Vec<Constant<Steps>>,
         is_passing: Constant<Bit>,
         data: Constant<Steps>,
+        leading: Constant<Steps>,
         /// It lies at the end of a text, so the parser holds it, this many bits before that end.
         is_trailing: Constant<Bit>,
         bits_after: Constant<Bits<8>>,
@@ -83,7 +84,8 @@ impl CheckTap {
         let implied = |other: usize| {
             (0..layout.fields[other].implied).flat_map(move |offset| layout.fields[other].values(offset))
         };
-        let mut lead_in: Vec<u8> = covers.iter().flat_map(implied).copied().collect();
+        let mut lead_in: Vec<u8> =
+            covers.iter().filter(|other| Some(*other) <= layout.start).flat_map(implied).copied().collect();
         let mut is_seeded = false;
         // A sum can start from its sync's total, and so never sees the sync.
         if let (Arithmetic::Sum(sum), Some(start)) =
@@ -94,7 +96,9 @@ impl CheckTap {
             is_seeded = true;
         }
         let is_picked = |step: &Step| is_fed(step.field) && !(is_seeded && step.at == 0);
-        let depth = units(&|other| !is_fed(other));
+        let mark_start = layout.mark_start().len();
+        let depth =
+            units(&|other| !is_fed(other)) + if layout.mark().is_some_and(is_fed) { 0 } else { mark_start };
 
         // A running engine takes a clock to restart, on which the next frame must have no byte for it.
         let is_early = |step: &Step| plan.is_entry(step) && is_picked(step) && !(step.is_text() && depth > 0);
@@ -132,8 +136,9 @@ impl CheckTap {
             by_residue: Constant::new(by_residue),
             own: plan.constant(|step| step.field == field),
             data: plan.constant(|step| step.part.is_data()),
+            leading: plan.constant(|step| step.field == layout.first() && step.offset == 0),
             is_trailing: Constant::new(trailing.is_some()),
-            bits_after: constant(unit_bits * units(&|other| other > field)),
+            bits_after: constant(unit_bits * (units(&|other| other > field) + mark_start)),
             check_mask: constant(mask(8 * check.bytes())),
             lead_in: lead_in.into_iter().map(constant).collect(),
             label: Label::new(&layout.fields[field].name),
@@ -166,7 +171,7 @@ impl Logic for CheckTap {
         self.skipper.is_data.next =
             self.picker.source.valid.val() && (self.parsed.taken.val() & self.data.val()).any();
         self.stand_in.octet.next = self.picker.source.beat.val();
-        self.stand_in.is_first.next = self.parsed.taken.val().get_bit(0);
+        self.stand_in.is_first.next = (self.parsed.taken.val() & self.leading.val()).any();
         self.lagging.sink.valid.next = self.picker.source.valid.val() && !self.skipper.skips.val();
         self.lagging.sink.beat.next = self.stand_in.share.val();
 

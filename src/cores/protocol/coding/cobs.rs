@@ -77,6 +77,8 @@ part! {
         flushes: Signal<Local, Bit>,
         holds: Signal<Local, Bit>,
         is_open: Register<Bit>,
+        /// The last block has gone, and its delimiter is next.
+        is_closed: Register<Bit>,
         stored: Register<Bits<8>>,
         sent: Register<Bits<8>>,
         is_past_code: Register<Bit>,
@@ -99,7 +101,7 @@ impl Logic for CobsEncoder {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, block);
-        dff_setup!(self, clock, is_open, stored, sent, is_past_code, is_at_last);
+        dff_setup!(self, clock, is_open, is_closed, stored, sent, is_past_code, is_at_last);
 
         comment!("A block's length goes first, so its bytes wait in a RAM");
         comment!("until a zero, a full block or the delimiter ends it.");
@@ -108,8 +110,11 @@ impl Logic for CobsEncoder {
             && self.is_coded.val()
             && self.sink.beat.val().octet.any()
             && !self.is_full.val();
-        self.flushes.next =
-            self.sink.valid.val() && !self.stores.val() && (self.is_coded.val() || self.is_open.q.val());
+        self.flushes.next = self.sink.valid.val()
+            && !self.stores.val()
+            && (self.is_coded.val()
+                || self.is_open.q.val()
+                || (self.ends_code.val() && !self.is_closed.q.val()));
         self.block.write.valid.next = self.control.enable.val() && self.stores.val();
         self.block.write.beat.next = self.sink.beat.val().octet;
         self.block.write_address.next = bit_cast::<16, 8>(self.stored.q.val());
@@ -152,8 +157,12 @@ impl Logic for CobsEncoder {
             self.is_past_code.d.next = false;
             self.is_at_last.d.next = false;
         }
+        if self.control.enable.val() {
+            self.is_closed.d.next = self.flushes.val() && !self.is_coded.val();
+        }
         if self.control.rst.val() {
             self.is_open.d.next = false;
+            self.is_closed.d.next = false;
         }
     }
 }

@@ -72,6 +72,8 @@ pub(super) struct EncoderPorts {
     pub pace: Pace,
     pub sink: Sink<Outgoing>,
     pub is_coded: Signal<In, Bit>,
+    /// The byte comes straight after coded fields that may have had none.
+    pub ends_code: Signal<In, Bit>,
     pub source: Source<Outgoing>,
 }
 

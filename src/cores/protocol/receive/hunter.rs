@@ -4,6 +4,13 @@ use crate::cores::parts::{Register, Source, constant};
 use crate::cores::protocol::spotter::{OneOf, Preview, Spotter};
 use rust_hdl::prelude::*;
 
+/// A character as the UART gave it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Character {
+    pub octet: Bits<8>,
+    pub has_error: Bit,
+}
+
 part! {
     /// With nothing before the opener, it is a wire.
     pub(super) struct SyncHunter {
@@ -12,13 +19,13 @@ part! {
         pub timeout: Signal<In, Bit>,
         /// A character has come outside any frame.
         pub valid: Signal<In, Bit>,
-        pub octet: Signal<In, Bits<8>>,
+        pub character: Signal<In, Character>,
         pub is_opener: Signal<In, Bit>,
         /// An opener would start a frame now.
         pub is_armed: Signal<Out, Bit>,
-        /// The latest characters could be the start of a sync.
-        pub is_matching: Signal<Out, Bit>,
-        pub stray: Source<Bits<8>>,
+        /// One does, and a character that had to come before it had an error.
+        pub opens_damaged: Signal<Out, Bit>,
+        pub stray: Source<Character>,
         /// A character has turned out to start no frame: a stray, or a byte of a preamble.
         pub passes: Signal<Out, Bit>,
         clock: Signal<Local, Clock>,
@@ -29,12 +36,13 @@ part! {
         opens: Signal<Local, Bit>,
         moves: Vec<Signal<Local, Bit>>,
         passed_valid: Signal<Local, Bit>,
-        passed: Signal<Local, Bits<8>>,
+        passed: Signal<Local, Character>,
+        has_error: Signal<Local, Bit>,
         /// Bit `n`: the latest `n + 1` characters are the first of the sync. Several can hold at once.
         matched: Register<Bits<8>>,
         /// Those characters, the latest first.
         waiting_valid: Vec<Register<Bit>>,
-        waiting: Vec<Register<Bits<8>>>,
+        waiting: Vec<Register<Character>>,
         length: Constant<Bits<8>>,
     }
 }
@@ -70,7 +78,6 @@ impl Logic for SyncHunter {
         if self.timeout.val() {
             self.so_far.next = 0.into();
         }
-        self.is_matching.next = self.so_far.val().any();
         self.is_armed.next = ((((self.so_far.val() << 1) | 1) >> self.length.val()) & 1).any();
         self.opens.next = self.valid.val() && self.is_armed.val() && self.is_opener.val();
         if self.rst.val() || (self.preview.enable.val() && self.opens.val()) {
@@ -85,7 +92,8 @@ impl Logic for SyncHunter {
 
         comment!("A character is a stray only once it can be part of no sync.");
         self.passed_valid.next = self.valid.val();
-        self.passed.next = self.octet.val();
+        self.passed.next = self.character.val();
+        self.has_error.next = false;
         for n in 0..self.waiting.len() {
             self.moves[n].next = self.valid.val() || !self.so_far.val().get_bits::<8>(n).any();
             self.waiting_valid[n].clock.next = self.clock.val();
@@ -104,8 +112,10 @@ impl Logic for SyncHunter {
             }
             self.passed_valid.next = self.waiting_valid[n].q.val() && self.moves[n].val();
             self.passed.next = self.waiting[n].q.val();
+            self.has_error.next = self.has_error.val() || self.passed.val().has_error;
         }
-        self.preamble.octet.next = self.passed.val();
+        self.opens_damaged.next = self.opens.val() && self.has_error.val();
+        self.preamble.octet.next = self.passed.val().octet;
         self.passes.next = self.passed_valid.val() && !self.opens.val();
         self.stray.valid.next = self.passes.val() && !self.preamble.found.val();
         self.stray.beat.next = self.passed.val();

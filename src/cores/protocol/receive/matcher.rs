@@ -15,6 +15,8 @@ pub(super) struct Arrival {
     pub is_opener: Bit,
     /// It is a mark, or is reserved.
     pub is_special: Bit,
+    /// It is the last byte of a long mark, and follows the others.
+    pub completes_mark: Bit,
     pub is_filler: Bit,
     /// The text has no room for it.
     pub is_surplus: Bit,
@@ -39,6 +41,7 @@ part! {
         own: Constant<Steps>,
         sources: Constant<Steps>,
         is_literal: Constant<Bit>,
+        is_long_mark: Constant<Bit>,
         has_coded_values: Constant<Bit>,
         is_decoded: Constant<Bit>,
         in_payload: Constant<Bit>,
@@ -65,8 +68,10 @@ impl Matcher {
         // The other codings never take a control character for data.
         let is_ambiguous =
             is_raw_text || (step.part.is_coded && matches!(layout.code, LineCode::Escaped { .. }));
+        let is_long_mark = Some(step.field) == layout.mark() && !layout.mark_start().is_empty();
         assemble!(Matcher {
-            literal: Spotter::new(if step.is_literal() { step.values } else { &[] }),
+            is_long_mark: Constant::new(is_long_mark),
+            literal: Spotter::new(if step.is_literal() && !is_long_mark { step.values } else { &[] }),
             coded: OneOf::new(step.values),
             own: constant(1u64 << step.at),
             sources: plan.constant(is_source),
@@ -94,7 +99,7 @@ impl Logic for Matcher {
         self.sees.next = self.arrival.val().comes
             && (self.here.val() & self.sources.val()).any()
             && self.is_control.val()
-            && self.literal.found.val();
+            && (self.literal.found.val() || (self.is_long_mark.val() && self.arrival.val().completes_mark));
         self.is_barred.next = (self.is_raw_text.val() && self.arrival.val().is_filler)
             || (self.is_control.val()
                 && ((self.heeds_specials.val() && self.arrival.val().is_special)

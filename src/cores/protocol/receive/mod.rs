@@ -9,6 +9,7 @@ mod payload;
 mod reader;
 mod receiver;
 
+pub(crate) use hunter::Character;
 pub(crate) use parsed::Closing;
 pub(super) use parsed::{ParsedSink, Picker};
 pub(crate) use reader::FrameReader;

@@ -4,11 +4,12 @@
 //! that starts the next frame, closes it at once.
 
 use super::holdback::Holdback;
-use super::hunter::SyncHunter;
+use super::hunter::{Character, SyncHunter};
 use super::matcher::{Arrival, Matcher, may_cut};
 use super::parsed::ParsedSource;
 use crate::Optimize;
 use crate::cores::parts::{Control, Register, Sink, Source};
+use crate::cores::protocol::Tempo;
 use crate::cores::protocol::coding::{Decoder, decoder};
 use crate::cores::protocol::plan::{Extent, Plan, Step, Steps};
 use crate::cores::protocol::sequencer::Sequencer;
@@ -27,12 +28,13 @@ part! {
         pub parsed: ParsedSource,
         /// `parsed.octet` is payload, though no step takes it.
         pub is_misfit: Signal<Out, Bit>,
-        pub stray: Source<Bits<8>>,
+        pub stray: Source<Character>,
         /// A character has turned out to be part of no frame.
         pub passes: Signal<Out, Bit>,
         clock: Signal<Local, Clock>,
         opener: Spotter,
         special: Spotter,
+        mark_end: Spotter,
         filler: Spotter,
         idle: Spotter,
         chainer: Spotter,
@@ -41,6 +43,8 @@ part! {
         at: Sequencer,
         step: Vec<Matcher>,
         text: Holdback,
+        is_cut_off: Signal<Local, Bit>,
+        meets_error: Signal<Local, Bit>,
         may_begin: Signal<Local, Bit>,
         arrival: Signal<Local, Arrival>,
         in_code: Signal<Local, Bit>,
@@ -73,20 +77,22 @@ part! {
         marks: Constant<Steps>,
         first: Constant<Steps>,
         last: Constant<Steps>,
-        /// The uncoded steps whose bytes something reads: those that are known by position, and the others.
+        /// The uncoded steps whose bytes something reads: those known by their position, and those known by their value.
         placed: Constant<Steps>,
-        sudden: Constant<Steps>,
+        spotted: Constant<Steps>,
         has_start: Constant<Bit>,
         can_chain: Constant<Bit>,
         has_coded_entry: Constant<Bit>,
         shares_flag: Constant<Bit>,
+        opener_repeats: Constant<Bit>,
+        is_on_line: Constant<Bit>,
         ends_in_silence: Constant<Bit>,
         opener_may_be_due: Constant<Bit>,
     }
 }
 
 impl Parser {
-    pub fn new(plan: &Plan, optimize: Optimize) -> Self {
+    pub fn new(plan: &Plan, optimize: Optimize, tempo: Tempo) -> Self {
         let (layout, has_start) = (plan.layout, plan.layout.start.is_some());
         let is_start = |step: &Step| has_start && step.at == 0;
         let restarts = |step: &Step| has_start && step.at > 0 && layout.restarts_at(step.field, step.offset);
@@ -95,10 +101,10 @@ impl Parser {
             !step.part.is_coded
                 && (step.part.in_payload || is_covered || matches!(step.part.form, Form::Check(_)))
         };
-        let is_sudden =
+        let is_spotted =
             |step: &Step| is_start(step) || plan.steps.iter().any(|earlier| may_cut(plan, step, earlier));
         let is_mark = |step: &Step| Some(step.field) == layout.mark() && step.offset == step.part.implied;
-        let is_fleeting =
+        let is_stateless =
             |step: &Step| is_mark(step) || (step.at == 0 && !step.is_decoded() && !step.is_text());
         let is_raw_text = |step: &Step| step.is_text() && !step.part.is_coded;
         let is_due = |opener: &u8| {
@@ -108,7 +114,8 @@ impl Parser {
         };
         assemble!(Parser {
             opener: Spotter::new(layout.openers()),
-            special: Spotter::new(&[layout.marks(), &layout.reserved].concat()),
+            special: Spotter::new(&[layout.lone_marks(), &layout.reserved].concat()),
+            mark_end: Spotter::new(if layout.mark_start().is_empty() { &[] } else { layout.marks() }),
             filler: Spotter::new(&layout.fillers),
             idle: Spotter::new(&if plan.can_chain() {
                 layout.idle_when_chained()
@@ -118,7 +125,7 @@ impl Parser {
             chainer: Spotter::new(layout.chains.as_slice()),
             decoder: decoder(&layout.code, &layout.fillers),
             hunter: SyncHunter::new(&layout.lead_in, layout.preamble()),
-            at: Sequencer::new(plan, plan.select(is_fleeting)),
+            at: Sequencer::new(plan, plan.select(is_stateless), tempo),
             step: plan.steps.iter().map(|step| Matcher::new(plan, step)).collect(),
             text: Holdback::new(plan, optimize),
             decoded: plan.constant(|step| step.is_decoded()),
@@ -129,13 +136,15 @@ impl Parser {
             cut_short: plan.constant(|step| step.part.cut_by.is_some() && !step.is_text()),
             marks: plan.constant(is_mark),
             last: plan.constant(|step| step.at + 1 == plan.steps.len() && step.extent == Extent::Byte),
-            placed: plan.constant(|step| is_read(step) && !is_sudden(step)),
-            sudden: plan.constant(|step| is_read(step) && is_sudden(step)),
+            placed: plan.constant(|step| is_read(step) && !is_spotted(step)),
+            spotted: plan.constant(|step| is_read(step) && is_spotted(step)),
             has_start: Constant::new(has_start),
             can_chain: Constant::new(plan.can_chain()),
             first: plan.constant(is_start),
             has_coded_entry: Constant::new(plan.select(|step| plan.is_entry(step) && step.is_decoded()) != 0),
             shares_flag: Constant::new(layout.shares_flag),
+            opener_repeats: Constant::new(layout.opener_repeats()),
+            is_on_line: Constant::new(tempo == Tempo::Line),
             ends_in_silence: Constant::new(layout.ends_in_silence()),
             opener_may_be_due: Constant::new(layout.openers().iter().any(is_due)),
         })
@@ -149,34 +158,38 @@ impl Logic for Parser {
         dff_setup!(self, clock, is_closing, will_chain, is_chained, is_damaged, had_error);
         Preview::link(&mut self.preview, &mut self.opener.preview);
         Preview::link(&mut self.preview, &mut self.special.preview);
+        Preview::link(&mut self.preview, &mut self.mark_end.preview);
         Preview::link(&mut self.preview, &mut self.filler.preview);
         Preview::link(&mut self.preview, &mut self.idle.preview);
         Preview::link(&mut self.preview, &mut self.chainer.preview);
         Preview::link(&mut self.preview, &mut self.decoder.preview);
         Preview::link(&mut self.preview, &mut self.hunter.preview);
         Preview::link(&mut self.preview, &mut self.text.preview);
-        Source::<Bits<8>>::link(&mut self.stray, &mut self.hunter.stray);
+        Source::<Character>::link(&mut self.stray, &mut self.hunter.stray);
         self.at.reading.clock.next = self.preview.clock.val();
         self.at.reading.enable.next = self.control.enable.val();
         self.at.rst.next = self.control.rst.val();
         self.hunter.rst.next = self.control.rst.val();
         Control::link(&mut self.control, &mut self.text.control);
-        self.at.rewinds.next = self.timeout.val();
-        self.at.skips_first.next = self.is_chained.q.val() && !self.timeout.val();
+        // On a line no character comes with a time-out, so the steps need not hear of one until the next clock.
+        self.is_cut_off.next = self.timeout.val() && !self.is_on_line.val();
+        self.at.rewinds.next = self.is_cut_off.val();
+        self.at.skips_first.next = self.is_chained.q.val() && !self.is_cut_off.val();
         self.at.skips_text.next = false;
         self.parsed.due.next = self.at.due.val();
         self.parsed.present.next = self.at.present.val();
 
         comment!("Where no opener is needed, any character but idle filling");
         comment!("begins a frame.");
-        self.may_begin.next = self.at.is_outside.val()
-            && (!self.has_start.val() || (self.is_chained.q.val() && !self.timeout.val()));
+        self.may_begin.next =
+            self.at.is_outside.val() && (!self.has_start.val() || self.at.skips_first.val());
         self.arrival.next.comes = self.sink.valid.val()
             && !(self.may_begin.val()
                 && self.idle.found.val()
                 && (self.at.skips_first.val() || !self.can_chain.val()));
         self.arrival.next.is_opener = self.opener.found.val();
-        self.arrival.next.is_special = self.special.found.val();
+        self.arrival.next.completes_mark = self.mark_end.found.val() && self.text.ends_in_mark_start.val();
+        self.arrival.next.is_special = self.special.found.val() || self.arrival.val().completes_mark;
         self.arrival.next.is_filler = self.filler.found.val();
         self.arrival.next.is_surplus = self.text.is_full.val();
         self.at.begins.next = self.arrival.val().comes && self.may_begin.val();
@@ -210,7 +223,8 @@ impl Logic for Parser {
         comment!("be anything else.");
         self.hunter.timeout.next = self.timeout.val();
         self.hunter.valid.next = self.sink.valid.val() && self.at.is_outside.val() && !self.may_begin.val();
-        self.hunter.octet.next = self.sink.beat.val();
+        self.hunter.character.next.octet = self.sink.beat.val();
+        self.hunter.character.next.has_error = self.has_error.val();
         self.hunter.is_opener.next = self.opener.found.val();
         self.passes.next = self.hunter.passes.val() || (self.sink.valid.val() && !self.arrival.val().comes);
         self.opens.next = self.sink.valid.val()
@@ -222,15 +236,15 @@ impl Logic for Parser {
                             && self.decoder.token.val().is_control))));
         if self.has_start.val() {
             self.at.taken.next =
-                self.takers.val().replace_bit(0, self.opens.val() && !self.shares_flag.val());
+                self.takers.val().replace_bit(0, self.opens.val() && !self.opener_repeats.val());
         } else {
             self.at.taken.next = self.takers.val();
         }
         self.is_misfit.next = self.refuses.val() && !self.opens.val();
 
         comment!("Pass its byte on.");
-        self.is_raw.next =
-            (self.at.here.val() & self.placed.val()).any() || (self.at.taken.val() & self.sudden.val()).any();
+        self.is_raw.next = (self.at.here.val() & self.placed.val()).any()
+            || (self.at.taken.val() & self.spotted.val()).any();
         if self.is_raw.val() {
             self.parsed.octet.next = self.sink.beat.val();
         } else {
@@ -244,7 +258,7 @@ impl Logic for Parser {
         } else {
             self.parsed.taken.next = self.at.taken.val();
         }
-        self.parsed.is_in_text.next = self.in_text.val() && !(self.at.taken.val() & self.sudden.val()).any();
+        self.parsed.is_in_text.next = self.in_text.val() && !(self.at.taken.val() & self.spotted.val()).any();
         self.at.reading.clear.next = self.parsed.clear.val();
         self.at.reading.step.next = self.at.taken.val();
         self.at.reading.octet.next = self.parsed.octet.val();
@@ -255,10 +269,10 @@ impl Logic for Parser {
         self.parsed.seen.next = self.text.seen.val();
         self.parsed.trailer.next = self.text.trailer.val();
 
-        self.at.stops.next = self.at.disagrees.val();
+        self.at.stops.next = self.at.lengths.val().disagrees || (self.timeout.val() && self.is_on_line.val());
 
         comment!("A character that no step takes breaks the frame off.");
-        self.breaks.next = self.at.disagrees.val()
+        self.breaks.next = self.at.lengths.val().disagrees
             || (!self.at.waits.val()
                 && (!self.at.is_outside.val() || self.may_begin.val())
                 && !self.at.taken.val().any());
@@ -269,8 +283,8 @@ impl Logic for Parser {
         self.parsed.close.valid.next =
             self.has_ended.val() || (self.at.in_frame.val() && (self.timeout.val() || self.opens.val()));
         self.parsed.close.beat.next.is_bad = self.is_damaged.q.val()
-            || self.at.is_faulty.val()
-            || self.at.falls_short.val()
+            || self.at.lengths.val().is_faulty
+            || self.at.lengths.val().falls_short
             || !(self.has_ended.val()
                 || (self.ends_in_silence.val()
                     && self.timeout.val()
@@ -279,8 +293,8 @@ impl Logic for Parser {
                     && !self.decoder.is_unfinished.val()));
         self.parsed.close.beat.next.had_character_error = self.had_error.q.val();
         self.parsed.close.beat.next.is_doomed =
-            self.at.in_frame.val() && (self.is_damaged.q.val() || self.at.is_faulty.val());
-        self.parsed.close.beat.next.is_too_long = self.at.is_too_long.val();
+            self.at.in_frame.val() && (self.is_damaged.q.val() || self.at.lengths.val().is_faulty);
+        self.parsed.close.beat.next.is_too_long = self.at.lengths.val().is_too_long;
         self.parsed.close.beat.next.timed_out =
             self.timeout.val() && !self.has_ended.val() && !self.ends_in_silence.val();
 
@@ -295,21 +309,22 @@ impl Logic for Parser {
                 && self.in_code.val()
                 && self.decoder.token.val().is_blemished
                 && !self.opens.val());
-        self.keeps_faults.next =
-            self.hunter.is_matching.val() || (!self.at.is_outside.val() && !self.opens.val());
+        self.keeps_faults.next = !self.at.is_outside.val() && !self.opens.val();
+        self.meets_error.next =
+            (self.sink.valid.val() && self.has_error.val()) || self.hunter.opens_damaged.val();
         if self.control.enable.val() {
             self.is_closing.d.next = self.breaks.val() || self.completes.val();
-            self.is_damaged.d.next = (self.sink.valid.val() && self.has_error.val())
+            self.is_damaged.d.next = self.meets_error.val()
                 || self.breaks.val()
                 || self.offends.val()
                 || (self.is_damaged.q.val() && self.keeps_faults.val());
-            self.had_error.d.next = (self.sink.valid.val() && self.has_error.val())
-                || (self.had_error.q.val() && self.keeps_faults.val());
+            self.had_error.d.next =
+                self.meets_error.val() || (self.had_error.q.val() && self.keeps_faults.val());
             if (self.at.taken.val() & self.marks.val()).any() {
                 self.will_chain.d.next = self.chainer.found.val();
             }
-            self.is_chained.d.next = (self.shares_flag.val() && (self.opens.val() || self.completes.val()))
-                || (self.completes.val() && self.will_chain.q.val())
+            self.is_chained.d.next = (self.opener_repeats.val() && self.opens.val())
+                || (self.completes.val() && (self.shares_flag.val() || self.will_chain.q.val()))
                 || (self.is_chained.q.val() && !self.timeout.val() && !self.at.begins.val());
         }
 

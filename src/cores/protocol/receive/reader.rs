@@ -1,9 +1,11 @@
 //! A receiver without its handshakes: characters in, and judged payloads out.
 
+use super::hunter::Character;
 use super::parsed::{Closing, ParsedSource, Picker};
 use super::parser::Parser;
 use super::payload::{PayloadByte, PayloadHolder};
-use crate::cores::parts::{Control, Delay, Register, Source, Stream};
+use crate::cores::parts::{Control, Delay, Register, Source};
+use crate::cores::protocol::Tempo;
 use crate::cores::protocol::check::{CheckTap, HeaderTap};
 use crate::cores::protocol::plan::Plan;
 use crate::model::protocol::layout::{Fields, Layout};
@@ -21,7 +23,7 @@ part! {
         pub source: Source<PayloadByte>,
         pub verdict: Source<Closing>,
         pub is_wrong_check: Signal<Out, Bit>,
-        pub stray: Source<Bits<8>>,
+        pub stray: Source<Character>,
         /// A character has turned out to be part of no frame.
         pub passes: Signal<Out, Bit>,
         /// The open frame's header has a wrong check.
@@ -35,17 +37,15 @@ part! {
         header: Vec<HeaderTap>,
         check_fails: Signal<Local, Bit>,
         payload: PayloadHolder,
+        is_on_line: Constant<Bit>,
     }
 }
 
 impl FrameReader {
-    pub fn new(layout: &Layout, optimize: Optimize) -> Result<Self, Error> {
-        Self::judging_early(layout, Fields::default(), optimize)
-    }
-
-    /// The checks in `headers` are judged as soon as they are in. The reader must then be reset after each bad frame.
-    pub fn judging_early(layout: &Layout, headers: Fields, optimize: Optimize) -> Result<Self, Error> {
-        let (plan, stage) = (Plan::to_receive(layout), optimize.choose(1, 0));
+    /// The checks in `headers` are judged as soon as they are in. With any, the reader must be reset after each bad frame.
+    pub fn new(layout: &Layout, headers: Fields, optimize: Optimize, tempo: Tempo) -> Result<Self, Error> {
+        // What follows a reader on a line decides much in one clock, so there the verdict always comes from a register.
+        let (plan, stage) = (Plan::to_receive(layout), optimize.choose(1, usize::from(tempo == Tempo::Line)));
         let taps = layout
             .checks()
             .map(|(field, checked)| Ok((field, CheckTap::new(&plan, field, checked, optimize)?)));
@@ -54,7 +54,8 @@ impl FrameReader {
         let (early, taps): (Vec<_>, Vec<_>) = taps.into_iter().partition(|(field, _)| headers.has(*field));
         Ok(assemble!(FrameReader {
             taken: Delay::new(1),
-            parser: Parser::new(&plan, optimize),
+            parser: Parser::new(&plan, optimize, tempo),
+            is_on_line: Constant::new(tempo == Tempo::Line),
             picker: Picker::new(&plan, |step| step.part.in_payload, layout.held_back()),
             tap: taps.into_iter().map(|(_, tap)| tap.with_latency(checking + stage)).collect(),
             header: early
@@ -90,10 +91,15 @@ impl Logic for FrameReader {
             self.is_damaged.d.next = self.has_error.val();
             self.times_out.d.next = self.timeout.val();
         }
-        Stream::join(&mut self.taken.source, &mut self.parser.sink);
+        self.parser.sink.valid.next = self.taken.source.valid.val();
+        if self.is_on_line.val() {
+            self.parser.sink.beat.next = self.octet.val();
+        } else {
+            self.parser.sink.beat.next = self.taken.source.beat.val();
+        }
         self.parser.has_error.next = self.is_damaged.q.val();
         self.parser.timeout.next = self.times_out.q.val();
-        Source::<Bits<8>>::link(&mut self.stray, &mut self.parser.stray);
+        Source::<Character>::link(&mut self.stray, &mut self.parser.stray);
 
         self.passes.next = self.parser.passes.val();
 

@@ -3,7 +3,9 @@
 use super::payload::PayloadByte;
 use super::reader::FrameReader;
 use crate::cores::parts::{Hint, Pace, Register, SkidBuffer, Stream};
+use crate::cores::protocol::Tempo;
 use crate::model::protocol::Protocol;
+use crate::model::protocol::layout::Fields;
 use crate::{Error, Optimize, Role};
 use rust_hdl::prelude::*;
 
@@ -72,7 +74,7 @@ impl Receiver {
     /// As for [`new`](Self::new).
     pub fn optimized(optimize: Optimize, protocol: &Protocol) -> Result<Self, Error> {
         Ok(assemble!(Receiver {
-            reader: FrameReader::new(&protocol.layout, optimize)?,
+            reader: FrameReader::new(&protocol.layout, Fields::default(), optimize, Tempo::Stream)?,
             skid: SkidBuffer::of(optimize),
             registers_strays: Constant::new(optimize == Optimize::Speed),
             hint: Hint::for_profile(optimize),
@@ -119,14 +121,14 @@ impl Logic for Receiver {
         self.status_bad.next = self.bad.q.val();
         self.is_stray.d.next = self.skid.pace.enable.val() && self.reader.stray.valid.val();
         if self.skid.pace.enable.val() {
-            self.stray.d.next = self.reader.stray.beat.val();
+            self.stray.d.next = self.reader.stray.beat.val().octet;
         }
         if self.registers_strays.val() {
             self.stray_valid.next = self.is_stray.q.val();
             self.stray_data.next = self.stray.q.val();
         } else {
             self.stray_valid.next = self.skid.pace.enable.val() && self.reader.stray.valid.val();
-            self.stray_data.next = self.reader.stray.beat.val();
+            self.stray_data.next = self.reader.stray.beat.val().octet;
         }
 
         Stream::join(&mut self.reader.source, &mut self.skid.sink);

@@ -1,7 +1,10 @@
 //! The sending side.
 
+mod chooser;
 mod composer;
-mod cue;
+mod judge;
+mod roles;
 mod transmitter;
+mod turn;
 
 pub use transmitter::Transmitter;

@@ -1,7 +1,9 @@
 //! Frames payloads for a protocol.
 
-use super::composer::{Composer, Offer};
+use super::composer::Composer;
+use super::judge::Offer;
 use crate::cores::parts::{Delay, FrameFifo, Hint, Pace, Register, SkidBuffer, Stream, bits_for};
+use crate::cores::protocol::Tempo;
 use crate::cores::protocol::check::{CheckInserter, Symbol};
 use crate::cores::protocol::coding::{Encoder, Outgoing, encoder};
 use crate::cores::protocol::plan::Plan;
@@ -41,6 +43,8 @@ crate::ports! {
         /// One clock for each payload that is marked, or that the protocol cannot carry.
         pub status_bad: Signal<Out, Bit>,
         ..
+        /// One clock for each payload of which no character will go out.
+        pub(crate) drops: Signal<Out, Bit>,
         ready: Register<Bit>,
         opener: OneOf,
         idle: OneOf,
@@ -82,13 +86,17 @@ impl Transmitter {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn optimized(optimize: Optimize, protocol: &Protocol) -> Result<Self, Error> {
-        let layout = &*protocol.layout;
+        Self::at(Tempo::Stream, optimize, protocol)
+    }
+
+    pub(crate) fn at(tempo: Tempo, optimize: Optimize, protocol: &Protocol) -> Result<Self, Error> {
+        let (layout, is_on_line) = (&*protocol.layout, tempo == Tempo::Line);
         let (first, is_coded) = (&layout.fields[layout.first()], layout.code != LineCode::Raw);
         let inserters =
             layout.checks().map(|(field, checked)| CheckInserter::new(layout, field, checked, optimize));
         let inserters = inserters.collect::<Result<Vec<_>, _>>()?;
         // A refused frame ends with the byte that showed it to be too long.
-        let longest = layout.stored_limit().map(|limit| limit + 1).or(layout.longest_payload());
+        let longest = protocol.stored_limit().map(|limit| limit + 1).or(layout.longest_payload());
         let longest_stored =
             longest.filter(|_| layout.withholds).map_or(0, |payload| layout.longest_frame(payload));
         Ok(assemble!(Transmitter {
@@ -97,19 +105,23 @@ impl Transmitter {
             closer: OneOf::new(layout.marks()),
             special: OneOf::new(&layout.specials()),
             chainer: OneOf::new(layout.chains.as_slice()),
-            inlet: SkidBuffer::without_spare_if_small(optimize),
-            composer: Composer::new(&Plan::to_send(layout)),
+            inlet: if is_on_line {
+                SkidBuffer::at_half_rate()
+            } else {
+                SkidBuffer::without_spare_if_small(optimize)
+            },
+            composer: Composer::new(&Plan::to_send(layout), protocol.stored_limit(), tempo),
             ordered: Delay::new(optimize.choose(1, usize::from(is_coded && inserters.is_empty()))),
             inserter: inserters,
             encoder: encoder(&layout.code),
             spelt: Delay::new(optimize.choose(usize::from(is_coded), 0)),
-            skid: SkidBuffer::of(optimize),
+            skid: if is_on_line { SkidBuffer::at_half_rate() } else { SkidBuffer::of(optimize) },
             fifo: FrameFifo::new(
                 bits_for((longest_stored + usize::from(layout.text.is_some())).max(2) - 1),
                 true
             ),
             anything_leads: Constant::new(first.values(0).is_empty()),
-            has_spare: Constant::new(optimize == Optimize::Speed),
+            has_spare: Constant::new(optimize == Optimize::Speed && !is_on_line),
             withholds: Constant::new(layout.withholds),
             hint: Hint::for_profile(optimize),
             _stores_blocks: layout.code.delimiter().is_some(),
@@ -185,6 +197,7 @@ impl Logic for Transmitter {
         self.encoder.sink.beat.next.last = self.filled.val().last;
         self.encoder.sink.beat.next.is_withheld = self.filled.val().is_withheld;
         self.encoder.is_coded.next = self.filled.val().is_coded;
+        self.encoder.ends_code.next = self.filled.val().ends_code;
         Stream::join(&mut self.encoder.source, &mut self.spelt.sink);
         Stream::join(&mut self.spelt.source, &mut self.skid.sink);
 
@@ -196,6 +209,8 @@ impl Logic for Transmitter {
             && self.skid.source.beat.val().last
             && !self.skid.source.beat.val().is_withheld;
         self.fifo.discard.next = self.is_stored.val() && self.skid.source.beat.val().is_withheld;
+        self.drops.next = (self.encoder.pace.enable.val() && self.composer.rejects.val())
+            || (self.withholds.val() && self.fifo.discard.val());
         self.fifo.tready.next = self.m_axis_tready.val();
         if self.withholds.val() {
             self.skid.tready.next = !self.fifo.is_full.val();

@@ -14,13 +14,13 @@ part! {
         pub holds: Signal<Out, Bit>,
         clock: Signal<Local, Clock>,
         differs: Signal<Local, Bit>,
-        has_differed: Register<Bit>,
+        /// For each of the field's earlier bytes.
+        has_differed: Vec<Register<Bit>>,
         is_met: Register<Bit>,
         /// For each of the field's bytes, the last first.
         steps: Vec<Constant<Steps>>,
         masks: Vec<Constant<Bits<8>>>,
         values: Vec<Constant<Bits<8>>>,
-        earlier: Constant<Steps>,
         is_equal: Constant<Bit>,
         is_of_atr: Constant<Bit>,
         label: Label,
@@ -39,9 +39,9 @@ impl Condition {
         };
         let bytes_of = |bits: u32| steps.iter().map(|step| constant(bits >> weight(step) & 0xff)).collect();
         assemble!(Condition {
+            has_differed: steps[1..].iter().map(|_| Register::default()).collect(),
             masks: bytes_of(when.mask),
             values: bytes_of(when.value),
-            earlier: plan.constant(|step| step.field == when.field && step.at < steps[0].at),
             steps: steps.iter().map(|step| constant(1u64 << step.at)).collect(),
             is_equal: Constant::new(when.is_equal),
             is_of_atr: Constant::new(subject.form == Form::Atr),
@@ -59,7 +59,7 @@ impl Logic for Condition {
     #[hdl_gen]
     fn update(&mut self) {
         self.clock.next = self.reading.clock.val();
-        dff_setup!(self, clock, has_differed, is_met);
+        dff_setup!(self, clock, is_met);
         if self.is_of_atr.val() {
             self.holds.next = self.names_other_protocol.val() != self.is_equal.val();
         } else {
@@ -68,15 +68,18 @@ impl Logic for Condition {
 
         self.differs.next = (self.reading.octet.val() & self.masks[0].val()) != self.values[0].val();
         for n in 1..self.steps.len() {
-            if (self.reading.step.val() & self.steps[n].val()).any() {
-                self.differs.next = (self.reading.octet.val() & self.masks[n].val()) != self.values[n].val();
+            self.differs.next = self.differs.val() || self.has_differed[n - 1].q.val();
+            self.has_differed[n - 1].clock.next = self.clock.val();
+            if self.reading.enable.val() && (self.reading.step.val() & self.steps[n].val()).any() {
+                self.has_differed[n - 1].d.next =
+                    (self.reading.octet.val() & self.masks[n].val()) != self.values[n].val();
+            } else {
+                self.has_differed[n - 1].d.next = self.has_differed[n - 1].q.val();
             }
         }
         if self.reading.enable.val() {
-            self.has_differed.d.next = (self.has_differed.q.val() && !self.reading.clear.val())
-                || ((self.reading.step.val() & self.earlier.val()).any() && self.differs.val());
             if (self.reading.step.val() & self.steps[0].val()).any() {
-                self.is_met.d.next = (self.differs.val() || self.has_differed.q.val()) != self.is_equal.val();
+                self.is_met.d.next = self.differs.val() != self.is_equal.val();
             } else if self.reading.clear.val() {
                 self.is_met.d.next = false;
             }

@@ -8,6 +8,19 @@ use crate::cores::protocol::plan::{Plan, Step, Steps};
 use crate::model::protocol::layout::{self, Length};
 use rust_hdl::prelude::*;
 
+/// What is wrong with a frame's lengths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(in crate::cores::protocol) struct Findings {
+    /// A length is one that the protocol forbids, or its span has had more bytes than it gave.
+    pub is_faulty: Bit,
+    /// A length is over its limit.
+    pub is_too_long: Bit,
+    /// A span has had fewer bytes than its length gave.
+    pub falls_short: Bit,
+    /// The byte that is being read contradicts an earlier length.
+    pub disagrees: Bit,
+}
+
 part! {
     /// Puts one byte of a length into its place.
     struct LengthByte {
@@ -27,6 +40,8 @@ part! {
         shift: Constant<Bits<8>>,
         mask: Constant<Bits<32>>,
         kept: Constant<Bits<32>>,
+        /// The bits that are held to the limit at this byte.
+        judged: Constant<Bits<32>>,
         reaches_least: AtLeast,
         exceeds_least: AtLeast,
         exceeds_most: AtLeast,
@@ -38,7 +53,11 @@ part! {
 
 impl LengthByte {
     fn new(plan: &Plan, step: &Step, length: Length, least: usize, may_repeat: bool) -> Self {
+        // A transmitter that cannot take a byte back must know at once that it makes the length too great.
+        let is_judged = step.offset + 1 == length.bytes || (plan.is_for_sending && !plan.layout.withholds);
+        let so_far = (0..=step.offset).fold(0, |bits, offset| bits | length.share(offset, 0xff));
         assemble!(LengthByte {
+            judged: constant(if is_judged { so_far } else { 0 }),
             own: constant(1u64 << step.at),
             weight: constant(length.weight(step.offset)),
             shift: constant(length.mask.trailing_zeros()),
@@ -66,10 +85,10 @@ impl Logic for LengthByte {
         self.completes.next = self.is_last.val() && self.is_read.val();
         self.reaches_least.value.next = self.value.val();
         self.exceeds_least.value.next = self.value.val();
-        self.exceeds_most.value.next = self.value.val();
+        self.exceeds_most.value.next = self.value.val() & self.judged.val();
         self.is_too_short.next = self.completes.val() && !self.reaches_least.holds.val();
         self.leaves_nothing.next = self.completes.val() && !self.exceeds_least.holds.val();
-        self.is_too_long.next = self.completes.val() && self.exceeds_most.holds.val();
+        self.is_too_long.next = self.is_read.val() && self.exceeds_most.holds.val();
     }
 }
 
@@ -81,10 +100,8 @@ part! {
         pub is_given: Signal<Out, Bit>,
         /// That leaves no more bytes for an open field.
         pub is_spent: Signal<Out, Bit>,
-        pub is_faulty: Signal<Out, Bit>,
-        pub is_too_long: Signal<Out, Bit>,
-        pub falls_short: Signal<Out, Bit>,
-        pub disagrees: Signal<Out, Bit>,
+        pub found: Signal<Out, Findings>,
+        disagrees: Signal<Local, Bit>,
         clock: Signal<Local, Clock>,
         least: Signal<Local, Bits<32>>,
         counts: Signal<Local, Bit>,
@@ -171,10 +188,10 @@ impl Logic for Count {
         } else {
             self.is_spent.next = self.has_finished.q.val();
         }
-        self.is_too_long.next = self.was_too_long.q.val();
+        self.found.next.is_too_long = self.was_too_long.q.val();
         self.is_given.next = self.is_sure.val() || self.has_length.q.val();
-        self.falls_short.next = !self.is_alone.val() && self.has_length.q.val() && !self.is_spent.val();
-        self.is_faulty.next = self.has_fault.q.val()
+        self.found.next.falls_short = !self.is_alone.val() && self.has_length.q.val() && !self.is_spent.val();
+        self.found.next.is_faulty = self.has_fault.q.val()
             || (self.varies.val() && self.has_length.q.val() && (self.left.q.val() < self.least.val()));
 
         comment!("Load the length, and count it down.");
@@ -204,6 +221,7 @@ impl Logic for Count {
             self.differs.next = self.differs.val() || self.bytes[n].differs.val();
         }
         self.disagrees.next = self.differs.val() && self.has_length.q.val();
+        self.found.next.disagrees = self.disagrees.val();
         if self.reading.enable.val() {
             self.left.d.next = self.next_left.val();
             self.was_too_long.d.next =

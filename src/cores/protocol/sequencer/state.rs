@@ -10,11 +10,9 @@ part! {
     pub(super) struct State {
         pub reading: Reading,
         pub rst: Signal<In, Bit>,
-        pub is_present: Signal<In, Bit>,
         pub is_over: Signal<In, Bit>,
         pub is_due: Signal<In, Bit>,
         pub is_here: Signal<In, Bit>,
-        pub is_ahead: Signal<In, Bit>,
         pub stays: Signal<In, Bit>,
         pub comes_next: Signal<In, Bit>,
         /// The next byte is this step's, unless the step is over.
@@ -25,17 +23,18 @@ part! {
         state: Register<Bit>,
         bytes: Vec<Timer>,
         own: Constant<Steps>,
-        is_fleeting: Constant<Bit>,
+        /// A frame can wait at it, so it needs its flip-flop.
+        is_kept: Constant<Bit>,
         label: Label,
     }
 }
 
 impl State {
-    pub fn new(plan: &Plan, step: &Step, is_fleeting: bool) -> Self {
+    pub fn new(plan: &Plan, step: &Step, is_kept: bool) -> Self {
         assemble!(State {
             bytes: if let Extent::Run(bytes) = step.extent { vec![Timer::new(bytes - 1)] } else { vec![] },
             own: constant(1u64 << step.at),
-            is_fleeting: Constant::new(is_fleeting),
+            is_kept: Constant::new(is_kept),
             label: plan.label(step),
         })
     }
@@ -45,7 +44,7 @@ impl Logic for State {
     #[hdl_gen]
     fn update(&mut self) {
         self.state.clock.next = self.reading.clock.val();
-        self.is_next.next = self.state.q.val() && !self.is_fleeting.val();
+        self.is_next.next = self.state.q.val() && self.is_kept.val();
         self.is_filled.next = false;
         for n in 0..self.bytes.len() {
             self.bytes[n].clock.next = self.reading.clock.val();

@@ -1,97 +1,19 @@
 //! Version 2 of the protocol file: a list of fields.
 
-use super::{Entry, Source, integer};
+use super::table::{Table, hex_list, inline, order_name};
+use super::{Entry, Source};
 use crate::Error;
+use crate::model::Check;
 use crate::model::protocol::field::{FRAME_CHOICES, Field, FieldList, When};
-use crate::model::protocol::layout::Layout;
+use crate::model::protocol::layout::{Layout, StandIn};
 use crate::model::protocol::{Description, LineCode, Protocol};
-use crate::model::{ByteOrder, Check};
 use toml::Spanned;
 use toml::de::DeValue;
 
-const FIELD_KEYS: [&str; 16] = [
-    "name", "is", "repeats", "one-of", "payload", "counts", "bytes", "mask", "max", "also-counts", "check",
-    "covers", "skips", "order", "atr", "when",
+const FIELD_KEYS: [&str; 17] = [
+    "name", "is", "repeats", "at-least", "one-of", "payload", "counts", "bytes", "mask", "max",
+    "also-counts", "check", "covers", "skips", "order", "atr", "when",
 ];
-
-/// An inline table, and how to name it in a message.
-struct Table<'a> {
-    source: &'a Source<'a>,
-    entries: Vec<Entry<'a>>,
-    offset: usize,
-    owner: String,
-}
-
-impl<'a> Table<'a> {
-    fn new(
-        source: &'a Source,
-        value: &'a DeValue,
-        offset: usize,
-        owner: String,
-        keys: &[&str],
-        example: &str,
-    ) -> Result<Self, Error> {
-        let table = value
-            .as_table()
-            .ok_or_else(|| source.at(offset, &format!("{owner} must be a table, like {example}")))?;
-        let entries = super::entries(table);
-        if let Some((key, offset, _)) = entries.iter().find(|(key, ..)| !keys.contains(key)) {
-            let unknown =
-                Error::nearest("key", key, keys.iter().copied(), &format!("Choose from {}", keys.join(", ")));
-            return Err(source.at(*offset, &format!("in {owner}, {unknown}")));
-        }
-        Ok(Self { source, entries, offset, owner })
-    }
-
-    fn refuse(&self, reason: &str) -> Error {
-        self.source.at(self.offset, &format!("{} {reason}", self.owner))
-    }
-
-    fn read<T>(
-        &self,
-        key: &str,
-        takes: &str,
-        read: impl FnOnce(&'a DeValue) -> Option<T>,
-    ) -> Result<Option<T>, Error> {
-        let Some((_, offset, value)) = self.entries.iter().find(|entry| entry.0 == key) else {
-            return Ok(None);
-        };
-        read(value)
-            .map(Some)
-            .ok_or_else(|| self.source.at(*offset, &format!("in {}, {key} takes {takes}", self.owner)))
-    }
-
-    fn text(&self, key: &str) -> Result<Option<String>, Error> {
-        self.read(key, "text in quotes", |value| value.as_str().map(|text| text.trim().to_owned()))
-    }
-
-    fn number<T: TryFrom<i64>>(&self, key: &str) -> Result<Option<T>, Error> {
-        self.read(key, "a whole number that fits it, such as 2 or 0x7f", |value| {
-            integer(value)?.try_into().ok()
-        })
-    }
-
-    fn truth(&self, key: &str) -> Result<Option<bool>, Error> {
-        self.read(key, "true or false", |value| value.as_bool())
-    }
-
-    fn bytes(&self, key: &str) -> Result<Option<Vec<u8>>, Error> {
-        let byte = |value: &DeValue| u8::try_from(integer(value)?).ok();
-        self.read(key, "bytes, written like [0x02, 0x03]", |value| match value.as_array() {
-            Some(items) => items.iter().map(|item| byte(item.get_ref())).collect(),
-            None => byte(value).map(|byte| vec![byte]),
-        })
-    }
-
-    fn inner(&self, key: &str, keys: &[&str], example: &str) -> Result<Option<Self>, Error> {
-        let entry = self.entries.iter().find(|entry| entry.0 == key);
-        entry
-            .map(|(_, offset, value)| {
-                Self::new(self.source, value, *offset, format!("{}'s {key}", self.owner), keys, example)
-            })
-            .transpose()
-    }
-}
 
 fn field(source: &Source, item: &Spanned<DeValue>) -> Result<Field, Error> {
     let name = item.get_ref().get("name").and_then(|name| name.get_ref().as_str());
@@ -105,11 +27,6 @@ fn field(source: &Source, item: &Spanned<DeValue>) -> Result<Field, Error> {
         "{ name = \"data\", bytes = 4 }",
     )?;
     let check = table.text("check")?.map(|name| name.parse::<Check>());
-    let order = |value: &DeValue| {
-        [ByteOrder::Big, ByteOrder::Little]
-            .into_iter()
-            .find(|order| value.as_str() == Some(order_name(*order)))
-    };
     let when = table.inner("when", &["field", "mask", "is", "is-not"], "{ field = \"type\", is = 0x01 }")?;
     Ok(Field {
         name: table
@@ -117,6 +34,7 @@ fn field(source: &Source, item: &Spanned<DeValue>) -> Result<Field, Error> {
             .ok_or_else(|| table.refuse("has no name; add one, like name = \"data\""))?,
         is: table.bytes("is")?,
         repeats: table.number("repeats")?,
+        at_least: table.number("at-least")?,
         one_of: table.bytes("one-of")?,
         payload: table.truth("payload")?,
         counts: table.text("counts")?,
@@ -127,7 +45,7 @@ fn field(source: &Source, item: &Spanned<DeValue>) -> Result<Field, Error> {
         check: check.transpose().map_err(|error| table.refuse(&format!("has a wrong check: {error}")))?,
         covers: table.text("covers")?,
         skips: table.bytes("skips")?,
-        order: table.read("order", "\"big\" or \"little\"", order)?,
+        order: table.order()?,
         atr: table.truth("atr")?.filter(|is_atr| *is_atr),
         when: when.as_ref().map(condition).transpose()?,
     })
@@ -187,6 +105,14 @@ fn coding(source: &Source, (_, offset, value): Entry) -> Result<(LineCode, Strin
     }
 }
 
+fn stand_in(source: &Source, (_, offset, value): Entry) -> Result<StandIn, Error> {
+    let example = "{ mask = 0x01, is = 0x01, byte = 0x50 }";
+    let table = Table::new(source, value, offset, "stand-in".into(), &["mask", "is", "byte"], example)?;
+    let lacking = || table.refuse(&format!("needs is and byte, like {example}"));
+    let (value, byte) = table.number("is")?.zip(table.number("byte")?).ok_or_else(lacking)?;
+    Ok(StandIn { mask: table.number("mask")?.unwrap_or(0xff), value, byte })
+}
+
 /// `entries` are those after the version.
 pub(super) fn read(source: &Source, entries: &[Entry]) -> Result<Protocol, Error> {
     let (mut list, mut offsets) = (FieldList::default(), vec![]);
@@ -200,11 +126,15 @@ pub(super) fn read(source: &Source, entries: &[Entry]) -> Result<Protocol, Error
                 return Err(source.at(offset, "fields takes a list, like [{ name = \"data\", bytes = 4 }]"));
             }
             ("coding", _) => list.coding = Some(coding(source, entry)?),
+            ("stand-in", _) => list.stand_in = Some(stand_in(source, entry)?),
             _ if FRAME_CHOICES.contains(&key) => source.choose(&mut list.choices, entry)?,
             _ => {
                 let advice = "In version 2 the fields say the rest; `lrc list protocols NAME --fields` prints a file to start from";
-                let unknown =
-                    Error::nearest("key", key, FRAME_CHOICES.into_iter().chain(["fields", "coding"]), advice);
+                let keys = FRAME_CHOICES
+                    .into_iter()
+                    .chain(super::usage::KEYS)
+                    .chain(["fields", "coding", "stand-in"]);
+                let unknown = Error::nearest("key", key, keys, advice);
                 return Err(source.at(offset, &unknown.to_string()));
             }
         }
@@ -213,21 +143,6 @@ pub(super) fn read(source: &Source, entries: &[Entry]) -> Result<Protocol, Error
         let of_key = |key: &str| entries.iter().find(|entry| entry.0 == key).map_or(0, |entry| entry.1);
         source.at(flaw.place.map_or_else(of_key, |field| offsets[field]), &list.explain(&flaw))
     })
-}
-
-fn order_name(order: ByteOrder) -> &'static str {
-    if order == ByteOrder::Big { "big" } else { "little" }
-}
-
-fn hex_list(bytes: &[u8]) -> String {
-    format!("[{}]", bytes.iter().map(|byte| format!("{byte:#04x}")).collect::<Vec<_>>().join(", "))
-}
-
-fn inline(keys: impl IntoIterator<Item = (&'static str, String)>) -> String {
-    format!(
-        "{{ {} }}",
-        keys.into_iter().map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")
-    )
 }
 
 impl Field {
@@ -244,6 +159,7 @@ impl Field {
             Some(quoted(&self.name)),
             self.is.as_deref().map(hex_list),
             number(self.repeats),
+            number(self.at_least),
             self.one_of.as_deref().map(hex_list),
             self.payload.map(|truth| truth.to_string()),
             self.counts.as_ref().map(quoted),
@@ -276,6 +192,10 @@ pub(super) fn write(list: &FieldList, layout: &Layout) -> String {
     }
     let mut text: String =
         choices.in_toml().into_iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
+    if let Some(StandIn { mask, value, byte }) = list.stand_in {
+        let keys = [("mask", mask), ("is", value), ("byte", byte)];
+        text += &format!("stand-in = {}\n", inline(keys.map(|(key, byte)| (key, format!("{byte:#04x}")))));
+    }
     let code = &layout.code;
     let mut coding = vec![
         ("kind", format!("{:?}", code.name())),

@@ -1,12 +1,15 @@
 //! A protocol as a TOML file. Version 1 has choices, and version 2 a list of fields.
 
 mod fields;
+mod table;
+mod usage;
 
 use super::origin::{CUSTOM, Origin};
 use super::{CHOICES, Description, Mistake, Protocol};
 use crate::Error;
 use crate::text::utf16_order;
 use std::path::Path;
+use table::Table;
 use toml::de::{DeTable, DeValue};
 
 /// A description is a few dozen lines, so anything longer is some other file.
@@ -53,7 +56,7 @@ impl Source<'_> {
     fn read_choices(&self, entries: &[Entry]) -> Result<(Description, Option<Protocol>), Error> {
         let (mut base, mut description) = (None, Description::new());
         for entry @ (key, offset, _) in entries.iter().copied() {
-            let names = || CHOICES.iter().map(|choice| choice.name).chain(["protocol"]);
+            let names = || CHOICES.iter().map(|choice| choice.name).chain(["protocol"]).chain(usage::KEYS);
             if key == "protocol" {
                 base = Some(
                     self.text_of(entry)?
@@ -104,13 +107,23 @@ impl Protocol {
         })?;
         let (version, rest): (Vec<_>, Vec<_>) =
             entries(table.get_ref()).into_iter().partition(|entry| entry.0 == "version");
+        let (usage, rest): (Vec<_>, Vec<_>) =
+            rest.into_iter().partition(|entry| usage::KEYS.contains(&entry.0));
+        let stated = || usage::read(&Table::of_file(&source, usage.clone()));
         match version.first().map(|(_, offset, value)| (*offset, integer(value))) {
             Some((_, Some(1))) => {
-                let (description, base) = source.read_choices(&rest)?;
-                let protocol = if knows_names { description.on(base.as_ref()) } else { Self::of_choices(CUSTOM, description.clone(), &description) };
+                let ((description, base), stated) = (source.read_choices(&rest)?, stated()?);
+                let protocol = match &base {
+                    Some(base) => description.on(Some(base)).map(|dialect| dialect.stating(&stated)),
+                    None if knows_names => description.alone(&stated),
+                    None => Self::of_choices(CUSTOM, description.clone(), &description).map(|own| own.stating(&stated)),
+                };
                 protocol.map_err(|mistake| source.locate(&rest, mistake))
             }
-            Some((_, Some(2))) => fields::read(&source, &rest).map(|protocol| if knows_names { protocol.under_its_name() } else { protocol }),
+            Some((_, Some(2))) => {
+                let own = fields::read(&source, &rest)?.stating(&stated()?);
+                Ok(if knows_names { own.under_its_frames_name() } else { own })
+            }
             Some((offset, _)) => Err(source.at(offset, "this lrc-hdl reads only versions 1 and 2; write one of those, or upgrade")),
             None => Err(source.at(0, "the file has no version; begin it with version = 2 if it lists fields, and otherwise with version = 1")),
         }
@@ -147,12 +160,19 @@ impl Protocol {
             let is_shown = !choice.is_default || ["end", "check", "length-offset"].contains(&choice.name);
             text += &format!("{}{} = {}\n", if is_shown { "" } else { "# " }, choice.name, choice.toml);
         }
-        text
+        text + &usage::write(&self.usage)
     }
 
     /// This protocol as a file of version 2, which lists its fields.
     pub fn to_fields_toml(&self) -> String {
-        self.heading(2) + &fields::write(&self.origin.list(), &self.layout)
+        self.heading(2) + &usage::write(&self.usage) + &fields::write(&self.origin.list(), &self.layout)
+    }
+
+    /// The keys of that file on which a circuit depends, as one line.
+    pub(crate) fn signature(&self) -> String {
+        let keys =
+            usage::write(&self.usage.of_the_line()) + &fields::write(&self.origin.list(), &self.layout);
+        format!("version = 2{}", keys.replace('\n', ""))
     }
 
     fn heading(&self, version: usize) -> String {

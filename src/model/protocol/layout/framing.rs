@@ -2,12 +2,12 @@
 
 use super::refusals::check_choices;
 use super::resolve::{Checking, Flaw, parts, require, require_of, span};
-use super::{Count, Fields, Form, Layout, Part, Text};
+use super::{Count, Fields, Form, Layout, Part, StandIn, Text};
 use crate::model::protocol::field::FieldList;
 use crate::model::protocol::line_code::LineCode;
 use crate::model::uart::Format;
 
-const MOST_HELD: usize = 16;
+pub(super) const MOST_HELD: usize = 16;
 
 /// By default a transmitter stores a frame of up to this many characters, which is one block RAM.
 const CHEAPLY_STORED: usize = 512;
@@ -22,6 +22,13 @@ impl Layout {
         let coded = || span(&list.fields, &coded).map_err(|reason| Flaw { place: Err("coding"), reason });
         let choices = &list.choices;
         check_choices(choices)?;
+        let for_reply = |byte: &u8| StandIn { mask: 1, value: 1, byte: *byte };
+        let has_reply_stand_in = choices.reply_stand_in.iter().flatten().next().is_some();
+        require_of(
+            !has_reply_stand_in || list.stand_in.is_none(),
+            "reply-stand-in",
+            "cannot go with stand-in; keep one",
+        )?;
         let mut layout = Self {
             fields: parts(&list.fields, &coded)?,
             code,
@@ -34,7 +41,7 @@ impl Layout {
             chains: choices.chaining_closer.iter().flatten().next().copied(),
             fillers: choices.fillers.clone().unwrap_or_default(),
             reserved: choices.reserved.clone().unwrap_or_default(),
-            stand_in: choices.reply_stand_in.iter().flatten().next().copied(),
+            stand_in: choices.reply_stand_in.iter().flatten().next().map(for_reply).or(list.stand_in),
             cr_optional: choices.cr_optional == Some(true),
             withholds: false,
             max_payload: choices.max_payload.filter(|most| *most > 0),
@@ -42,6 +49,7 @@ impl Layout {
         };
         layout.check_outline()?;
         layout.find_start()?;
+        layout.check_preamble(list.fields[0].at_least.is_some())?;
         layout.find_counts()?;
         layout.find_text(choices.min_payload.unwrap_or(1))?;
         layout.find_code_ends()?;
@@ -50,6 +58,7 @@ impl Layout {
         layout.check_coverage()?;
         layout.check_special_characters()?;
         layout.settle_storing(choices.withhold)?;
+        layout.find_long_mark();
         Ok(layout)
     }
 
@@ -68,8 +77,11 @@ impl Layout {
 
     fn find_start(&mut self) -> Checking {
         let first = self.preamble().len();
-        if first == 1 {
-            self.fields[0].implied = self.fields[0].size().unwrap_or(0);
+        if let Form::Preamble { byte, repeats, at_least } = self.fields[0].form {
+            // With no constant after it, the last byte that it must have is the opener.
+            let opens = usize::from(at_least > 0 && !is_literal(&self.fields[first]));
+            (self.fields[0].implied, self.lead_in) = (repeats - opens, vec![byte; at_least - opens]);
+            self.start = (opens == 1).then_some(0);
         }
         if is_literal(&self.fields[first]) {
             let start = self.control_after_escape(first).unwrap_or(first);
@@ -83,21 +95,7 @@ impl Layout {
         require(
             self.lead_in.len() < 8,
             first,
-            "makes a sync of over eight bytes; move some to a field of their own",
-        )?;
-        let is_clear =
-            !self.lead_in.is_empty() || self.preamble().iter().all(|byte| !self.openers().contains(byte));
-        require(
-            is_clear,
-            first,
-            "starts with the preamble's byte, so a receiver cannot tell where the preamble ends; drop the preamble",
-        )?;
-        let is_hidden =
-            self.preamble().iter().all(|byte| !self.fields[first].is_coded || self.code.hides(*byte));
-        require(
-            is_hidden,
-            first,
-            "could begin with the preamble's byte; put a constant before it, or have the coding escape that byte",
+            "makes a sync of over eight bytes; move some to a field of their own, or lower at-least",
         )?;
         let can_lead =
             self.fields[first].form != Form::Atr && !matches!(self.fields[first].form, Form::Check(_));
@@ -160,6 +158,10 @@ impl Layout {
             let reason =
                 format!("cannot come and go, since {name} has no length; give {name} one, or leave out when");
             require(part.when.is_none() || mark.is_some_and(|mark| later > mark), later, &reason)?;
+            let reason = format!(
+                "depends on a field that a receiver cannot tell from {name}, which has no length; give {name} one, or move that field before it"
+            );
+            require(part.when.is_none_or(|when| !trailing.has(when.field)), later, &reason)?;
             let follows_data = later > field && self.fields[later - 1].in_payload;
             let is_more_text = trailing.has(later)
                 && matches!(part.form, Form::Sized(_))
@@ -196,7 +198,7 @@ impl Layout {
         )?;
         let holds_digits =
             !self.fields[field].is_coded && trailing.iter().any(|later| self.fields[later].is_coded);
-        self.text = Some(Text { field, mark, trailing, holds_digits, least, most });
+        self.text = Some(Text { field, mark, mark_start: vec![], trailing, holds_digits, least, most });
         require(
             self.held_back() <= MOST_HELD,
             field,
@@ -217,8 +219,11 @@ impl Layout {
         };
         self.shares_flag = self.start.zip(mark).is_some_and(|(start, mark)| {
             let is_uncovered = self.checks().all(|(_, checked)| !checked.covers.has(start));
-            let is_flag =
-                is_bare(start) && is_bare(mark) && self.openers() == self.marks() && self.lead_in.is_empty();
+            let is_flag = is_bare(start)
+                && is_bare(mark)
+                && self.openers() == self.marks()
+                && self.lead_in.is_empty()
+                && !self.starts_by_preamble();
             is_flag
                 && is_uncovered
                 && mark + 1 == self.fields.len()
@@ -290,7 +295,9 @@ impl Layout {
             let lead_in = (0..=start).filter(|field| self.fields[*field].implied > 0);
             lead_in.into_iter().any(|field| self.checks().any(|(_, checked)| checked.covers.has(field)))
         });
-        let is_lone = self.start.is_some() && (self.lead_in.is_empty() || (is_prefixed && !is_preloaded));
+        let is_lone = self.start.is_some()
+            && !self.starts_by_preamble()
+            && (self.lead_in.is_empty() || (is_prefixed && !is_preloaded));
         let is_apart = self.openers().iter().all(|opener| !self.marks().contains(opener));
         let is_hidden = is_prefixed || self.openers().iter().all(|opener| self.code.hides(*opener));
         let has_coded_payload = self.fields.iter().any(|part| part.is_coded && part.in_payload);
@@ -306,7 +313,7 @@ impl Layout {
     fn settle_storing(&mut self, chosen: Option<bool>) -> Checking {
         let has_atr = self.fields.iter().any(|part| part.form == Form::Atr);
         let last_for_sure = self.select(|part| part.when.is_none()).iter().next_back().unwrap_or(0);
-        let must = has_atr || !(last_for_sure..self.fields.len()).all(|field| self.is_vouched(field));
+        let must = has_atr || !(last_for_sure..self.fields.len()).all(|field| self.can_be_spoiled(field));
         let has_short_lengths = !self.counts.is_empty()
             && (0..self.fields.len()).filter_map(|field| self.length(field)).all(|length| length.bytes == 1);
         let is_cheap =

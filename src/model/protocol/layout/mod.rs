@@ -2,10 +2,13 @@
 //! that the model, the circuits and the drawing read.
 
 mod framing;
+mod long_mark;
 mod refusals;
 mod rescan;
 mod resolve;
 mod sizes;
+#[cfg(test)]
+mod tests;
 
 pub(super) use resolve::Flaw;
 
@@ -39,7 +42,7 @@ impl FromIterator<usize> for Fields {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
-    Preamble { byte: u8, repeats: usize },
+    Preamble { byte: u8, repeats: usize, at_least: usize },
     Constant(Vec<u8>),
     OneOf(Vec<u8>),
     Sized(usize),
@@ -99,6 +102,14 @@ pub(crate) struct Condition {
     pub is_equal: bool,
 }
 
+/// Where the bits of `mask` in the payload's first byte have this `value`, the checks take `byte` in its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct StandIn {
+    pub mask: u8,
+    pub value: u8,
+    pub byte: u8,
+}
+
 /// One field.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Part {
@@ -108,7 +119,7 @@ pub(crate) struct Part {
     pub in_payload: bool,
     pub is_coded: bool,
     /// Its first bytes that a receiver knows of only from the byte after them: a preamble, the start of a
-    /// sync, or the escape before a control character.
+    /// sync or of a long mark, or the escape before a control character.
     pub implied: usize,
     /// Though it is not coded, the decoder reads the first of its other bytes, where coded fields end.
     pub ends_code: bool,
@@ -168,6 +179,8 @@ pub(crate) struct Text {
     pub field: usize,
     /// The field whose first byte ends it. With none, silence does.
     pub mark: Option<usize>,
+    /// Where only the whole of a long mark ends it: that mark's bytes before its last.
+    pub mark_start: Vec<u8>,
     /// The fields between it and its end. Those in the payload are read as more text.
     pub trailing: Fields,
     /// The text is raw, but the checks at its end are in hex.
@@ -195,8 +208,7 @@ pub(crate) struct Layout {
     pub chains: Option<u8>,
     pub fillers: Vec<u8>,
     pub reserved: Vec<u8>,
-    /// What the checks take in place of an odd first byte.
-    pub stand_in: Option<u8>,
+    pub stand_in: Option<StandIn>,
     /// The last field is LF or CR LF, and a receiver takes either.
     pub cr_optional: bool,
     /// The transmitter stores each frame, and sends nothing if it is refused.
@@ -228,7 +240,28 @@ impl Layout {
 
     /// The first field after any preamble and lead-in.
     pub fn first(&self) -> usize {
-        self.start.unwrap_or(self.preamble().len())
+        self.start.unwrap_or(0).max(self.preamble().len())
+    }
+
+    /// Only its preamble shows where a frame starts.
+    pub fn starts_by_preamble(&self) -> bool {
+        self.start == Some(0) && !self.preamble().is_empty()
+    }
+
+    /// Its opener may come many times over, so a frame begins only with the character after that.
+    pub fn opener_repeats(&self) -> bool {
+        self.shares_flag || self.starts_by_preamble()
+    }
+
+    /// The free field after the preamble, and the byte that it therefore cannot begin with.
+    pub fn mistakable_for_preamble(&self) -> Option<(usize, u8)> {
+        let (byte, first) = (*self.preamble().first()?, &self.fields[1]);
+        (!first.is_coded && first.values(0).is_empty()).then_some((1, byte))
+    }
+
+    /// The bytes of a long mark before its last.
+    pub fn mark_start(&self) -> &[u8] {
+        self.text.as_ref().map_or(&[], |text| &text.mark_start)
     }
 
     pub fn openers(&self) -> &[u8] {
@@ -258,7 +291,7 @@ impl Layout {
                 && !part.values(0).is_empty()
                 && (is_followed || !b"\r\n".contains(&part.values(0)[0]))
         };
-        self.mark().or(before_check).filter(is_closer)
+        self.mark().or(before_check).filter(is_closer).filter(|_| self.mark_start().is_empty())
     }
 
     /// The payload's last byte is the closer that ends its text.
@@ -284,7 +317,12 @@ impl Layout {
     pub fn specials(&self) -> Vec<u8> {
         let is_raw = self.text.as_ref().is_some_and(|text| !self.fields[text.field].is_coded);
         let restarting = if self.restarts { self.openers() } else { &[] };
-        if is_raw { [self.marks(), restarting, &self.reserved, &self.fillers].concat() } else { vec![] }
+        if is_raw { [self.lone_marks(), restarting, &self.reserved, &self.fillers].concat() } else { vec![] }
+    }
+
+    /// The characters that end the text wherever they come.
+    pub fn lone_marks(&self) -> &[u8] {
+        if self.mark_start().is_empty() { self.marks() } else { &[] }
     }
 
     /// The characters that pass unnoticed between frames that have no opener.
@@ -293,7 +331,9 @@ impl Layout {
         let is_flag = self.fields[first]
             .cut_by
             .is_some_and(|mark| mark + 1 == self.fields.len() && self.fields[mark].size() == Some(1));
-        if self.start.is_some() {
+        if self.starts_by_preamble() {
+            self.preamble().to_vec()
+        } else if self.start.is_some() {
             vec![]
         } else {
             [self.preamble(), if is_flag { self.marks() } else { &[] }].concat()
@@ -302,7 +342,7 @@ impl Layout {
 
     /// The same for a frame that follows on from the one before.
     pub fn idle_when_chained(&self) -> Vec<u8> {
-        [&self.fillers[..], if self.shares_flag { self.openers() } else { &[] }].concat()
+        [&self.fillers[..], if self.opener_repeats() { self.openers() } else { &[] }].concat()
     }
 
     /// Whether an opener starts a new frame if it comes at `offset` in `field`, where it does not belong.
@@ -313,6 +353,7 @@ impl Layout {
         let is_terminator =
             self.fields[field..].iter().all(|part| !part.in_payload && !part.values(0).is_empty());
         match is_marked {
+            _ if self.starts_by_preamble() => false,
             true => self.restarts,
             false => {
                 !part.values(0).is_empty() && self.lead_in.is_empty() && (self.restarts || is_terminator)
@@ -326,11 +367,10 @@ impl Layout {
         if part.in_payload { 0 } else { part.size().unwrap_or(0) * (1 + usize::from(text.holds_digits)) }
     }
 
-    /// The same for all of them.
+    /// The same for all of them, and for the start of a long mark.
     pub fn held_back(&self) -> usize {
-        self.text
-            .as_ref()
-            .map_or(0, |text| text.trailing.iter().map(|field| self.held_units(text, field)).sum())
+        let trailing = |text: &Text| text.trailing.iter().map(|field| self.held_units(text, field)).sum();
+        self.text.as_ref().map_or(0, trailing) + self.mark_start().len()
     }
 
     /// The bits of a check that spoiling it may invert. One that must never look like a closer keeps its top bit.
@@ -340,14 +380,14 @@ impl Layout {
         if is_in_text && !self.fields[field].is_coded { 0x7f } else { u64::MAX }
     }
 
-    /// Whether a frame whose last field is `field` has had a check after all of its payload.
-    pub fn is_vouched(&self, field: usize) -> bool {
+    /// Whether a frame whose last field is `field` can be spoiled, having a check after all of its payload.
+    pub fn can_be_spoiled(&self, field: usize) -> bool {
         let last_data = self.select(|part| part.in_payload).iter().rfind(|data| Some(*data) != self.mark());
-        let vouches = |check: usize| {
+        let is_late = |check: usize| {
             Some(check) > last_data
                 && (check == field || (check < field && self.fields[check].when.is_none()))
         };
-        self.checks().any(|(check, _)| vouches(check)) || self.spoilable_end() == Some(field)
+        self.checks().any(|(check, _)| is_late(check)) || self.spoilable_end() == Some(field)
     }
 
     /// With no check to spoil, a counted frame can still be made to fail by a wrong last byte in this constant.

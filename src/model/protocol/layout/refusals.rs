@@ -2,7 +2,6 @@
 
 use super::resolve::{Checking, require, require_of};
 use super::{Form, Layout, Part, Text};
-use crate::model::Arithmetic;
 use crate::model::protocol::field::FRAME_CHOICES;
 use crate::model::protocol::line_code::LineCode;
 use crate::model::protocol::{CHOICES, Description};
@@ -45,6 +44,20 @@ impl Layout {
         require_of(!self.cr_optional || (is_line_end && !self.fields[last].is_coded), "cr-optional", reason)
     }
 
+    /// A receiver must be able to tell where a preamble ends. With `at-least`, a file accepts that some byte cannot follow it.
+    pub(super) fn check_preamble(&self, has_at_least: bool) -> Checking {
+        let Some(byte) = self.preamble().first() else { return Ok(()) };
+        let could_be_more = self.openers().contains(byte) && self.lead_in.iter().all(|each| each == byte);
+        let reason = "starts with the preamble's byte, so a receiver cannot tell where the preamble ends; drop the preamble";
+        require(!could_be_more || self.starts_by_preamble(), 1, reason)?;
+        let reason = "could begin with the preamble's byte; put a constant before it, or have the coding escape that byte";
+        require(!self.fields[1].is_coded || self.code.hides(*byte), 1, reason)?;
+        // Zero is too common in data to rule out unasked, and a transmitter pads with it.
+        let reason = "could begin with 00, which a receiver would take for more of the preamble; write the preamble as a constant. \
+            If this field never begins with 00, say so by giving the preamble at-least = 0";
+        require(has_at_least || self.mistakable_for_preamble().is_none_or(|(_, byte)| byte != 0), 1, reason)
+    }
+
     /// No byte of a frame may be taken for its end.
     pub(super) fn check_marks(&self) -> Checking {
         let Some(text @ Text { field, trailing, .. }) = &self.text else { return Ok(()) };
@@ -59,15 +72,14 @@ impl Layout {
                 check,
                 &reason,
             )?;
-            let can_be = |special: &u8| match checked.check.arithmetic() {
-                _ if is_hex => special.is_ascii_hexdigit(),
-                Arithmetic::Sum(sum) if sum.width() == 7 => special.is_ascii(),
-                _ => true,
-            };
             let reason = format!(
                 "could be taken for the end of {name}; give {name} a length or a size, or add a coding"
             );
-            require(!self.specials().iter().any(can_be), check, &reason)?;
+            require(
+                !self.specials().iter().any(|special| self.can_hold(check, checked, *special)),
+                check,
+                &reason,
+            )?;
         }
         let Some(mark) = text.mark else { return Ok(()) };
         let reason = format!(
@@ -92,8 +104,8 @@ impl Layout {
     pub(super) fn check_coverage(&self) -> Checking {
         for (check, checked) in self.checks() {
             let is_known = |field: usize| {
-                self.fields[field].implied == 0
-                    || (field >= self.preamble().len() && Some(field) <= self.start)
+                field >= self.preamble().len()
+                    && (self.fields[field].implied == 0 || Some(field) <= self.start)
             };
             let reason = "covers a preamble, or the escape before a closer; give that a field of its own, and leave it out";
             require(checked.covers.iter().all(is_known), check, reason)?;
@@ -135,12 +147,14 @@ impl Layout {
         };
         let reason = "applies only to bytes with no other meaning, where a constant ends a raw, doubled or escaped field; an escaped coding must list them";
         require_of(self.fillers.iter().all(can_fill), "fillers", reason)?;
-        let reason = "needs a first byte that is in the payload; leave it out";
-        require_of(
-            self.stand_in.is_none() || (self.fields[self.first()].in_payload && !self.is_text(self.first())),
-            "reply-stand-in",
-            reason,
-        )?;
+        if let Some(stand_in) = self.stand_in {
+            let key = if (stand_in.mask, stand_in.value) == (1, 1) { "reply-stand-in" } else { "stand-in" };
+            let has_first = self.fields[self.first()].in_payload && !self.is_text(self.first());
+            require_of(has_first, key, "needs a first byte that is in the payload; leave it out")?;
+            let reason =
+                "tests bits that its mask lacks; give the value as it stands in the byte, not shifted";
+            require_of(stand_in.value & !stand_in.mask == 0, key, reason)?;
+        }
         let is_plain = text
             .is_some_and(|text| (text.field, text.least, text.most) == (1, 0, None) && text.mark == Some(2))
             && self.fields[0].size() == Some(1)

@@ -38,8 +38,9 @@ impl Layout {
     pub fn can_be_malformed(&self, limits_lengths: bool) -> bool {
         let can_differ = |field: usize| {
             let part = &self.fields[field];
-            let is_whole_mark =
-                Some(field) == self.mark() && part.size() == Some(1) && !self.is_line_end(field);
+            let is_whole_mark = Some(field) == self.mark()
+                && part.size() == Some(1 + self.mark_start().len())
+                && !self.is_line_end(field);
             !part.values(0).is_empty() && field > self.first() && !is_whole_mark
         };
         let is_choosy =
@@ -77,19 +78,19 @@ impl Layout {
         let bytes = |fields: &mut dyn Iterator<Item = usize>| -> usize {
             fields.filter_map(|field| self.fields[field].size()).sum()
         };
-        let mut cramped = self.clone();
+        let mut limited = self.clone();
         for count in self.counts.iter().filter(|count| count.open != Fields::default()) {
             let sure_payload = self.select(|part| part.in_payload && part.when.is_none());
             let uncounted = bytes(&mut sure_payload.iter().filter(|field| !count.sized.has(*field)));
             let not_payload = bytes(&mut count.sized.iter().filter(|field| !self.fields[*field].in_payload));
             for field in count.lengths.iter() {
-                if let Form::Length(length) = &mut cramped.fields[field].form {
+                if let Form::Length(length) = &mut limited.fields[field].form {
                     length.max = length
                         .max
                         .min((max_bytes + not_payload + count.also_counts).saturating_sub(uncounted));
                 }
             }
         }
-        cramped
+        limited
     }
 }

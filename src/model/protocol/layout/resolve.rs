@@ -3,7 +3,7 @@
 use super::{Checked, Condition, Fields, Form, Length, Part};
 use crate::Error;
 use crate::model::protocol::field::{Field, When};
-use crate::model::{ByteOrder, mask};
+use crate::model::{Arithmetic, ByteOrder, Check, mask};
 use std::ops::RangeInclusive;
 
 const MOST_FIELDS: usize = 24;
@@ -38,6 +38,10 @@ fn find(fields: &[Field], name: &str) -> Result<usize, String> {
 }
 
 pub(super) fn span(fields: &[Field], text: &str) -> Result<Fields, String> {
+    span_as_written(fields, text).map(Fields::from_iter)
+}
+
+fn span_as_written(fields: &[Field], text: &str) -> Result<Vec<usize>, String> {
     let mut named = vec![];
     for item in text.split(',').filter(|_| !text.is_empty()) {
         let (first, last) = match item.split_whitespace().collect::<Vec<_>>()[..] {
@@ -48,9 +52,10 @@ pub(super) fn span(fields: &[Field], text: &str) -> Result<Fields, String> {
         if range.is_empty() {
             return Err(format!("has a span that runs backwards; write \"{last} to {first}\""));
         }
-        named.extend(range);
+        let fresh: Vec<usize> = range.filter(|field| !named.contains(field)).collect();
+        named.extend(fresh);
     }
-    Ok(named.into_iter().collect())
+    Ok(named)
 }
 
 pub(super) fn parts(fields: &[Field], coded: &dyn Fn() -> Checking<Fields>) -> Checking<Vec<Part>> {
@@ -104,7 +109,7 @@ fn within(at: usize, key: &str, number: usize, range: RangeInclusive<usize>) -> 
 
 /// The keys that say what a field is, each with the others that it may have.
 const KINDS: [(&str, &[&str]); 6] = [
-    ("is", &["repeats"]),
+    ("is", &["repeats", "at-least"]),
     ("one-of", &["payload"]),
     ("counts", &["bytes", "order", "mask", "max", "also-counts"]),
     ("check", &["covers", "order", "skips"]),
@@ -138,7 +143,12 @@ fn form(fields: &[Field], at: usize) -> Checking<Form> {
         Field { is: Some(bytes), repeats: Some(repeats), .. } => {
             let reason = "repeats, so it is a preamble, which is one byte and comes first; move it, or write its bytes out";
             require(at == 0 && bytes.len() == 1 && fields.len() > 1, at, reason)?;
-            Form::Preamble { byte: bytes[0], repeats: within(at, "repeats", *repeats, 1..=255)? }
+            let repeats = within(at, "repeats", *repeats, 1..=255)?;
+            let at_least = within(at, "in at-least", field.at_least.unwrap_or(0), 0..=repeats.min(7))?;
+            Form::Preamble { byte: bytes[0], repeats, at_least }
+        }
+        Field { at_least: Some(_), .. } => {
+            return Err(flaw("has at-least, which goes only with repeats; add that, or leave it out".into()));
         }
         Field { is: Some(bytes), .. } => {
             within(at, "bytes in is", bytes.len(), 1..=8).map(|_| Form::Constant(bytes.clone()))?
@@ -156,7 +166,17 @@ fn form(fields: &[Field], at: usize) -> Checking<Form> {
             let covers = covers
                 .as_ref()
                 .ok_or_else(|| flaw("does not say what it covers; add covers = \"FIRST to LAST\"".into()))?;
-            let covers = span(fields, covers).map_err(flaw)?;
+            let written = span_as_written(fields, covers).map_err(flaw)?;
+            let takes_any_order = matches!(
+                check.validated().map(Check::arithmetic),
+                Ok(Arithmetic::Xor { .. } | Arithmetic::Sum(_))
+            );
+            require(
+                written.is_sorted() || (takes_any_order && field.skips.is_none()),
+                at,
+                "covers fields in another order than they are sent, which no core can compute; name them in the frame's order",
+            )?;
+            let covers = Fields::from_iter(written);
             require(
                 covers.iter().all(|covered| covered < at),
                 at,

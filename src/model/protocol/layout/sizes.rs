@@ -8,8 +8,9 @@ const LONGEST_ATR: usize = 257;
 /// A transmitter that must store a frame has room for a payload of this many bytes if the list says that it may be so long.
 const LONGEST_STORED: usize = 1024;
 
-/// Otherwise it has room for this many.
+/// Otherwise, unless it is told a number, it has room for this many; or for this many more, if its fixed fields fill that.
 const USUALLY_STORED: usize = 256;
+const MOST_STORED: usize = 4096;
 
 impl Layout {
     /// The most that `size` can add up to over the fields of one frame.
@@ -52,15 +53,28 @@ impl Layout {
         if self.text.is_some() { self.max_payload } else { Some(self.most(size)) }
     }
 
+    /// The fewest bytes in a good payload, going by the fields that every frame has.
+    pub fn shortest_payload(&self) -> usize {
+        let is_in_text = |field: &usize| self.text.as_ref().is_some_and(|text| text.trailing.has(*field));
+        let sure = self.select(|part| part.in_payload && part.when.is_none());
+        let fixed: usize = sure
+            .iter()
+            .filter(|field| !is_in_text(field))
+            .filter_map(|field| self.fields[field].size())
+            .sum();
+        (fixed + self.text.as_ref().map_or(0, |text| text.least)).max(1)
+    }
+
     /// The most bytes of payload that a transmitter takes, where only its store limits them.
-    pub fn stored_limit(&self) -> Option<usize> {
-        let has_atr = self.fields.iter().any(|part| part.form == Form::Atr);
-        let is_unbounded = self.longest_payload().is_none_or(|longest| longest > LONGEST_STORED);
-        (self.withholds && (has_atr || is_unbounded)).then_some(if has_atr {
-            LONGEST_ATR
-        } else {
-            USUALLY_STORED
-        })
+    pub fn stored_limit(&self, max_bytes: Option<usize>) -> Option<usize> {
+        if self.fields.iter().any(|part| part.form == Form::Atr) {
+            return Some(LONGEST_ATR);
+        }
+        let fixed = self.most(|_, part| if part.in_payload { part.size().unwrap_or(0) } else { 0 });
+        let usual =
+            if fixed < USUALLY_STORED { USUALLY_STORED } else { MOST_STORED.min(fixed + USUALLY_STORED) };
+        let (room, always) = max_bytes.map_or((usual, usual.max(LONGEST_STORED)), |room| (room, room));
+        (self.withholds && self.longest_payload().is_none_or(|longest| longest > always)).then_some(room)
     }
 
     /// The most characters in a frame whose payload has `payload` bytes.

@@ -93,7 +93,7 @@ impl Rules {
             .fields
             .extend((!self.terminator.is_empty()).then(|| Field::constant("terminator", &self.terminator)));
         let coding = (!draft.coded.is_empty()).then(|| (self.line_code(), draft.coded.join(", ")));
-        FieldList { fields: draft.fields, coding, choices: self.frame_choices() }
+        FieldList { fields: draft.fields, coding, choices: self.frame_choices(), stand_in: None }
     }
 
     fn add_escape(&self, draft: &mut Draft, name: &'static str) {
@@ -172,6 +172,13 @@ impl Rules {
 
     fn frame_choices(&self) -> Description {
         let bytes = |bytes: &[u8]| (!bytes.is_empty()).then(|| bytes.to_vec());
+        // In version 1, the first character of a terminator always ends a raw text.
+        let is_ambiguous = self.end == End::Terminator
+            && self.coding == Coding::Raw
+            && self.terminator.len() > 1
+            && !self.cr_optional;
+        let first = self.terminator.first().filter(|first| is_ambiguous && !self.reserved.contains(first));
+        let reserved: Vec<u8> = self.reserved.iter().chain(first).copied().collect();
         Description {
             usual_format: Some(self.usual_format),
             min_payload: Some(self.min_payload),
@@ -179,7 +186,7 @@ impl Rules {
             withhold: Some(self.withhold),
             opener_restarts: Some(self.opener_restarts),
             cr_optional: Some(self.cr_optional),
-            reserved: bytes(&self.reserved),
+            reserved: bytes(&reserved),
             fillers: bytes(&self.fillers),
             chaining_closer: bytes(self.chains().as_slice()),
             reply_stand_in: bytes(&self.reply_stand_in),
