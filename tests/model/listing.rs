@@ -1,7 +1,7 @@
 //! Lists of fields, against frames that their devices' makers publish.
 
 use crate::describing::carries;
-use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::model::protocol::{Deframer, Event, Protocol};
 
 fn bytes(hex: &str) -> Vec<u8> {
     hex.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
@@ -10,6 +10,18 @@ fn bytes(hex: &str) -> Vec<u8> {
 fn list(keys: &str, rows: &[&str]) -> Result<Protocol, lrc_hdl::Error> {
     let rows: String = rows.iter().map(|row| format!("{{ {row} }},\n")).collect();
     Protocol::from_toml(&format!("version = 2\n{keys}\nfields = [\n{rows}]"))
+}
+
+/// Whether each frame on `line` is good.
+pub fn verdicts(protocol: &Protocol, line: &str) -> Vec<bool> {
+    let mut deframer = Deframer::new(protocol.clone());
+    let mut events: Vec<Event> =
+        bytes(line).iter().flat_map(|each| deframer.push(*each, false).to_vec()).collect();
+    events.extend_from_slice(deframer.timeout());
+    events
+        .iter()
+        .filter_map(|event| if let Event::End(end) = event { Some(end.is_ok()) } else { None })
+        .collect()
 }
 
 /// Each protocol that is a list, with a payload and its frame.
@@ -117,4 +129,53 @@ fn a_list_that_cannot_be_framed_is_refused_with_its_line_and_field() {
         let error = list("", rows).unwrap_err().to_string();
         assert!(error.starts_with(place) && error.contains(remedy), "{error}");
     }
+}
+
+#[test]
+fn a_list_that_would_not_be_obeyed_is_refused() {
+    let (start, data, end) =
+        (r#"name = "start", is = [0x02]"#, r#"name = "data""#, r#"name = "end", is = [0x03]"#);
+    let (a, b, flag) =
+        (r#"name = "a", bytes = 1"#, r#"name = "b", bytes = 1"#, r#"name = "flag", bytes = 1"#);
+    let flagged = r#"name = "c", check = "xor", covers = "data to flag", when = { field = "flag", is = 1 }"#;
+    let cases: [(&[&str], &str); 3] = [
+        (&[start, data, flag, end, flagged], "flag"),
+        (&[start, a, b, r#"name = "c", check = "crc-8/smbus", covers = "b, a""#], "order"),
+        (&[r#"name = "preamble", is = [0x00], repeats = 2"#, a, b], "at-least"),
+    ];
+    for (rows, cause) in cases {
+        let error = list("", rows).unwrap_err().to_string();
+        assert!(error.starts_with("line ") && error.contains(cause), "{error}");
+    }
+    // A sum comes out the same in any order.
+    carries(
+        &list("", &[start, a, b, r#"name = "c", check = "xor", covers = "b, a""#]).unwrap(),
+        &[1, 6],
+        &[2, 1, 6, 7],
+    );
+}
+
+#[test]
+fn a_text_may_hold_the_first_byte_of_its_mark() {
+    let rows = [r#"name = "start", is = [0x02]"#, r#"name = "data""#, r#"name = "end", is = [0x10, 0x03]"#];
+    let marked = list("", &rows).unwrap();
+    carries(&marked, &[0x41, 0x10, 0x42, 0x10], &bytes("02 41 10 42 10 10 03"));
+    assert!(marked.frame(&[0x41, 0x10, 0x03, 0x42]).is_err());
+}
+
+#[test]
+fn an_empty_cobs_run_has_its_code_byte() {
+    let rows = [r#"name = "kind", one-of = [0x05]"#, r#"name = "data""#, r#"name = "end", is = [0x00]"#];
+    carries(&list(r#"coding = { kind = "cobs", fields = "data" }"#, &rows).unwrap(), &[5], &[5, 1, 0]);
+}
+
+#[test]
+fn a_long_payload_is_framed_and_a_refusal_names_the_limit() {
+    let start = r#"name = "start", is = [0xaa]"#;
+    let fixed = list("", &[start, r#"name = "data", bytes = 1025"#]).unwrap();
+    assert_eq!(fixed.frame(&[7; 1025]).unwrap().len(), 1026);
+    let length = r#"name = "n", counts = "data", bytes = 4, max = 300"#;
+    let counted = list("", &[start, length, r#"name = "data""#]).unwrap();
+    assert_eq!(counted.frame(&[&[0, 0, 1, 44][..], &[7; 300]].concat()).unwrap().len(), 305);
+    assert!(counted.frame(&[0xff, 0xff, 0xff, 0xff, 7]).unwrap_err().to_string().contains("304 bytes"));
 }

@@ -8,6 +8,7 @@ mod listing;
 mod receiving;
 mod sending;
 mod uart;
+mod usage;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -4,7 +4,7 @@ use crate::Board;
 use rust_hdl::prelude::*;
 
 /// With fewer than four LEDs, red and green share the work.
-pub(super) fn is_cramped(board: &Board) -> bool {
+pub(super) fn has_few_leds(board: &Board) -> bool {
     board.leds < 4
 }
 
@@ -19,7 +19,7 @@ lrc_hdl::part! {
         heartbeat: DFF<Bits<32>>,
         life: Signal<Local, Bit>,
         verdict: DFF<Bits<8>>,
-        is_cramped: Constant<Bit>,
+        has_few_leds: Constant<Bit>,
         heartbeat_mask: Constant<Bits<32>>,
         heartbeat_bit: Constant<Bits<8>>,
     }
@@ -30,7 +30,7 @@ impl Panel {
         // The life LED then blinks once or twice a second.
         let heartbeat_bit = u64::from(clock_hz.ilog2() - 1);
         lrc_hdl::assemble!(Panel {
-            is_cramped: Constant::new(is_cramped(board)),
+            has_few_leds: Constant::new(is_cramped(board)),
             heartbeat_mask: Constant::new(((2 << heartbeat_bit) - 1).into()),
             heartbeat_bit: Constant::new(heartbeat_bit.into()),
         })
@@ -54,7 +54,7 @@ impl Logic for Panel {
             self.verdict.d.next = 0b1000.into();
         }
 
-        if self.is_cramped.val() {
+        if self.has_few_leds.val() {
             self.lit.next = bits::<8>(0).replace_bit(0, (self.verdict.q.val() & 0b1100).any()).replace_bit(
                 1,
                 (self.verdict.q.val() & 0b0110).any() || (self.life.val() && !self.verdict.q.val().any()),

@@ -2,7 +2,7 @@
 
 use super::Repeater;
 use super::echo::{Echo, Judgement};
-use super::panel::is_cramped;
+use super::panel::has_few_leds;
 use crate::Board;
 use lrc_hdl::model::uart::{Character, Listener, Pause};
 use lrc_sim::{Expect, LineMonitor, Pins, Reference};
@@ -73,7 +73,7 @@ impl AtPins {
 
     /// The LEDs that must be lit, and the one that blinks.
     fn lit(&self) -> (u64, u64) {
-        match (is_cramped(&self.design.board), self.echo.judgement) {
+        match (has_few_leds(&self.design.board), self.echo.judgement) {
             (false, None) => (0, 0b0001),
             (false, Some(Judgement::Good)) => (0b0010, 0b0001),
             (false, Some(Judgement::Corrected)) => (0b0100, 0b0001),

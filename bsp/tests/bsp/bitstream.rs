@@ -2,6 +2,7 @@
 
 use crate::repeater::block;
 use lrc_bsp::{Board, Job, Repeater, build};
+use lrc_hdl::model::protocol::Protocol;
 use lrc_hdl::model::uart::Listener;
 use lrc_sim::replay::Replay;
 use lrc_sim::tool::{ICEBOX_VLOG, ICEUNPACK, Scratch, ice40_cell_models};
@@ -23,11 +24,8 @@ fn the_pcfs_in_constraints_are_current() {
 #[test]
 #[ignore = "slow; `make test-full` runs it"]
 fn every_board_meets_timing() {
-    for (board, protocol) in
-        Board::all().into_iter().map(|board| (board, None)).chain([(Board::all().remove(0), Some("df1-crc"))])
-    {
-        let job =
-            protocol.map_or(Job::blocks(7, 16), |name| Job::frames(name.parse().unwrap(), None)).unwrap();
+    for board in Board::all() {
+        let job = Job::blocks(7, 16).unwrap();
         let out = tempfile::tempdir().unwrap();
         let built =
             build(&board, &Repeater::new(&board, job, 115_200).unwrap(), out.path(), |_, _| {}).unwrap();
@@ -37,11 +35,26 @@ fn every_board_meets_timing() {
             board.name
         );
         let is_small = built.cells.logic_cells <= 380 && built.cells.block_rams <= 2;
-        assert!(
-            is_small || protocol.is_some() || lrc_bsp::tool_versions().unwrap() != crate::budgets::JUDGED,
-            "{built:?}"
-        );
+        assert!(is_small || lrc_bsp::tool_versions().unwrap() != crate::budgets::JUDGED, "{built:?}");
     }
+}
+
+/// `LRC_EVERY_REPEATER` asks for all the named protocols.
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn the_slowest_repeaters_build_for_the_cu_at_the_first_try() {
+    let slowest = ["iso7816-atr", "deconz", "df1-crc", "mbus", "bacnet-mstp"];
+    let is_wanted = |name| slowest.contains(&name) || std::env::var_os("LRC_EVERY_REPEATER").is_some();
+    let (board, mut misses): (Board, _) = ("alchitry-cu".parse().unwrap(), vec![]);
+    for protocol in Protocol::all().into_iter().filter(|protocol| is_wanted(protocol.name())) {
+        let (name, out) = (protocol.name(), tempfile::tempdir().unwrap());
+        let design = Repeater::new(&board, Job::frames(protocol, None).unwrap(), 115_200).unwrap();
+        let built = build(&board, &design, out.path(), |_, news| {
+            misses.extend(news.contains("placing again").then(|| format!("{name}: {news}")));
+        });
+        println!("{name}: {:.1} MHz", built.unwrap_or_else(|error| panic!("{name}: {error}")).megahertz);
+    }
+    assert!(misses.is_empty() || lrc_bsp::tool_versions().unwrap() != crate::budgets::JUDGED, "{misses:#?}");
 }
 
 /// The unpacked bitstream must do what the Rust did at every pin, on every clock.

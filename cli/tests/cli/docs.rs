@@ -2,6 +2,7 @@
 
 use crate::support::{Folder, run};
 use crate::timing_diagram::timing_diagram;
+use lrc_hdl::model::protocol::Protocol;
 use lrc_hdl::{Core, Optimize, OptionInfo};
 use std::path::{Path, PathBuf};
 
@@ -45,6 +46,10 @@ fn option_table<'a>(options: impl Iterator<Item = &'a OptionInfo>) -> String {
 fn reference_sections(name: &str) -> String {
     if name == "frames" {
         return option_table(Core::protocol_options().filter(|option| option.is_frame_choice()));
+    }
+    if name == "protocols" {
+        let row = |each: Protocol| format!("`{}` | {}", each.name(), each.leaves_out().unwrap());
+        return table("protocol | what its devices also send", Protocol::all().into_iter().map(row));
     }
     let core = Core::new(name, &[]).unwrap();
     let goal = if core.optimize() == Optimize::Area { "speed" } else { "area" };
@@ -145,8 +150,9 @@ fn every_core_has_a_page_in_the_one_order() {
 #[test]
 fn every_protocol_is_in_the_table() {
     let page = std::fs::read_to_string(root().join("docs/protocols.md")).unwrap();
-    for protocol in lrc_hdl::model::protocol::Protocol::all() {
-        assert!(page.contains(&format!("| `{}`", protocol.name())), "{}", protocol.name());
+    let written = page.split("<!-- generated -->").next().unwrap();
+    for protocol in Protocol::all() {
+        assert!(written.contains(&format!("| `{}`", protocol.name())), "{}", protocol.name());
     }
 }
 

@@ -42,7 +42,7 @@ impl Random {
 }
 
 /// A core's netlist with its sink ready, and what has come out of it.
-struct Subject {
+pub struct Subject {
     circuit: Box<dyn Circuit + Send>,
     ports: Vec<Port>,
     values: Vec<Value>,
@@ -58,7 +58,7 @@ struct Subject {
 }
 
 impl Subject {
-    fn new(core: &Core) -> Self {
+    pub fn new(core: &Core) -> Self {
         let circuit = lrc_hdl::verilog::compiled(&*core.circuit()).unwrap();
         let ports = circuit.ports();
         let values = ports.iter().map(|port| ["rxd", "m_axis_tready"].contains(&port.name).into()).collect();
@@ -134,13 +134,21 @@ impl Subject {
         }
     }
 
-    fn hear(&mut self, format: Format, characters: &[u8]) {
-        for level in
-            characters.iter().flat_map(|data| format.levels(u32::from(*data) % (1 << format.data_bits)))
-        {
-            self.set("rxd", level);
-            self.wait(CLOCKS_PER_BIT);
+    pub fn play(&mut self, levels: &[bool], clocks_per_bit: usize) {
+        for level in levels {
+            self.set("rxd", *level);
+            self.wait(clocks_per_bit);
         }
+    }
+
+    fn hear(&mut self, format: Format, characters: &[u8]) {
+        let levels =
+            characters.iter().flat_map(|data| format.levels(u32::from(*data) % (1 << format.data_bits)));
+        self.play(&levels.collect::<Vec<_>>(), CLOCKS_PER_BIT);
+    }
+
+    pub fn bytes(&self) -> Vec<u8> {
+        self.beats.iter().map(|beat| *beat as u8).collect()
     }
 
     fn summary(&self) -> String {

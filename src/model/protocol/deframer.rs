@@ -220,7 +220,7 @@ impl State {
         self.accept(layout, (opener, [0; 2]));
     }
 
-    /// Steps over the bytes that the next character will vouch for.
+    /// Steps over the bytes that only the next character can confirm.
     fn take_implied(&mut self, layout: &Layout) {
         while let Some(part) =
             layout.fields.get(self.walk.field).filter(|part| self.walk.offset < part.implied)
