@@ -30,7 +30,7 @@ impl Panel {
         // The life LED then blinks once or twice a second.
         let heartbeat_bit = u64::from(clock_hz.ilog2() - 1);
         lrc_hdl::assemble!(Panel {
-            has_few_leds: Constant::new(is_cramped(board)),
+            has_few_leds: Constant::new(has_few_leds(board)),
             heartbeat_mask: Constant::new(((2 << heartbeat_bit) - 1).into()),
             heartbeat_bit: Constant::new(heartbeat_bit.into()),
         })
