@@ -46,6 +46,7 @@ part! {
         is_cut_off: Signal<Local, Bit>,
         meets_error: Signal<Local, Bit>,
         may_begin: Signal<Local, Bit>,
+        completes_mark: Signal<Local, Bit>,
         arrival: Signal<Local, Arrival>,
         in_code: Signal<Local, Bit>,
         in_text: Signal<Local, Bit>,
@@ -183,13 +184,14 @@ impl Logic for Parser {
         comment!("begins a frame.");
         self.may_begin.next =
             self.at.is_outside.val() && (!self.has_start.val() || self.at.skips_first.val());
+        self.completes_mark.next = self.mark_end.found.val() && self.text.ends_in_mark_start.val();
         self.arrival.next.comes = self.sink.valid.val()
             && !(self.may_begin.val()
                 && self.idle.found.val()
                 && (self.at.skips_first.val() || !self.can_chain.val()));
         self.arrival.next.is_opener = self.opener.found.val();
-        self.arrival.next.completes_mark = self.mark_end.found.val() && self.text.ends_in_mark_start.val();
-        self.arrival.next.is_special = self.special.found.val() || self.arrival.val().completes_mark;
+        self.arrival.next.completes_mark = self.completes_mark.val();
+        self.arrival.next.is_special = self.special.found.val() || self.completes_mark.val();
         self.arrival.next.is_filler = self.filler.found.val();
         self.arrival.next.is_surplus = self.text.is_full.val();
         self.at.begins.next = self.arrival.val().comes && self.may_begin.val();

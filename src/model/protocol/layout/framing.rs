@@ -158,10 +158,13 @@ impl Layout {
             let reason =
                 format!("cannot come and go, since {name} has no length; give {name} one, or leave out when");
             require(part.when.is_none() || mark.is_some_and(|mark| later > mark), later, &reason)?;
-            let reason = format!(
-                "depends on a field that a receiver cannot tell from {name}, which has no length; give {name} one, or move that field before it"
-            );
-            require(part.when.is_none_or(|when| !trailing.has(when.field)), later, &reason)?;
+            if let Some(when) = part.when {
+                let tested = &self.fields[when.field].name;
+                let reason = format!(
+                    "depends on {tested}, which a receiver cannot tell from {name}; give {name} a length, or move {tested} before it"
+                );
+                require(!trailing.has(when.field), later, &reason)?;
+            }
             let follows_data = later > field && self.fields[later - 1].in_payload;
             let is_more_text = trailing.has(later)
                 && matches!(part.form, Form::Sized(_))
