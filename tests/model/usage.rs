@@ -55,7 +55,7 @@ fn a_stored_file_does_not_take_a_later_protocols_name() {
 fn every_named_protocol_says_in_its_header_what_it_leaves_out() {
     for protocol in Protocol::all() {
         let module = Core::for_protocol("receiver", &protocol, &[]).unwrap().verilog().unwrap();
-        let header = module.text().replace("\n//", "").split_whitespace().collect::<Vec<_>>().join(" ");
+        let header = module.text().replace("\n//   >", "");
         assert!(header.contains(protocol.leaves_out().unwrap()), "{}", protocol.name());
     }
 }

@@ -100,10 +100,13 @@ fn draft(random: &mut Rng) -> String {
 }
 
 /// A text that has no length is refused far more often than the rest, so every third list must have one.
+/// So is COBS, which every tenth must have.
 pub fn listed(seed: u64) -> Protocol {
     let random = &mut Rng::with_seed(seed);
-    let is_wanted =
-        |text: &String| !seed.is_multiple_of(3) || (!text.contains("counts") && text.contains("\" },"));
+    let is_wanted = |text: &String| {
+        (!seed.is_multiple_of(3) || (!text.contains("counts") && text.contains("\" },")))
+            && (seed % 10 != 9 || text.contains("cobs"))
+    };
     std::iter::repeat_with(|| draft(random))
         .filter(is_wanted)
         .find_map(|text| Protocol::from_toml(&text).ok())
@@ -179,7 +182,9 @@ fn any_list_survives_its_file() {
 fn a_receiver_passes_exactly_the_payloads_that_the_transmitter_calls_good() {
     for_each(|protocol, seed| {
         let [transmitter, receiver] = both_ends(protocol, seed);
-        let payloads: Vec<Vec<u8>> = (0..12).map(|more| traffic::payload(protocol, seed + more)).collect();
+        let fits = |payload: &Vec<u8>| transmitter.stored_limit().is_none_or(|limit| payload.len() <= limit);
+        let payloads: Vec<Vec<u8>> =
+            (seed..).map(|seed| traffic::payload(protocol, seed)).filter(fits).take(12).collect();
         let mut inputs = frames(&payloads, 1);
         if let Input::Beat(first) = &mut inputs[0] {
             first.user = true;

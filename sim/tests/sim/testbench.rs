@@ -91,7 +91,7 @@ fn a_modbus_bench_notices_half_a_crc_an_ignored_parity_bit_an_echo_and_a_wrong_r
     let faults = [
         ("|listener_reader_check_engine_state", "|listener_reader_check_engine_state[7:0]"),
         ("|listener_reader_check_engine_state", "|listener_reader_check_engine_state[15:1]"),
-        ("rx_wrong_parity <= rx_sampler_ended", "rx_wrong_parity <= 1'b0"),
+        ("rx_has_wrong_parity = ^rx_sampler_shift[8:0]", "rx_has_wrong_parity = 1'b0"),
         ("hears_echo <= was_driving", "hears_echo <= 1'b0"),
         ("tx_baud_count | 10'h190", "tx_baud_count | 10'h191"),
         ("10'h26f", "10'h26e"),
