@@ -168,6 +168,24 @@ fn any_list_lints_clean() {
     });
 }
 
+/// Its model ties nothing low, so the two differ if the line can break a rule after all.
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn a_transceiver_that_has_no_syntax_errors_needs_none() {
+    let options = [("clock-hz", "1600"), ("baud", "100"), ("timeout", "20bits"), ("rescan", "no")];
+    let mut tried = 0;
+    for seed in 0..4 * count() {
+        let protocol = listed(seed);
+        let core = Core::for_protocol("transceiver", &protocol, &options).unwrap();
+        if core.verilog().unwrap().text().contains("assign status_syntax_error = 1'b0;") {
+            let run = activity::run(Bench::new(&core), &core, seed, Stress::NONE, 100_000, Goal::Heard);
+            run.unwrap_or_else(|error| panic!("seed {seed}: {error}\n{}", protocol.to_toml()));
+            tried += 1;
+        }
+    }
+    assert!(tried >= 10, "{tried}");
+}
+
 #[test]
 fn any_list_survives_its_file() {
     for_each(|protocol, _| {

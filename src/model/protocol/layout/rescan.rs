@@ -34,7 +34,7 @@ impl Layout {
     }
 
     /// False only if no characters can break its rules, so that a bad frame is always down to a check, a damaged
-    /// character or a silence. `limits_lengths` says that a length over its `max` counts as breaking them.
+    /// character or a time-out. `limits_lengths` says that a length over its `max` counts as breaking them.
     pub fn can_be_malformed(&self, limits_lengths: bool) -> bool {
         let can_differ = |field: usize| {
             let part = &self.fields[field];
@@ -55,11 +55,17 @@ impl Layout {
                 || is_limited
                 || count.open.iter().any(|open| self.fields[open].when.is_some())
         };
+        // Where silence ends a frame, one that stops before its text is too short, and has not timed out.
+        let characters = |part: &Part| part.size().map_or(2, |size| size - part.implied);
+        let can_stop_short = |text: &Text| {
+            text.mark.is_none()
+                && self.fields[self.first()..text.field].iter().map(characters).sum::<usize>() > 1
+        };
         self.code != LineCode::Raw
             || self.restarts
             || !self.reserved.is_empty()
             || (0..self.fields.len()).any(can_differ)
-            || self.text.iter().any(is_choosy)
+            || self.text.iter().any(|text| is_choosy(text) || can_stop_short(text))
             || self.counts.len() > 1
             || self.counts.iter().any(can_misfit)
     }
