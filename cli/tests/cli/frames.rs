@@ -18,7 +18,9 @@ fn a_printed_protocol_is_a_file_to_start_from() {
     here.lrc("check --protocol-file mine.toml --hex 'b5 63 0a 04 00 00 34 0e'")
         .says(1, "carried 34 0e, expected 0e 34; this fits: the check's bytes swapped");
 
-    // The header draws the frame, and its command needs no file.
+    // The header draws the frame. Its command needs no file, unless the file says more than options can.
+    let frame_alone = here.lrc("list protocols ubx").ok().replace("0x62", "0x63").replace("leaves-out", "#");
+    here.write("mine.toml", frame_alone);
     let verilog = here.lrc("verilog transmitter --protocol-file mine.toml").ok();
     let command = verilog.lines().find_map(|line| line.split_once("   lrc ")).unwrap().1;
     assert!(
