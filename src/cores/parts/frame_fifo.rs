@@ -19,7 +19,7 @@ part! {
         pub is_full: Signal<Out, Bit>,
         /// No released beat is in the RAM.
         pub is_empty: Signal<Out, Bit>,
-        /// With a beat: releases it, and all before it.
+        /// With a beat: releases it, and all before it. If it is `committed_late`, it comes a clock after that beat.
         pub commit: Signal<In, Bit>,
         /// Forgets every beat that is not released, this clock's included.
         pub discard: Signal<In, Bit>,
@@ -42,6 +42,7 @@ part! {
         beats: Ram<T>,
         looks_ahead: Constant<Bit>,
         holds_frames: Constant<Bit>,
+        is_committed_late: Constant<Bit>,
         one_lap: Constant<Bits<16>>,
     }
 }
@@ -58,6 +59,7 @@ impl<T: Synth> FrameFifo<T> {
             beats: Ram::new(address_bits),
             looks_ahead: Constant::new(false),
             holds_frames: Constant::new(holds_frames),
+            is_committed_late: Constant::new(false),
             one_lap: constant(1 << address_bits),
         })
     }
@@ -65,6 +67,11 @@ impl<T: Synth> FrameFifo<T> {
     /// One that holds frames. For speed its flags are registers, so it hears of a read or a commit a clock late.
     pub fn of_frames(optimize: Optimize, address_bits: usize) -> Self {
         Self { looks_ahead: Constant::new(optimize == Optimize::Speed), ..Self::new(address_bits, true) }
+    }
+
+    /// For one that does not look ahead.
+    pub fn committed_late(self) -> Self {
+        Self { is_committed_late: Constant::new(true), ..self }
     }
 }
 
@@ -91,7 +98,11 @@ impl<T: Synth> Logic for FrameFifo<T> {
             self.write.d.next = self.next_write.val();
         }
         if self.commit.val() {
-            self.committed.d.next = self.next_write.val();
+            if self.is_committed_late.val() {
+                self.committed.d.next = self.write.q.val();
+            } else {
+                self.committed.d.next = self.next_write.val();
+            }
         }
 
         comment!("Read whatever is released, unless a beat is still on offer.");

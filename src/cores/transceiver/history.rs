@@ -38,11 +38,13 @@ part! {
         pub rewind: Signal<In, Bit>,
         /// Forgets all that has been fetched.
         pub forget: Signal<In, Bit>,
+        /// It hears of a fetch or a rewind a clock late.
         pub is_caught_up: Signal<Out, Bit>,
         pub is_full: Signal<Out, Bit>,
         /// The addresses of the second oldest entry, and of the next to be fetched.
         pub second_at: Signal<Out, Bits<16>>,
         pub next_at: Signal<Out, Bits<16>>,
+        has_backlog: Register<Bit>,
         owes_silence: Register<Bit>,
         has_lost_one: Register<Bit>,
         write: Bookmark,
@@ -69,12 +71,12 @@ impl Logic for History {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, write, start, read, entries);
-        dff_setup!(self, clock, owes_silence, has_lost_one);
+        dff_setup!(self, clock, has_backlog, owes_silence, has_lost_one);
         self.write.rst.next = self.rst.val();
         self.start.rst.next = self.rst.val();
         self.read.rst.next = self.rst.val();
         self.is_full.next = self.write.one_on.val() == self.start.here.val();
-        self.is_caught_up.next = self.read.here.val() == self.write.here.val();
+        self.is_caught_up.next = !self.has_backlog.q.val();
         self.second_at.next = self.start.one_on.val();
         self.next_at.next = self.read.here.val();
 
@@ -85,6 +87,8 @@ impl Logic for History {
             !self.is_full.val() && (self.heard.character.valid.val() || self.owes_silence.q.val());
         self.write.jump.valid.next = false;
         self.write.jump.beat.next = 0.into();
+        self.has_backlog.d.next =
+            !self.rst.val() && (self.write.step.val() || (self.read.here.val() != self.write.here.val()));
 
         comment!("A character that finds no room spoils the next, unless a");
         comment!("silence parts them.");
