@@ -16,5 +16,8 @@ always @* begin
     if (released == 0) assert (!core.store_fifo_has_released);
     if (released + unjudged == PLACES) assert (core.store_fifo_was_full);
     assert (core.ready == core.inlet_enable);
+`else
+    assert (core.store_fifo_was_full == (released + unjudged == PLACES));
+    assert (core.store_fifo_has_unreleased == (unjudged != 0));
 `endif
 end

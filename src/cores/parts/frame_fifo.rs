@@ -19,7 +19,7 @@ part! {
         pub is_full: Signal<Out, Bit>,
         /// No released beat is in the RAM.
         pub is_empty: Signal<Out, Bit>,
-        /// With a beat: releases it, and all before it. If it is `committed_late`, it comes a clock after that beat.
+        /// With a beat: releases it, and all before it.
         pub commit: Signal<In, Bit>,
         /// Forgets every beat that is not released, this clock's included.
         pub discard: Signal<In, Bit>,
@@ -34,16 +34,17 @@ part! {
         committed: Register<Bits<16>>,
         read: Register<Bits<16>>,
         offering: Register<Bit>,
-        /// For speed: the addresses before `read` and `committed`, and the flags that they give.
+        was_full: Register<Bit>,
+        has_unreleased: Register<Bit>,
+        /// For speed: the addresses before `read` and `committed`, and whether anything released is unread.
         last_read: Register<Bits<16>>,
         last_committed: Register<Bits<16>>,
-        was_full: Register<Bit>,
         has_released: Register<Bit>,
         beats: Ram<T>,
         looks_ahead: Constant<Bit>,
         holds_frames: Constant<Bit>,
-        is_committed_late: Constant<Bit>,
         one_lap: Constant<Bits<16>>,
+        pointer_mask: Constant<Bits<16>>,
     }
 }
 
@@ -59,19 +60,14 @@ impl<T: Synth> FrameFifo<T> {
             beats: Ram::new(address_bits),
             looks_ahead: Constant::new(false),
             holds_frames: Constant::new(holds_frames),
-            is_committed_late: Constant::new(false),
             one_lap: constant(1 << address_bits),
+            pointer_mask: constant((2 << address_bits) - 1),
         })
     }
 
-    /// One that holds frames. For speed its flags are registers, so it hears of a read or a commit a clock late.
+    /// One that holds frames. For speed it hears of a read or a commit a clock late.
     pub fn of_frames(optimize: Optimize, address_bits: usize) -> Self {
         Self { looks_ahead: Constant::new(optimize == Optimize::Speed), ..Self::new(address_bits, true) }
-    }
-
-    /// For one that does not look ahead.
-    pub fn committed_late(self) -> Self {
-        Self { is_committed_late: Constant::new(true), ..self }
     }
 }
 
@@ -79,30 +75,26 @@ impl<T: Synth> Logic for FrameFifo<T> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, beats);
-        dff_setup!(self, clock, write, committed, read, offering);
+        dff_setup!(self, clock, write, committed, read, offering, has_unreleased);
         dff_setup!(self, clock, last_read, last_committed, was_full, has_released);
         self.source.valid.next = self.offering.q.val();
         self.source.beat.next = self.beats.read_data.val();
 
         comment!("Full and empty would look alike, so each pointer has one");
         comment!("more bit than an address, which counts laps.");
-        if self.looks_ahead.val() {
+        if self.holds_frames.val() {
             self.is_full.next = self.was_full.q.val();
         } else {
             self.is_full.next = self.write.q.val() == (self.read.q.val() ^ self.one_lap.val());
         }
-        self.next_write.next = self.write.q.val() + 1;
+        self.next_write.next = (self.write.q.val() + 1) & self.pointer_mask.val();
         if self.discard.val() {
             self.write.d.next = self.committed.q.val();
         } else if self.sink.valid.val() {
             self.write.d.next = self.next_write.val();
         }
         if self.commit.val() {
-            if self.is_committed_late.val() {
-                self.committed.d.next = self.write.q.val();
-            } else {
-                self.committed.d.next = self.next_write.val();
-            }
+            self.committed.d.next = self.next_write.val();
         }
 
         comment!("Read whatever is released, unless a beat is still on offer.");
@@ -119,9 +111,7 @@ impl<T: Synth> Logic for FrameFifo<T> {
         }
         self.reads.next = !self.is_stalled.val() && !self.is_empty.val();
         self.offering.d.next = self.is_stalled.val() || self.reads.val();
-        if !self.looks_ahead.val() {
-            self.read.d.next = self.read.q.val() + self.reads.val();
-        } else if self.reads.val() {
+        if self.reads.val() {
             self.read.d.next = self.read.q.val() + 1;
         }
         Sink::<T>::link(&mut self.sink, &mut self.beats.write);
@@ -129,13 +119,24 @@ impl<T: Synth> Logic for FrameFifo<T> {
         self.beats.read_enable.next = self.reads.val();
         self.beats.read_address.next = self.read.q.val() & !self.one_lap.val();
 
-        comment!("Comparing addresses takes a whole clock, so compare both");
-        comment!("that a pointer might be at by then.");
-        if self.sink.valid.val() {
-            self.was_full.d.next = self.write.q.val() == (self.last_read.q.val() ^ self.one_lap.val());
+        comment!("Comparing addresses is slow, so it is done a clock ahead.");
+        if self.looks_ahead.val() {
+            comment!("That is for both addresses that a pointer might be at.");
+            if self.sink.valid.val() {
+                self.was_full.d.next = self.write.q.val() == (self.last_read.q.val() ^ self.one_lap.val());
+            } else {
+                self.was_full.d.next = self.write.q.val() == (self.read.q.val() ^ self.one_lap.val());
+            }
+        } else if self.discard.val() {
+            self.was_full.d.next = self.was_full.q.val() && !self.reads.val() && !self.has_unreleased.q.val();
         } else {
-            self.was_full.d.next = self.write.q.val() == (self.read.q.val() ^ self.one_lap.val());
+            self.was_full.d.next = !self.reads.val()
+                && (self.was_full.q.val()
+                    || (self.sink.valid.val()
+                        && (self.next_write.val() == (self.read.q.val() ^ self.one_lap.val()))));
         }
+        self.has_unreleased.d.next = (self.sink.valid.val() || self.has_unreleased.q.val())
+            && !(self.commit.val() || self.discard.val() || self.rst.val());
         if self.reads.val() {
             self.has_released.d.next = self.read.q.val() != self.last_committed.q.val();
             self.last_read.d.next = self.read.q.val();

@@ -53,12 +53,9 @@ part! {
         refuses: Signal<Local, Bit>,
         is_lost: Signal<Local, Bit>,
         was_lost: Register<Bit>,
-        was_passed: Register<Bit>,
-        was_dropped: Register<Bit>,
         fifo: FrameFifo<StoredByte>,
         counts: Constant<Bit>,
         can_overrun: Constant<Bit>,
-        acts_late: Constant<Bit>,
     }
 }
 
@@ -84,13 +81,7 @@ impl FrameStore {
             fifo: FrameFifo::of_frames(optimize, address_bits),
             counts: Constant::new(supply != Supply::BoundedLine && !fills_fifo),
             can_overrun: Constant::new(supply != Supply::Stream),
-            acts_late: Constant::new(false),
         }))
-    }
-
-    /// For the area profile, where an idle clock follows each verdict: it acts on the verdict then, which shortens its longest path.
-    pub fn acting_late(self) -> Self {
-        Self { fifo: self.fifo.committed_late(), acts_late: Constant::new(true), ..self }
     }
 }
 
@@ -98,7 +89,7 @@ impl Logic for FrameStore {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, length, fifo);
-        dff_setup!(self, clock, was_lost, was_passed, was_dropped);
+        dff_setup!(self, clock, was_lost);
         self.fifo.rst.next = self.rst.val();
         self.fifo.tready.next = self.tready.val();
         Source::<StoredByte>::link(&mut self.source, &mut self.fifo.source);
@@ -129,14 +120,7 @@ impl Logic for FrameStore {
             self.verdict.valid.val() && !self.is_lost.val() && !self.verdict.beat.val();
         self.fate.next.is_bad = self.verdict.valid.val() && !self.is_lost.val() && self.verdict.beat.val();
         self.fate.next.is_lost = self.verdict.valid.val() && self.is_lost.val();
-        self.was_passed.d.next = self.fate.val().is_passed && !self.rst.val();
-        self.was_dropped.d.next = self.verdict.valid.val() && !self.fate.val().is_passed;
-        if self.acts_late.val() {
-            self.fifo.commit.next = self.was_passed.q.val();
-            self.fifo.discard.next = self.was_dropped.q.val();
-        } else {
-            self.fifo.commit.next = self.fate.val().is_passed;
-            self.fifo.discard.next = self.verdict.valid.val() && !self.fate.val().is_passed;
-        }
+        self.fifo.commit.next = self.fate.val().is_passed;
+        self.fifo.discard.next = self.verdict.valid.val() && !self.fate.val().is_passed;
     }
 }

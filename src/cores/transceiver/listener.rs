@@ -54,7 +54,6 @@ impl Listener {
         let (layout, max_bytes) = (&*endpoint.protocol().layout, endpoint.max_bytes());
         let supply = if endpoint.is_bounded() { Supply::BoundedLine } else { Supply::Line };
         let store = FrameStore::new(optimize, max_bytes, max_bytes, supply)?;
-        let store = if optimize == Optimize::Area { store.acting_late() } else { store };
         let limited = if endpoint.rescans() { layout.within(max_bytes) } else { layout.clone() };
         let headers = if endpoint.rescans() { limited.header_checks() } else { Default::default() };
         let reader = FrameReader::new(&limited, headers, optimize, Tempo::Line)?;

@@ -63,6 +63,7 @@ part! {
         has_ended: Signal<Local, Bit>,
         keeps_faults: Signal<Local, Bit>,
         is_closing: Register<Bit>,
+        length_disagreed: Register<Bit>,
         will_chain: Register<Bit>,
         is_chained: Register<Bit>,
         is_damaged: Register<Bit>,
@@ -156,7 +157,7 @@ impl Logic for Parser {
     #[hdl_gen]
     fn update(&mut self) {
         self.clock.next = self.preview.clock.val();
-        dff_setup!(self, clock, is_closing, will_chain, is_chained, is_damaged, had_error);
+        dff_setup!(self, clock, is_closing, length_disagreed, will_chain, is_chained, is_damaged, had_error);
         Preview::link(&mut self.preview, &mut self.opener.preview);
         Preview::link(&mut self.preview, &mut self.special.preview);
         Preview::link(&mut self.preview, &mut self.mark_end.preview);
@@ -271,7 +272,13 @@ impl Logic for Parser {
         self.parsed.seen.next = self.text.seen.val();
         self.parsed.trailer.next = self.text.trailer.val();
 
-        self.at.stops.next = self.at.lengths.val().disagrees || (self.timeout.val() && self.is_on_line.val());
+        // A line leaves a clock free after each character, in which the steps hear of a length that disagrees.
+        self.length_disagreed.d.next = self.at.lengths.val().disagrees;
+        if self.is_on_line.val() {
+            self.at.stops.next = self.length_disagreed.q.val() || self.timeout.val();
+        } else {
+            self.at.stops.next = self.at.lengths.val().disagrees;
+        }
 
         comment!("A character that no step takes breaks the frame off.");
         self.breaks.next = self.at.lengths.val().disagrees
