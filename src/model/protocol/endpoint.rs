@@ -146,7 +146,7 @@ impl Endpoint {
 
     /// The silence that ends a frame, or cuts it off.
     pub fn timeout(&self) -> Pause {
-        // These are Modbus RTU's times: it allows 1.5 characters within a frame, and leaves 3.5 between frames.
+        // Where silence ends frames, it is usual to allow 1.5 characters within one, and to leave 3.5 between them.
         let usual =
             if self.protocol.end() == End::Silence { self.half_characters(5) } else { GENEROUS_TIMEOUT };
         self.counted(self.timeout.or(self.protocol.usage.timeout).unwrap_or(usual))
@@ -176,7 +176,7 @@ impl Endpoint {
         self.counted(Pause { bits: gap.bits.max(least), ..gap })
     }
 
-    /// Above 19200 Bd, Modbus counts a character as 500 µs.
+    /// A PC cannot time a fast line's characters, so above 19200 Bd each counts as 500 µs at least.
     fn half_characters(&self, count: u32) -> Pause {
         let micros = if self.has_baud_port || self.line.baud > 19_200 { 250 * count } else { 0 };
         Pause { bits: (count * self.line.format.bit_times() as u32).div_ceil(2), micros }
