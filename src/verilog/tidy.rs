@@ -21,6 +21,9 @@ pub(super) fn tidy(netlist: &mut Netlist) -> Result<(), String> {
             prune(netlist);
         }
         if *netlist == before {
+            inline_a_wire_with_gaps(netlist);
+        }
+        if *netlist == before {
             break;
         }
     }
@@ -70,6 +73,20 @@ fn inline(netlist: &mut Netlist) {
             replacements[id] = Some(inlined);
         }
     }
+    netlist.exprs_mut().for_each(|expr| *expr = substitute(expr, &replacements));
+}
+
+/// Narrowing takes unread bits only from a wire's ends. If some lie between, its readers take over what they read.
+fn inline_a_wire_with_gaps(netlist: &mut Netlist) {
+    let gapped = netlist.unread_bits().into_iter().find_map(|unread| {
+        let Kind::Net(id, bit) = *unread.kind else { return None };
+        let Net { driver: Driver::Wire(expr), is_kept: false, .. } = &netlist.nets[id] else { return None };
+        (!matches!(*expr.slice(bit..bit + 1).kind, Kind::Slice(..))).then(|| (id, expr.clone()))
+    });
+    let Some((id, expr)) = gapped else { return };
+    let mut replacements = vec![None; netlist.nets.len()];
+    replacements[id] = Some(expr);
+    netlist.nets[id].is_inlined = true;
     netlist.exprs_mut().for_each(|expr| *expr = substitute(expr, &replacements));
 }
 

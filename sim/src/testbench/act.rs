@@ -50,9 +50,7 @@ fn scenes_of(staging: &Staging) -> Vec<Scene> {
     let rig = Rig::of(&staging.twin);
     let mut scenes = (rig.scenes)(staging.line);
     match (staging.line, staging.twin.kind()) {
-        (None, Kind::Transmitter { protocol, .. }) => {
-            scenes.extend(scenes::stream(&|random| scenes::frames::short_payload(protocol, random)))
-        }
+        (None, Kind::Transmitter { protocol, .. }) => scenes.extend(scenes::frames::offers(protocol)),
         (None, _) => scenes.extend(scenes::stream(&rig.frame)),
         (Some(line), _) => {
             // Another act may come before or after, so each begins and ends in a state that owes nothing to the past.

@@ -92,7 +92,7 @@ proptest! {
         let [first, second] = seeds.map(|seed| payload(protocol, seed));
         let mut spoilt = protocol.frame(&first)?;
         // A preamble is no part of the frame that follows it.
-        spoilt.drain(..spoilt.iter().take_while(|byte| Some(**byte) == protocol.preamble()).count());
+        let preamble: Vec<u8> = spoilt.drain(..spoilt.iter().take_while(|byte| Some(**byte) == protocol.preamble()).count()).collect();
         let mut inputs = on_line(protocol, &spoilt);
         if times_out {
             // Until its sync is whole, a frame has not begun.
@@ -103,7 +103,7 @@ proptest! {
             let at = place.index(spoilt.len());
             inputs[at] = Input::Beat(Beat::word(spoilt[at].into(), false).with_user(true));
         }
-        let output = through(&descriptions::both_ends(protocol, seeds[0])[1], BUSY, [inputs, on_line(protocol, &protocol.frame(&second)?)].concat());
+        let output = through(&descriptions::both_ends(protocol, seeds[0])[1], BUSY, [line(&preamble), inputs, on_line(protocol, &protocol.frame(&second)?)].concat());
         prop_assert_eq!(output.statuses, ["bad", "good"]);
         prop_assert_eq!(output.frames.last(), Some(&second));
     }

@@ -8,7 +8,7 @@
 //!                       ├─ a bad frame ──────────────────────────► Rewinding ──┤
 //!                       └─ one that cannot be good ─► GivingUp ──► Rewinding ──┘
 //!
-//!  task         Fetching  Reading   Reading   Reading   Reading   Rewinding  Fetching
+//!  state        Fetching  Reading   Reading   Reading   Reading   Rewinding  Fetching
 //!  the reader             previews  parses    closes    judges    is reset
 //! ```
 
@@ -20,7 +20,7 @@ use crate::model::protocol::Endpoint;
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
-enum Task {
+enum State {
     Fetching,
     Reading,
     Forgetting,
@@ -52,7 +52,7 @@ part! {
         pub hides_strays: Signal<Out, Bit>,
         history: History,
         remains: Remains,
-        task: Register<Task>,
+        state: Register<State>,
         /// While it is reading: a bit for each clock since the entry was fetched.
         age: Register<Bits<16>>,
         is_at_brim: Register<Bit>,
@@ -83,19 +83,19 @@ impl Logic for Search {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, history, remains);
-        dff_setup!(self, clock, task, age, is_at_brim);
+        dff_setup!(self, clock, state, age, is_at_brim);
         Heard::link(&mut self.heard, &mut self.history.heard);
         self.history.rst.next = self.rst.val();
-        self.history.fetch.next = (self.task.q.val() == Task::Fetching) && !self.history.is_caught_up.val();
+        self.history.fetch.next = (self.state.q.val() == State::Fetching) && !self.history.is_caught_up.val();
         self.history.pass.next = self.passes.val();
-        self.history.forget.next = self.task.q.val() == Task::Forgetting;
-        self.history.rewind.next = self.task.q.val() == Task::Rewinding;
+        self.history.forget.next = self.state.q.val() == State::Forgetting;
+        self.history.rewind.next = self.state.q.val() == State::Rewinding;
         self.resets.next = self.history.rewind.val();
-        self.overflows.next = self.task.q.val() == Task::Overflowing;
-        self.gives_up.next = (self.task.q.val() == Task::GivingUp) || self.overflows.val();
+        self.overflows.next = self.state.q.val() == State::Overflowing;
+        self.gives_up.next = (self.state.q.val() == State::GivingUp) || self.overflows.val();
 
         comment!("Hand the reader an entry, and wait for what it makes of it.");
-        if self.task.q.val() == Task::Reading {
+        if self.state.q.val() == State::Reading {
             self.age.d.next = self.age.q.val() << 1;
         } else {
             self.age.d.next = bits::<16>(0).replace_bit(0, self.history.fetch.val() && !self.rst.val());
@@ -108,33 +108,33 @@ impl Logic for Search {
         comment!("After a bad frame, go back, and give one up as soon as it");
         comment!("cannot be good. After a good one, or a silence between");
         comment!("frames, nothing earlier is needed again.");
-        match self.task.q.val() {
-            Task::Fetching => {
+        match self.state.q.val() {
+            State::Fetching => {
                 if self.history.fetch.val() {
-                    self.task.d.next = Task::Reading;
+                    self.state.d.next = State::Reading;
                 }
             }
-            Task::Reading => {
+            State::Reading => {
                 if self.verdict.valid.val() && self.verdict.beat.val().is_bad {
-                    self.task.d.next = Task::Rewinding;
+                    self.state.d.next = State::Rewinding;
                 } else if self.verdict.valid.val()
                     || (self.is_answered.val() && self.history.entry.val().is_silence)
                 {
-                    self.task.d.next = Task::Forgetting;
+                    self.state.d.next = State::Forgetting;
                 } else if self.is_answered.val() && self.is_at_brim.q.val() {
-                    self.task.d.next = Task::Overflowing;
+                    self.state.d.next = State::Overflowing;
                 } else if self.is_answered.val()
                     && (self.header_fails.val()
                         || (self.is_counted.val() && self.verdict.beat.val().is_doomed))
                 {
-                    self.task.d.next = Task::GivingUp;
+                    self.state.d.next = State::GivingUp;
                 } else if self.is_answered.val() {
-                    self.task.d.next = Task::Fetching;
+                    self.state.d.next = State::Fetching;
                 }
             }
-            Task::GivingUp => self.task.d.next = Task::Rewinding,
-            Task::Overflowing => self.task.d.next = Task::Rewinding,
-            _ => self.task.d.next = Task::Fetching,
+            State::GivingUp => self.state.d.next = State::Rewinding,
+            State::Overflowing => self.state.d.next = State::Rewinding,
+            _ => self.state.d.next = State::Fetching,
         }
 
         self.remains.fails.next =
@@ -150,7 +150,7 @@ impl Logic for Search {
         self.hides_strays.next = self.remains.hides_strays.val();
 
         if self.rst.val() {
-            self.task.d.next = Task::Fetching;
+            self.state.d.next = State::Fetching;
         }
     }
 }

@@ -87,8 +87,8 @@ impl Carrier<'_> {
                 places().map(|at| with(at, &[frame[at] ^ 1 << (at % self.data_bits)])).collect(),
             ),
             (
-                "Any value, or the highest, in each character",
-                places().flat_map(|at| [with_any_value(at), with(at, &[0xff])]).collect(),
+                "Any value, the highest or the lowest, in each character",
+                places().flat_map(|at| [with_any_value(at), with(at, &[0xff]), with(at, &[0])]).collect(),
             ),
             ("Each character is lost in turn", places().map(|at| with(at, &[])).collect()),
             (
@@ -126,6 +126,19 @@ impl Carrier<'_> {
         inputs
     }
 
+    /// The frame of the `longest` payload, with two more characters in its middle and a greater length if it has one.
+    pub fn lengthened(self, longest: &[u8]) -> Vec<u8> {
+        let mut frame = self.frame(longest);
+        let (middle, shorter) = (frame.len() / 2, self.longest(longest.len().saturating_sub(1)));
+        let shorter = self.frame(&shorter.unwrap_or_default());
+        if let Some((length, _)) =
+            frame[..middle].iter_mut().zip(shorter).find(|(own, other)| **own != *other)
+        {
+            *length = length.saturating_add(1);
+        }
+        [&frame[..middle], b"55", &frame[middle..]].concat()
+    }
+
     /// Frames at the protocol's own limit, and over it, if it has one within reach.
     pub fn at_limit(self) -> Vec<Vec<u8>> {
         let longest = self.longest(self.max_bytes + 1).filter(|payload| payload.len() <= self.max_bytes);
@@ -137,22 +150,16 @@ fn stream_carrier(protocol: &Protocol) -> Carrier<'_> {
     Carrier { protocol, data_bits: 8, max_bytes: 300 }
 }
 
-/// The same frame with two more characters in its middle.
-pub(super) fn lengthened(frame: &[u8]) -> Vec<u8> {
-    let (head, tail) = frame.split_at(frame.len() / 2);
-    [head, b"55", tail].concat()
-}
-
 pub(crate) fn receiver(protocol: &Protocol) -> Vec<Scene> {
     let carrier = stream_carrier(protocol);
     let heard = |burst: &Vec<u8>| {
         let characters = burst.iter().map(|character| Input::Beat(Beat::word((*character).into(), false)));
         characters.chain([Input::Pulse("timeout"), Input::Pause(1)]).collect::<Vec<_>>()
     };
-    let longest = carrier.at_limit().into_iter().map(|payload| carrier.frame(&payload));
+    let longest = carrier.at_limit().into_iter();
     let limits = (
         "The longest frame, and one that is too long",
-        longest.flat_map(|frame| [lengthened(&frame), frame]).collect(),
+        longest.flat_map(|payload| [carrier.lengthened(&payload), carrier.frame(&payload)]).collect(),
     );
     carrier
         .bursts()
@@ -174,9 +181,16 @@ pub(crate) fn transmitter(protocol: &Protocol) -> Vec<Scene> {
 }
 
 /// Random traffic for a transmitter, in which no frame is padded for long.
-pub(crate) fn short_payload(protocol: &Protocol, random: &mut Rng) -> Vec<Input> {
-    match protocol.has_wide_length() {
-        true => Input::frame(&payload(protocol, random.u64(..)), 1),
-        false => any_payload(protocol, random),
+pub(crate) fn offers(protocol: &Protocol) -> Vec<Scene> {
+    if !protocol.has_wide_length() {
+        return super::stream(&|random| any_payload(protocol, random));
     }
+    // What a reset left of a payload would give a wild length, so the source is reset too.
+    let mut scenes = super::stream(&|random| Input::frame(&payload(protocol, random.u64(..)), 1));
+    let offer = Input::frame(stream_carrier(protocol).assortment(3).last().expect("there is one"), 1);
+    let taken = (1..offer.len()).map(|beats| offer[..beats].to_vec());
+    let sending = (0..24).map(|clocks| [&offer[..], &vec![Input::Pause(1); clocks]].concat());
+    let cut_off = taken.chain(sending).flat_map(|inputs| inputs.into_iter().chain([Input::Pulse("rst")]));
+    scenes.last_mut().expect("resets come last").inputs = cut_off.chain(offer.clone()).collect();
+    scenes
 }

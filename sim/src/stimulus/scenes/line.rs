@@ -1,6 +1,6 @@
 //! Scenes for the cores on a serial line.
 
-use super::frames::{Carrier, lengthened};
+use super::frames::Carrier;
 use super::{BUSY, CALM, Scene, long_bytes, scene};
 use crate::stimulus::serial::rest;
 use crate::{Beat, Input};
@@ -160,8 +160,7 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
     let (longest, overlong) =
         (carrier.longest(max_bytes).unwrap_or(payload.clone()), carrier.longest(max_bytes + 1));
     let overlong = overlong.filter(|payload| payload.len() > max_bytes);
-    let too_long =
-        overlong.as_ref().map_or(lengthened(&carrier.frame(&longest)), |payload| carrier.frame(payload));
+    let too_long = overlong.as_ref().map_or(carrier.lengthened(&longest), |payload| carrier.frame(payload));
     let ends_in_silence = endpoint.protocol().end() == lrc_hdl::model::protocol::End::Silence;
     let whole = |frame: &Vec<u8>| if ends_in_silence { burst(frame) } else { far.says(frame) };
     let ended = |frame: &[u8]| {

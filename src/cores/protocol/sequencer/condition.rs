@@ -10,8 +10,8 @@ part! {
     pub(super) struct Condition {
         pub reading: Reading,
         pub names_other_protocol: Signal<In, Bit>,
-        /// Low until the field has come.
-        pub holds: Signal<Out, Bit>,
+        /// High until the field has come.
+        pub fails: Signal<Out, Bit>,
         clock: Signal<Local, Clock>,
         differs: Signal<Local, Bit>,
         /// For each of the field's earlier bytes.
@@ -61,9 +61,9 @@ impl Logic for Condition {
         self.clock.next = self.reading.clock.val();
         dff_setup!(self, clock, is_met);
         if self.is_of_atr.val() {
-            self.holds.next = self.names_other_protocol.val() != self.is_equal.val();
+            self.fails.next = self.names_other_protocol.val() == self.is_equal.val();
         } else {
-            self.holds.next = self.is_met.q.val();
+            self.fails.next = !self.is_met.q.val();
         }
 
         self.differs.next = (self.reading.octet.val() & self.masks[0].val()) != self.values[0].val();

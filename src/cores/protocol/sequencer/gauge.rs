@@ -77,7 +77,7 @@ impl Logic for Gauge {
             self.condition[c].names_other_protocol.next = self.names_other_protocol.val();
             for n in 0..32 {
                 if self.governed[c].val().get_bit(n) {
-                    self.absent.next = self.absent.val().replace_bit(n, !self.condition[c].holds.val());
+                    self.absent.next = self.absent.val().replace_bit(n, self.condition[c].fails.val());
                 }
             }
         }
