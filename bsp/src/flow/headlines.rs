@@ -72,6 +72,9 @@ pub const HEADLINES: &[Headline] = &[
     headline("transceiver --protocol modbus-ascii", 100.0, 480, 1),
     headline("transceiver --protocol sds011 --rescan no", 100.0, 400, 1),
     headline("transceiver --protocol sds011", 100.0, 470, 2),
+    headline("transceiver --protocol modbus-rtu", 100.0, 540, 2),
+    headline("transceiver --protocol mbus", 100.0, 670, 6),
+    headline("transceiver --protocol plantower", 100.0, 655, 8),
     headline("fec-link", 100.0, 650, 2),
 ];
 

@@ -91,8 +91,9 @@ proptest! {
         let protocol = &Protocol::all()[which];
         let [first, second] = seeds.map(|seed| payload(protocol, seed));
         let mut spoilt = protocol.frame(&first)?;
-        // A preamble is no part of the frame that follows it.
-        let preamble: Vec<u8> = spoilt.drain(..spoilt.iter().take_while(|byte| Some(**byte) == protocol.preamble()).count()).collect();
+        // A preamble is no part of the frame that follows it, and nor is a flag that may also fill an idle line.
+        let is_filling = |byte: &&u8| Some(**byte) == protocol.preamble() || (protocol.openers() == [**byte] && protocol.closers() == [**byte]);
+        let preamble: Vec<u8> = spoilt.drain(..spoilt.iter().take_while(is_filling).count()).collect();
         let mut inputs = on_line(protocol, &spoilt);
         if times_out {
             // Until its sync is whole, a frame has not begun.

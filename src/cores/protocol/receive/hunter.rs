@@ -33,6 +33,8 @@ part! {
         preamble: OneOf,
         fits: Signal<Local, Bits<8>>,
         so_far: Signal<Local, Bits<8>>,
+        /// The matches that are long enough to take in one of the waiting characters.
+        reaching: Signal<Local, Bits<8>>,
         opens: Signal<Local, Bit>,
         moves: Vec<Signal<Local, Bit>>,
         passed_valid: Signal<Local, Bit>,
@@ -94,8 +96,10 @@ impl Logic for SyncHunter {
         self.passed_valid.next = self.valid.val();
         self.passed.next = self.character.val();
         self.has_error.next = false;
+        self.reaching.next = self.so_far.val();
         for n in 0..self.waiting.len() {
-            self.moves[n].next = self.valid.val() || !self.so_far.val().get_bits::<8>(n).any();
+            self.moves[n].next = self.valid.val() || !self.reaching.val().any();
+            self.reaching.next = self.reaching.val() >> 1;
             self.waiting_valid[n].clock.next = self.clock.val();
             self.waiting[n].clock.next = self.clock.val();
             if self.rst.val() || (self.preview.enable.val() && self.opens.val()) {
