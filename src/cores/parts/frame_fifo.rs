@@ -34,6 +34,8 @@ part! {
         committed: Register<Bits<16>>,
         read: Register<Bits<16>>,
         offering: Register<Bit>,
+        carries: Signal<Local, Bits<16>>,
+        has_one_place: Signal<Local, Bit>,
         was_full: Register<Bit>,
         has_unreleased: Register<Bit>,
         /// For speed: the addresses before `read` and `committed`, and whether anything released is unread.
@@ -119,6 +121,13 @@ impl<T: Synth> Logic for FrameFifo<T> {
         self.beats.read_enable.next = self.reads.val();
         self.beats.read_address.next = self.read.q.val() & !self.one_lap.val();
 
+        comment!("Adding is slow. One number follows another if the two");
+        comment!("differ just where a carry would come in.");
+        self.carries.next = (((self.write.q.val() & !(self.read.q.val() ^ self.one_lap.val())) << 1) | 1)
+            & self.pointer_mask.val();
+        self.has_one_place.next =
+            (self.write.q.val() ^ self.read.q.val() ^ self.one_lap.val()) == self.carries.val();
+
         comment!("Comparing addresses is slow, so it is done a clock ahead.");
         if self.looks_ahead.val() {
             comment!("That is for both addresses that a pointer might be at.");
@@ -131,9 +140,7 @@ impl<T: Synth> Logic for FrameFifo<T> {
             self.was_full.d.next = self.was_full.q.val() && !self.reads.val() && !self.has_unreleased.q.val();
         } else {
             self.was_full.d.next = !self.reads.val()
-                && (self.was_full.q.val()
-                    || (self.sink.valid.val()
-                        && (self.next_write.val() == (self.read.q.val() ^ self.one_lap.val()))));
+                && (self.was_full.q.val() || (self.sink.valid.val() && self.has_one_place.val()));
         }
         self.has_unreleased.d.next = (self.sink.valid.val() || self.has_unreleased.q.val())
             && !(self.commit.val() || self.discard.val() || self.rst.val());

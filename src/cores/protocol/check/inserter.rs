@@ -4,7 +4,8 @@ use super::coverage::StandIn;
 use crate::cores::check::engine::{Duty, Engine, framed_engine, running_engine};
 use crate::cores::check::lanes::WireOrder;
 use crate::cores::check::zeros::Spoiler;
-use crate::cores::parts::{Control, Delay, Label, Register, Sink, Source, constant};
+use crate::cores::parts::{Control, Delay, Label, Register, Sink, Source, ValueDelay, constant};
+use crate::cores::protocol::Tempo;
 use crate::model::protocol::LineCode;
 use crate::model::protocol::layout::{Checked, Layout};
 use crate::{Error, Optimize};
@@ -40,6 +41,8 @@ part! {
         coming: Signal<Local, Bits<8>>,
         seals: Signal<Local, Bit>,
         stand_in: StandIn,
+        /// A line leaves idle clocks after a frame, so there the engine is cleared a clock late.
+        clears: ValueDelay<Bit>,
         engine: Engine<8>,
         waiting: Delay<Symbol>,
         due: Signal<Local, Bits<8>>,
@@ -67,6 +70,7 @@ impl CheckInserter {
         field: usize,
         Checked { check, order, .. }: Checked,
         optimize: Optimize,
+        tempo: Tempo,
     ) -> Result<Self, Error> {
         let running = running_engine(check, Duty::Check, optimize)?;
         let is_running = running.is_some();
@@ -78,6 +82,7 @@ impl CheckInserter {
             || layout.checks().any(|(other, _)| other > field);
         Ok(assemble!(CheckInserter {
             stand_in: StandIn::new(layout.stand_in),
+            clears: ValueDelay::new(usize::from(is_running && tempo == Tempo::Line)),
             engine,
             waiting: Delay::new(wait),
             spoiler: Spoiler::new(check),
@@ -102,7 +107,7 @@ impl CheckInserter {
 impl Logic for CheckInserter {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, engine, waiting, filled);
+        clock!(self, clock, clears, engine, waiting, filled);
         dff_setup!(self, clock, kept);
         Control::link(&mut self.control, &mut self.waiting.control);
         Control::link(&mut self.control, &mut self.filled.control);
@@ -123,8 +128,10 @@ impl Logic for CheckInserter {
         comment!("one.");
         self.seals.next = !self.is_running.val()
             && (self.coming.val().get_bit(0) || (self.may_be_missed.val() && self.sink.beat.val().last));
-        self.engine.control.rst.next = self.control.rst.val()
+        self.clears.enable.next = true;
+        self.clears.d.next = self.control.rst.val()
             || (self.is_running.val() && self.control.enable.val() && self.sink.beat.val().last);
+        self.engine.control.rst.next = self.clears.q.val();
         self.engine.control.enable.next = self.control.enable.val();
         self.engine.control.stall.next = self.control.stall.val();
         self.engine.sink.valid.next = self.sink.valid.val() && (self.is_covered.val() || self.seals.val());

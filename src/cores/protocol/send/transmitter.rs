@@ -92,8 +92,9 @@ impl Transmitter {
     pub(crate) fn at(tempo: Tempo, optimize: Optimize, protocol: &Protocol) -> Result<Self, Error> {
         let (layout, is_on_line) = (&*protocol.layout, tempo == Tempo::Line);
         let (first, is_coded) = (&layout.fields[layout.first()], layout.code != LineCode::Raw);
-        let inserters =
-            layout.checks().map(|(field, checked)| CheckInserter::new(layout, field, checked, optimize));
+        let inserters = layout
+            .checks()
+            .map(|(field, checked)| CheckInserter::new(layout, field, checked, optimize, tempo));
         let inserters = inserters.collect::<Result<Vec<_>, _>>()?;
         // A refused frame ends with the byte that showed it to be too long.
         let longest = protocol.stored_limit().map(|limit| limit + 1).or(layout.longest_payload());
