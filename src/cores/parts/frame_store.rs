@@ -53,6 +53,8 @@ part! {
         refuses: Signal<Local, Bit>,
         is_lost: Signal<Local, Bit>,
         was_lost: Register<Bit>,
+        /// No frame waits to be read. Comparing addresses is slow, so it rises a clock late.
+        is_drained: Register<Bit>,
         fifo: FrameFifo<StoredByte>,
         counts: Constant<Bit>,
         can_overrun: Constant<Bit>,
@@ -89,7 +91,7 @@ impl Logic for FrameStore {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, length, fifo);
-        dff_setup!(self, clock, was_lost);
+        dff_setup!(self, clock, was_lost, is_drained);
         self.fifo.rst.next = self.rst.val();
         self.fifo.tready.next = self.tready.val();
         Source::<StoredByte>::link(&mut self.source, &mut self.fifo.source);
@@ -100,7 +102,7 @@ impl Logic for FrameStore {
             self.is_at_limit.next = self.length.expired.val();
         } else {
             self.is_at_limit.next =
-                !self.can_overrun.val() && self.fifo.is_full.val() && self.fifo.is_empty.val();
+                !self.can_overrun.val() && self.fifo.is_full.val() && self.is_drained.q.val();
         }
         self.has_room.next = self.is_at_limit.val() || !self.fifo.is_full.val();
 
@@ -121,6 +123,7 @@ impl Logic for FrameStore {
         self.fate.next.is_bad = self.verdict.valid.val() && !self.is_lost.val() && self.verdict.beat.val();
         self.fate.next.is_lost = self.verdict.valid.val() && self.is_lost.val();
         self.fifo.commit.next = self.fate.val().is_passed;
+        self.is_drained.d.next = self.fifo.is_empty.val() && !self.fate.val().is_passed;
         self.fifo.discard.next = self.verdict.valid.val() && !self.fate.val().is_passed;
     }
 }
