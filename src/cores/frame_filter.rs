@@ -70,9 +70,13 @@ impl FrameFilter {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn optimized(optimize: Optimize, max_bytes: usize) -> Result<Self, Error> {
+        Self::supplied(Supply::Stream, optimize, max_bytes)
+    }
+
+    pub(crate) fn supplied(supply: Supply, optimize: Optimize, max_bytes: usize) -> Result<Self, Error> {
         Ok(assemble!(FrameFilter {
             inlet: SkidBuffer::of(Optimize::Area),
-            store: FrameStore::new(optimize, max_bytes, max_bytes, Supply::Stream)?,
+            store: FrameStore::new(optimize, max_bytes, max_bytes, supply)?,
             outlet: SkidBuffer::of(Optimize::Area),
             has_skid_buffers: Constant::new(optimize == Optimize::Speed),
             no_status: Constant::new(Fate::default()),

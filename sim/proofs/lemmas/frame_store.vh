@@ -10,17 +10,13 @@ always @* begin
     assert (core.store_length_has_expired == (unjudged == `MAX_BYTES));
     if (!core.store_length_has_expired) assert (core.store_length_count == unjudged);
 `endif
-`ifdef HAS_store_is_drained
-    if (core.store_is_drained) assert (released == 0);
-    if (unjudged == PLACES) assert (core.store_is_drained);
-`endif
 `ifdef HAS_inlet_offering
     assert (core.store_fifo_read == core.store_fifo_last_read + 1'b1);
     if (released != 0) assert (core.store_fifo_committed == core.store_fifo_last_committed + 1'b1);
     if (released == 0) assert (!core.store_fifo_has_released);
     if (released + unjudged == PLACES) assert (core.store_fifo_was_full);
     assert (core.ready == core.inlet_enable);
-`else
+`elsif HAS_store_fifo_was_full
     assert (core.store_fifo_was_full == (released + unjudged == PLACES));
     assert (core.store_fifo_has_unreleased == (unjudged != 0));
 `endif

@@ -6,8 +6,10 @@ wire is_in_frame = core.reader_parser_at_text_state || core.reader_parser_at_che
 always @* begin
     if (has_character) begin
         assert (core.reader_parser_opener_has_come == (character == 8'h01 || character == 8'h02));
-        assert (core.reader_parser_closer_literal_has_come == (character == 8'h03 || character == 8'h17));
-        assert (core.reader_parser_special_has_come == core.reader_parser_closer_literal_has_come);
+        assert (core.reader_parser_special_has_come == (character == 8'h03 || character == 8'h17));
+`ifdef HAS_reader_parser_closer_literal_has_come
+        assert (core.reader_parser_closer_literal_has_come == core.reader_parser_special_has_come);
+`endif
     end
     assert ({in_text, at_check} == {core.reader_parser_at_text_state, core.reader_parser_at_check_state});
     assert (!(in_text && at_check));

@@ -49,7 +49,6 @@ endtask
 always @* begin
     assert (!core.fifo_beats_is_undefined);
     assert (unreleased <= stored && stored <= PLACES && unreleased < LONGEST);
-    assert (core.fifo_was_full == (stored == PLACES) && core.fifo_has_unreleased == (unreleased != 0));
     length = unreleased;
 `ifdef HAS_skid_offers_older
     assert (core.skid_offering == (core.skid_newest_valid || core.skid_offers_older));

@@ -45,6 +45,7 @@ part! {
         beats: Ram<T>,
         looks_ahead: Constant<Bit>,
         holds_frames: Constant<Bit>,
+        foresees_full: Constant<Bit>,
         one_lap: Constant<Bits<16>>,
         pointer_mask: Constant<Bits<16>>,
     }
@@ -62,6 +63,7 @@ impl<T: Synth> FrameFifo<T> {
             beats: Ram::new(address_bits),
             looks_ahead: Constant::new(false),
             holds_frames: Constant::new(holds_frames),
+            foresees_full: Constant::new(holds_frames),
             one_lap: constant(1 << address_bits),
             pointer_mask: constant((2 << address_bits) - 1),
         })
@@ -70,6 +72,11 @@ impl<T: Synth> FrameFifo<T> {
     /// One that holds frames. For speed it hears of a read or a commit a clock late.
     pub fn of_frames(optimize: Optimize, address_bits: usize) -> Self {
         Self { looks_ahead: Constant::new(optimize == Optimize::Speed), ..Self::new(address_bits, true) }
+    }
+
+    /// A register for `is_full` costs a dozen cells. It is worth them only where much logic follows that flag.
+    pub fn foreseeing_full(self, foresees: bool) -> Self {
+        Self { foresees_full: Constant::new(foresees), ..self }
     }
 }
 
@@ -84,7 +91,7 @@ impl<T: Synth> Logic for FrameFifo<T> {
 
         comment!("Full and empty would look alike, so each pointer has one");
         comment!("more bit than an address, which counts laps.");
-        if self.holds_frames.val() {
+        if self.foresees_full.val() || self.looks_ahead.val() {
             self.is_full.next = self.was_full.q.val();
         } else {
             self.is_full.next = self.write.q.val() == (self.read.q.val() ^ self.one_lap.val());

@@ -30,6 +30,8 @@ pub(crate) struct Fate {
 pub(crate) enum Supply {
     /// It waits for `has_room`.
     Stream,
+    /// The same, in a larger core that has no time to compare addresses for `has_room`.
+    InnerStream,
     /// It cannot wait, so a frame that finds no room is lost.
     Line,
     /// The same, but no good frame can be too long.
@@ -58,6 +60,7 @@ part! {
         fifo: FrameFifo<StoredByte>,
         counts: Constant<Bit>,
         can_overrun: Constant<Bit>,
+        is_inner: Constant<Bit>,
     }
 }
 
@@ -74,15 +77,16 @@ impl FrameStore {
                 "a frame cannot have a limit of {max_bytes} bytes; choose 1 to 4096"
             )));
         }
-        let address_bits = bits_for(room - 1);
+        let (address_bits, waits) =
+            (bits_for(room - 1), matches!(supply, Supply::Stream | Supply::InnerStream));
         // A frame that fills the FIFO is at its limit, so nothing need count it. Flags that are late cannot show that.
-        let fills_fifo =
-            max_bytes == 1 << address_bits && (supply != Supply::Stream || optimize == Optimize::Area);
+        let fills_fifo = max_bytes == 1 << address_bits && (!waits || optimize == Optimize::Area);
         Ok(assemble!(FrameStore {
             length: Timer::new(max_bytes - 1),
-            fifo: FrameFifo::of_frames(optimize, address_bits),
+            fifo: FrameFifo::of_frames(optimize, address_bits).foreseeing_full(supply != Supply::Stream),
+            is_inner: Constant::new(supply == Supply::InnerStream),
             counts: Constant::new(supply != Supply::BoundedLine && !fills_fifo),
-            can_overrun: Constant::new(supply != Supply::Stream),
+            can_overrun: Constant::new(!waits),
         }))
     }
 }
@@ -100,9 +104,11 @@ impl Logic for FrameStore {
         self.length.step.next = self.sink.valid.val();
         if self.counts.val() {
             self.is_at_limit.next = self.length.expired.val();
+        } else if self.is_inner.val() {
+            self.is_at_limit.next = self.fifo.is_full.val() && self.is_drained.q.val();
         } else {
             self.is_at_limit.next =
-                !self.can_overrun.val() && self.fifo.is_full.val() && self.is_drained.q.val();
+                !self.can_overrun.val() && self.fifo.is_full.val() && self.fifo.is_empty.val();
         }
         self.has_room.next = self.is_at_limit.val() || !self.fifo.is_full.val();
 

@@ -1,6 +1,6 @@
 //! Turns payloads into line characters, one payload at a time: framed, or as they are.
 
-use crate::cores::parts::Register;
+use crate::cores::parts::{Register, Supply};
 use crate::cores::protocol::Tempo;
 use crate::cores::{FrameFilter, Transmitter};
 use crate::model::protocol::{End, Endpoint};
@@ -38,7 +38,7 @@ crate::ports! {
 impl Sender {
     pub fn new(optimize: Optimize, endpoint: &Endpoint) -> Result<Self, Error> {
         Ok(assemble!(Sender {
-            whole: FrameFilter::optimized(optimize, endpoint.max_bytes())?,
+            whole: FrameFilter::supplied(Supply::InnerStream, optimize, endpoint.max_bytes())?,
             transmitter: Transmitter::at(Tempo::Line, optimize, &endpoint.sending())?,
             stores: Constant::new(endpoint.protocol().end() == End::Silence),
         }))

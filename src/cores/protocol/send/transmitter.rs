@@ -120,7 +120,8 @@ impl Transmitter {
             fifo: FrameFifo::new(
                 bits_for((longest_stored + usize::from(layout.text.is_some())).max(2) - 1),
                 true
-            ),
+            )
+            .foreseeing_full(is_on_line),
             anything_leads: Constant::new(first.values(0).is_empty()),
             has_spare: Constant::new(optimize == Optimize::Speed && !is_on_line),
             withholds: Constant::new(layout.withholds),
