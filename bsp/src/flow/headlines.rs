@@ -69,12 +69,12 @@ pub const HEADLINES: &[Headline] = &[
     headline("uart-tx", 295.0, 44, 0),
     headline("frame-filter", 100.0, 80, 1),
     headline("frame-filter --optimize speed", 170.0, 190, 1),
-    headline("transceiver --protocol modbus-ascii", 100.0, 480, 1),
+    headline("transceiver --protocol modbus-ascii", 120.0, 480, 1),
     headline("transceiver --protocol sds011 --rescan no", 100.0, 400, 1),
-    headline("transceiver --protocol sds011", 100.0, 470, 2),
-    headline("transceiver --protocol modbus-rtu", 100.0, 540, 2),
-    headline("transceiver --protocol mbus", 100.0, 670, 6),
-    headline("transceiver --protocol plantower", 100.0, 655, 8),
+    headline("transceiver --protocol sds011", 120.0, 470, 2),
+    headline("transceiver --protocol modbus-rtu", 120.0, 545, 2),
+    headline("transceiver --protocol mbus", 120.0, 680, 6),
+    headline("transceiver --protocol plantower", 120.0, 675, 8),
     headline("fec-link", 100.0, 650, 2),
 ];
 
