@@ -43,7 +43,7 @@ fn every_board_meets_timing() {
 #[test]
 #[ignore = "slow; `make test-full` runs it"]
 fn the_slowest_repeaters_build_for_the_cu_at_the_first_try() {
-    let slowest = ["iso7816-atr", "deconz", "df1-crc", "mbus", "bacnet-mstp"];
+    let slowest = ["dfplayer", "electric-ui", "jbd-bms", "lin-enhanced", "bacnet-mstp"];
     let is_wanted = |name| slowest.contains(&name) || std::env::var_os("LRC_EVERY_REPEATER").is_some();
     let (board, mut misses): (Board, _) = ("alchitry-cu".parse().unwrap(), vec![]);
     for protocol in Protocol::all().into_iter().filter(|protocol| is_wanted(protocol.name())) {
