@@ -81,7 +81,10 @@ part! {
 impl Composer {
     pub fn new(plan: &Plan, stored_limit: Option<usize>, tempo: Tempo) -> Self {
         let (layout, clocks) = (plan.layout, Clocks::of(plan, tempo));
-        let is_stateless = |step: &Step| step.at == 0 && !step.is_text() && clocks == Clocks::One;
+        // A frame begins, and a text ends, only when the next byte is there to be sent.
+        let is_stateless = |step: &Step| {
+            clocks == Clocks::One && !step.is_text() && (step.at == 0 || plan.steps[step.at - 1].is_text())
+        };
         let is_trailing =
             |step: &Step| layout.text.as_ref().is_some_and(|text| text.trailing.has(step.field));
         let is_own_byte =
