@@ -139,14 +139,13 @@ impl Carrier<'_> {
         [&frame[..middle], b"55", &frame[middle..]].concat()
     }
 
-    /// Frames at the protocol's own limit, and over it, if it has one within reach.
-    pub fn at_limit(self) -> Vec<Vec<u8>> {
-        let longest = self.longest(self.max_bytes + 1).filter(|payload| payload.len() <= self.max_bytes);
-        longest.into_iter().collect()
+    /// A payload at the protocol's own limit, if it has one within reach.
+    pub fn at_limit(self) -> Option<Vec<u8>> {
+        self.longest(self.max_bytes + 1).filter(|payload| payload.len() <= self.max_bytes)
     }
 }
 
-fn stream_carrier(protocol: &Protocol) -> Carrier<'_> {
+pub(super) fn stream_carrier(protocol: &Protocol) -> Carrier<'_> {
     Carrier { protocol, data_bits: 8, max_bytes: 300 }
 }
 

@@ -1,6 +1,6 @@
 //! Scenes for the cores on a serial line.
 
-use super::frames::Carrier;
+use super::frames::{Carrier, stream_carrier};
 use super::{BUSY, CALM, Scene, long_bytes, scene};
 use crate::stimulus::serial::rest;
 use crate::{Beat, Input};
@@ -43,10 +43,10 @@ impl FarEnd {
         (1 + format.data_bits..=format.first_stop_bit()).map(move |bit| nth * format.bit_times() + bit)
     }
 
-    /// A glitch, a start bit that is too short, and a break.
+    /// A glitch, start bits that are too short, and a break.
     fn noise(self) -> Vec<Input> {
-        let lows =
-            [u64::from(self.0.shortest_pulse()) - 1, self.bits(1) / 3, 2 * self.0.clocks_per_character()];
+        let (glitch, just_too_short) = (u64::from(self.0.shortest_pulse()) - 1, (self.bits(1) - 1) / 2);
+        let lows = [glitch, self.bits(1) / 3, just_too_short, 2 * self.0.clocks_per_character()];
         let low = |clocks| [Input::Level { port: "rxd", high: false, clocks }, rest(self.bits(2))];
         lows.into_iter().filter(|clocks| *clocks > 0).flat_map(low).collect()
     }
@@ -161,6 +161,11 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
         (carrier.longest(max_bytes).unwrap_or(payload.clone()), carrier.longest(max_bytes + 1));
     let overlong = overlong.filter(|payload| payload.len() > max_bytes);
     let too_long = overlong.as_ref().map_or(carrier.lengthened(&longest), |payload| carrier.frame(payload));
+    // One byte waits on offer, beside those in the store.
+    let to_brim = (max_bytes.next_power_of_two() + 1).saturating_sub(payload.len());
+    let brimful = carrier.longest(to_brim.min(max_bytes)).filter(|long| long.len() == to_brim);
+    let unsendable =
+        stream_carrier(endpoint.protocol()).at_limit().map(|longest| [&longest[..], b"555"].concat());
     let ends_in_silence = endpoint.protocol().end() == lrc_hdl::model::protocol::End::Silence;
     let whole = |frame: &Vec<u8>| if ends_in_silence { burst(frame) } else { far.says(frame) };
     let ended = |frame: &[u8]| {
@@ -213,6 +218,17 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
                 [&longest, &payload].map(|payload| (whole(&carrier.frame(payload)), payload.len())),
                 max_bytes,
             ),
+        ),
+        scene(
+            "The store fills to its very last place, and two more frames come",
+            brimful.into_iter().flat_map(|long| {
+                let [long, short] = [&long, &payload].map(|payload| whole(&carrier.frame(payload)));
+                [vec![STOPPED_SINK], long, short.repeat(3), vec![CALM]].concat()
+            }),
+        ),
+        scene(
+            "A payload that is too long to send",
+            framed(unsendable.into_iter().flat_map(|payload| Input::frame(&payload, 1)).collect()),
         ),
         scene(
             "Payloads that go out one after another",
