@@ -46,7 +46,7 @@ impl FarEnd {
     /// A glitch, start bits that are too short, and a break.
     fn noise(self) -> Vec<Input> {
         let (glitch, just_too_short) = (u64::from(self.0.shortest_pulse()) - 1, (self.bits(1) - 1) / 2);
-        let lows = [glitch, self.bits(1) / 3, just_too_short, 2 * self.0.clocks_per_character()];
+        let lows = [glitch, self.bits(1) / 3, 2 * self.0.clocks_per_character(), just_too_short];
         let low = |clocks| [Input::Level { port: "rxd", high: false, clocks }, rest(self.bits(2))];
         lows.into_iter().filter(|clocks| *clocks > 0).flat_map(low).collect()
     }
