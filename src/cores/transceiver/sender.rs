@@ -24,6 +24,7 @@ crate::ports! {
         /// A payload has been let in, and its frame has neither gone nor been dropped.
         owes_frame: Register<Bit>,
         is_dropped: Signal<Local, Bit>,
+        has_gone: Signal<Local, Bit>,
         is_framed: Register<Bit>,
         is_unframed: Register<Bit>,
         opens: Signal<Local, Bit>,
@@ -97,13 +98,12 @@ impl Logic for Sender {
             && !self.is_unframed.q.val()
             && !self.owes_frame.q.val();
         self.closes.next = self.s_axis_tvalid.val() && self.s_axis_tready.val() && self.s_axis_tlast.val();
+        self.has_gone.next = self.transmitter.m_axis_tvalid.val()
+            && self.m_axis_tready.val()
+            && self.transmitter.m_axis_tlast.val();
         self.owes_frame.d.next = (self.opens.val() && !self.unframed.val())
             || (self.owes_frame.q.val()
-                && !self.is_dropped.val()
-                && !self.transmitter.drops.val()
-                && !(self.transmitter.m_axis_tvalid.val()
-                    && self.m_axis_tready.val()
-                    && self.transmitter.m_axis_tlast.val()));
+                && !(self.is_dropped.val() || self.transmitter.drops.val() || self.has_gone.val()));
         self.is_framed.d.next =
             (self.opens.val() && !self.unframed.val()) || (self.is_framed.q.val() && !self.closes.val());
         self.is_unframed.d.next =

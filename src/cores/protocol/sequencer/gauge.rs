@@ -31,6 +31,7 @@ part! {
         counted: Constant<Steps>,
         answer: Constant<Bits<8>>,
         nothing: Constant<Findings>,
+        no_steps: Constant<Steps>,
     }
 }
 
@@ -53,6 +54,7 @@ impl Gauge {
             counted: plan.constant(|step| step.extent == Extent::Counted),
             answer: constant(answers.trailing_zeros()),
             nothing: Constant::new(Findings::default()),
+            no_steps: constant(0u8),
         })
     }
 }
@@ -61,7 +63,7 @@ impl Logic for Gauge {
     #[hdl_gen]
     fn update(&mut self) {
         // Under rust-hdl's own generator, a block that reads no input never runs and stays X.
-        self.spent.next = self.reading.step.val() & 0;
+        self.spent.next = self.reading.step.val() & self.no_steps.val();
         self.names_other_protocol.next = false;
         for a in 0..self.atr.len() {
             Reading::link(&mut self.reading, &mut self.atr[a].reading);
