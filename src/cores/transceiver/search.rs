@@ -56,6 +56,8 @@ part! {
         /// While it is reading: a bit for each clock since the entry was fetched.
         age: Register<Bits<16>>,
         is_at_brim: Register<Bit>,
+        /// The RAM's output is slow, and the entry stays on it while it is read.
+        is_silence: Register<Bit>,
         is_answered: Signal<Local, Bit>,
         verdict_clock: Constant<Bits<8>>,
         is_counted: Constant<Bit>,
@@ -83,7 +85,7 @@ impl Logic for Search {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, history, remains);
-        dff_setup!(self, clock, state, age, is_at_brim);
+        dff_setup!(self, clock, state, age, is_at_brim, is_silence);
         Heard::link(&mut self.heard, &mut self.history.heard);
         self.history.rst.next = self.rst.val();
         self.history.fetch.next = (self.state.q.val() == State::Fetching) && !self.history.is_caught_up.val();
@@ -103,6 +105,7 @@ impl Logic for Search {
         self.source.valid.next = self.age.q.val().get_bit(0);
         self.source.beat.next = self.history.entry.val();
         self.is_answered.next = self.age.q.val().get_bit(self.verdict_clock.val().index());
+        self.is_silence.d.next = self.history.entry.val().is_silence;
         self.is_at_brim.d.next = self.history.is_full.val() && self.history.is_caught_up.val();
 
         comment!("After a bad frame, go back, and give one up as soon as it");
@@ -117,9 +120,7 @@ impl Logic for Search {
             State::Reading => {
                 if self.verdict.valid.val() && self.verdict.beat.val().is_bad {
                     self.state.d.next = State::Rewinding;
-                } else if self.verdict.valid.val()
-                    || (self.is_answered.val() && self.history.entry.val().is_silence)
-                {
+                } else if self.verdict.valid.val() || (self.is_answered.val() && self.is_silence.q.val()) {
                     self.state.d.next = State::Forgetting;
                 } else if self.is_answered.val() && self.is_at_brim.q.val() {
                     self.state.d.next = State::Overflowing;

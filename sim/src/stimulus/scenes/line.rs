@@ -43,12 +43,19 @@ impl FarEnd {
         (1 + format.data_bits..=format.first_stop_bit()).map(move |bit| nth * format.bit_times() + bit)
     }
 
-    /// A glitch, start bits that are too short, and a break.
+    fn low(self, clocks: u64) -> [Input; 2] {
+        [Input::Level { port: "rxd", high: false, clocks }, rest(self.bits(2))]
+    }
+
+    /// A glitch, and start bits that are too short, the last only just.
+    fn false_starts(self) -> Vec<Input> {
+        let lows = [u64::from(self.0.shortest_pulse()) - 1, self.bits(1) / 3, (self.bits(1) - 1) / 2];
+        lows.into_iter().filter(|clocks| *clocks > 0).flat_map(|clocks| self.low(clocks)).collect()
+    }
+
+    /// Those, and then a break.
     fn noise(self) -> Vec<Input> {
-        let (glitch, just_too_short) = (u64::from(self.0.shortest_pulse()) - 1, (self.bits(1) - 1) / 2);
-        let lows = [glitch, self.bits(1) / 3, 2 * self.0.clocks_per_character(), just_too_short];
-        let low = |clocks| [Input::Level { port: "rxd", high: false, clocks }, rest(self.bits(2))];
-        lows.into_iter().filter(|clocks| *clocks > 0).flat_map(low).collect()
+        [self.false_starts(), self.low(2 * self.0.clocks_per_character()).into()].concat()
     }
 
     /// `heard` many times over, cut off by a reset on each clock from the middle of its last bit to `latest` clocks after that.
@@ -316,6 +323,10 @@ pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, latest: usize) 
         scene("Each bit of the CRC is wrong in turn", wrong_crcs),
         scene("Each character is lost in turn", (0..frame.len()).flat_map(without).chain(far.says(&frame))),
         scene("A glitch, a false start and a break", [far.noise(), far.says(&frame)].concat()),
+        scene(
+            "False starts within a frame",
+            [far.says(&frame[..2]), far.false_starts(), far.says(&frame[2..])].concat(),
+        ),
         scene(
             "Frames that are too long",
             [1, 9, max_bytes + 9].into_iter().flat_map(|more| heard(&long_bytes(max_bytes + more))),
