@@ -324,8 +324,8 @@ pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, latest: usize) 
         scene("Each character is lost in turn", (0..frame.len()).flat_map(without).chain(far.says(&frame))),
         scene("A glitch, a false start and a break", [far.noise(), far.says(&frame)].concat()),
         scene(
-            "False starts within a frame",
-            [far.says(&frame[..2]), far.false_starts(), far.says(&frame[2..])].concat(),
+            "False starts before a frame's last character",
+            [far.says(&frame[..frame.len() - 1]), far.false_starts(), far.says(&[code.flag()])].concat(),
         ),
         scene(
             "Frames that are too long",
