@@ -7,9 +7,9 @@ use crate::Board;
 use lrc_hdl::model::uart::{Character, Listener, Pause};
 use lrc_sim::{Expect, LineMonitor, Pins, Reference};
 
-/// Clocks for a character to cross the design. A frame that is stored again before it is sent takes two clocks a byte.
-const CROSSING: u64 = 640;
-const STORING: u64 = 3;
+/// Clocks for a character to cross the design. A frame that is stored again before it is sent takes four clocks a byte.
+const CROSSING: u64 = 1152;
+const STORING: u64 = 5;
 
 /// More clocks than a step of a search takes.
 const STEP: u64 = 12;
