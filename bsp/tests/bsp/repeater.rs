@@ -3,7 +3,7 @@
 use lrc_bsp::{Board, Job, Repeater};
 use lrc_hdl::model::Parity;
 use lrc_hdl::model::parity2d::Code;
-use lrc_hdl::model::protocol::{End, Protocol};
+use lrc_hdl::model::protocol::{End, Endpoint, Protocol};
 use lrc_hdl::model::uart::{Line, Listener};
 use lrc_sim::tool::{Scratch, VERILATOR};
 use lrc_sim::{Input, Run, Seen, replay, traffic};
@@ -106,10 +106,12 @@ fn every_protocol_is_echoed_back_to_back_and_recovers_after_a_timeout() {
             .filter(|frame| protocol.name() != "bisync" || frame[frame.len() - 2] != 0x1f)
             .collect();
         let sent: Vec<u32> = frames.concat().into_iter().map(u32::from).collect();
+        let line = Line::new(16 * BAUD, BAUD, "8N1".parse().unwrap()).unwrap();
+        let gap = Endpoint::new(protocol.clone(), line).gap().length(line);
         let mut inputs = vec![design.send(&sent[..1], 1.0), vec![Input::Pause(22 * CHARACTER)]];
         for frame in &frames {
             inputs.push(design.send(&frame.iter().copied().map(u32::from).collect::<Vec<_>>(), 1.0));
-            inputs.extend((protocol.end() == End::Silence).then(|| vec![Input::Pause(7 * CHARACTER / 2)]));
+            inputs.extend((protocol.end() == End::Silence).then(|| vec![Input::Pause(gap)]));
         }
         let (reply, run) = reply(&design, "8N1", &inputs);
         assert!(reply.ends_with(&sent), "{}", protocol.name());
