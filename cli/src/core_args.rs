@@ -31,6 +31,11 @@ impl<const PROTOCOL: bool> Options<PROTOCOL> {
         self.0.iter().find(|(name, _)| *name == "protocol-file").map(|(_, path)| Path::new(path))
     }
 
+    /// The same, if no other option is given.
+    pub fn only_file(&self) -> Option<&Path> {
+        self.file().filter(|_| self.0.len() == 1)
+    }
+
     pub fn core(&self, name: &str) -> Result<Core, Failure> {
         let options: Vec<(&str, &str)> = self.0.iter().map(|(name, value)| (*name, value.as_str())).collect();
         let core = Core::new(name, &options)?;

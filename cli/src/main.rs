@@ -4,6 +4,7 @@ mod commands;
 mod core_args;
 mod failure;
 mod input;
+mod messages;
 mod output;
 mod progress;
 mod simulate;

@@ -1,6 +1,7 @@
 //! Turns a user's bytes into a core's input, a little at a time. Not part of the stable interface.
 
 pub use crate::rig::Outlet;
+pub use crate::stimulus::mailbox::offer;
 
 use crate::rig::{Intake, Rig};
 use crate::{Beat, Error, Input};
@@ -282,8 +283,13 @@ impl<Failure: From<Error>> Feed<Failure> {
         let bytes: Vec<u8> = rows.iter().map(|row| *row as u8).collect();
         let beat = if self.bits == 8 { Beat::of_bytes(&bytes, last) } else { Beat::word(rows[0], last) };
         match self.intake {
-            Intake::Serial { line, silence } => {
-                self.send(line, line.format.levels(rows[0]));
+            Intake::Serial { line, silence, flips_on_line } => {
+                let mut levels = line.format.levels(rows[0]);
+                if flips_on_line {
+                    let parity = 1 + line.format.data_bits;
+                    levels[parity] = line.format.levels(clean[0])[parity];
+                }
+                self.send(line, levels);
                 self.ready.extend(silence.filter(|_| self.goes_quiet).map(Input::Pause));
             }
             Intake::Characters { has_timeout: true } if last || self.goes_quiet => {

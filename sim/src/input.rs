@@ -78,6 +78,13 @@ pub enum Input {
     Pause(u64),
     /// Put a number on an input, such as `clocks_per_bit`, from this clock on. It takes no time.
     Set(&'static str, u64),
+    /// Raise the input `valid` until a clock on which the output `ready` is high too.
+    Offer {
+        /// The input, such as a mailbox's `poll_valid`.
+        valid: &'static str,
+        /// The output that answers it.
+        ready: &'static str,
+    },
     /// From now on, the chances in a thousand that the source idles, the sink stalls, and a reset begins. It takes no time.
     #[doc(hidden)]
     Stress([u16; 3]),

@@ -105,51 +105,54 @@ impl Replay<'_> {
         Ok(scratch)
     }
 
+    /// A user may have named the ports, so the bench's own names have a `$`.
     fn test_bench(&self, ports: &[Port], clocks: usize, is_idle_unknown: bool) -> String {
         let (mut declare, mut connect, mut drive, mut check) =
             (String::new(), String::new(), String::new(), String::new());
         for port @ Port { name, is_input, width, .. } in ports {
             let kind = if *is_input { "reg" } else { "wire" };
             declare += &format!(
-                "{kind} [{width}-1:0] {name};\nreg [{width}-1:0] all_{name} [0:{clocks}-1];\n\
-                 initial $readmemh(\"{name}.hex\", all_{name});\n"
+                "{kind} [{width}-1:0] {name};\nreg [{width}-1:0] all${name} [0:{clocks}-1];\n\
+                 initial $readmemh(\"{name}.hex\", all${name});\n"
             );
-            connect += &format!(", .{name}({name})");
+            // rust-hdl's own generator names a port after its Rust field.
+            let pin = if self.clock == "clock" { port.field.replace('.', "$") } else { (*name).to_owned() };
+            connect += &format!(", .{pin}({name})");
             if *is_input {
                 let valid = port
                     .qualifiers()
                     .first()
                     .filter(|_| is_idle_unknown)
-                    .map_or("1".into(), |valid| format!("all_{valid}[now]"));
-                drive += &format!("{name} = {valid} ? all_{name}[now] : 'bx;\n");
+                    .map_or("1".into(), |valid| format!("all${valid}[now]"));
+                drive += &format!("{name} = {valid} ? all${name}[now] : 'bx;\n");
             } else {
                 let valid = port
                     .qualifiers()
                     .first()
                     .filter(|_| self.only_when_valid)
-                    .map_or("1".into(), |valid| format!("all_{valid}[now]"));
+                    .map_or("1".into(), |valid| format!("all${valid}[now]"));
                 let is_masked = is_idle_unknown
                     && *name == "m_axis_tdata"
                     && ports.iter().any(|port| port.name == "m_axis_tkeep");
                 let lanes =
-                    (0..width / 8).rev().map(|lane| format!("{{8{{all_m_axis_tkeep[now][{lane}]}}}}"));
+                    (0..width / 8).rev().map(|lane| format!("{{8{{all$m_axis_tkeep[now][{lane}]}}}}"));
                 let kept = if is_masked {
                     format!("{{{}}}", lanes.collect::<Vec<_>>().join(", "))
                 } else {
                     format!("{{{width}{{1'b1}}}}")
                 };
                 check += &format!(
-                    "if ({valid} && ({name} & {kept}) !== (all_{name}[now] & {kept})) begin\n\
-                     $display(\"DIFFERS %0d {name} %0h %0h\", now, all_{name}[now], {name}); $finish; end\n"
+                    "if ({valid} && ({name} & {kept}) !== (all${name}[now] & {kept})) begin\n\
+                     $display(\"DIFFERS %0d {name} %0h %0h\", now, all${name}[now], {name}); $finish; end\n"
                 );
             }
         }
         let Self { top, clock, .. } = self;
         format!(
-            "module replay_bench;\nreg replay_clock;\ninteger now;\n{declare}\
-             {top} design_under_test(.{clock}(replay_clock){connect});\n\
+            "module replay_bench;\nreg replay$clock;\ninteger now;\n{declare}\
+             {top} under$test(.{clock}(replay$clock){connect});\n\
              initial begin\nfor (now = 0; now < {clocks}; now = now + 1) begin\n\
-             #1 replay_clock = 0;\n{drive}#1;\n{check}replay_clock = 1;\nend\n\
+             #1 replay$clock = 0;\n{drive}#1;\n{check}replay$clock = 1;\nend\n\
              $display(\"MATCHED\"); $finish;\nend\nendmodule\n"
         )
     }

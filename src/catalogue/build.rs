@@ -3,6 +3,8 @@
 use super::{Kind, Latency};
 use crate::cores::*;
 use crate::model::Check;
+use crate::model::message::Direction;
+use crate::model::protocol::Endpoint;
 use crate::{Circuit, Error, Optimize};
 use std::thread;
 
@@ -64,6 +66,35 @@ const THROUGH: &str =
     "{data} from input to output, with the sink ready. The input pauses for at most {pause} after a frame.";
 
 const ON_A_LINE: &str = "at most {status} from reading a frame's last stop bit to its status. The payload follows within two clocks.";
+
+const TO_VALUES: &str =
+    "at most {status} from reading a frame's last stop bit to its values, or to its status.";
+
+/// `search` is the clocks for each step of a search after a bad frame, if it searches.
+fn on_a_line(
+    timing: &str,
+    endpoint: Option<&Endpoint>,
+    latency: usize,
+    search: Option<usize>,
+    circuit: impl Circuit + Send + 'static,
+) -> Built {
+    let keeps_up_at = search.zip(endpoint).map(|(pace, endpoint)| pace * endpoint.longest_try() + 1);
+    let mut timing = timing.to_owned();
+    timing.extend(endpoint.map(|endpoint| {
+        format!(
+            " Characters are {}. The time-out is {}, and the gap before a frame that is sent is {}.",
+            endpoint.line().format,
+            endpoint.timeout().in_words(),
+            endpoint.gap().in_words()
+        )
+    }));
+    timing.extend(search.zip(keeps_up_at).map(|(search, keeps_up_at)| format!(
+        " After a bad frame it searches again, at {search} clocks a character, and later frames wait for that. \
+         If a character on the line lasts {keeps_up_at} clocks or more, no traffic can make it lose one."
+    )));
+    let built = built(None, Some(latency), 0, &timing, circuit);
+    Built { latency: Latency { search, keeps_up_at, ..built.latency }, ..built }
+}
 
 fn corrector(
     optimize: Optimize,
@@ -175,20 +206,14 @@ fn build_on_this_stack(kind: &Kind, optimize: Optimize) -> Result<Built, Error> 
         }
         Kind::Transceiver { ref endpoint } => {
             let core = Transceiver::optimized(optimize, endpoint)?;
-            let (search, keeps_up_at) =
-                (core.pace(), core.pace().map(|pace| pace * endpoint.longest_try() + 1));
-            let mut timing = format!(
-                "{ON_A_LINE} Characters are {}. The time-out is {}, and the gap before a frame that is sent is {}.",
-                endpoint.line().format,
-                endpoint.timeout(),
-                endpoint.gap()
-            );
-            timing.extend(search.zip(keeps_up_at).map(|(search, keeps_up_at)| format!(
-                " After a bad frame it searches again, at {search} clocks a character, and later frames wait for that. \
-                 If a character on the line lasts {keeps_up_at} clocks or more, no traffic can make it lose one."
-            )));
-            let built = built(None, Some(core.latency()), 0, &timing.replace("bits", " bit times"), core);
-            Built { latency: Latency { search, keeps_up_at, ..built.latency }, ..built }
+            on_a_line(ON_A_LINE, Some(endpoint), core.latency(), core.pace(), core)
+        }
+        Kind::Mailbox { ref messages, ref wire } => {
+            let core = Mailbox::optimized(optimize, messages, wire)?;
+            match messages.any_go(Direction::Receive) {
+                true => on_a_line(TO_VALUES, kind.endpoint(), core.latency(), core.pace(), core),
+                false => on_a_line("a message starts once the line is free.", kind.endpoint(), 0, None, core),
+            }
         }
         Kind::FecLink { code, line, max_bytes } => {
             let core = FecLink::optimized(optimize, code, line.clock_hz, line.baud, max_bytes)?;

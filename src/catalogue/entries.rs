@@ -3,6 +3,7 @@
 use super::Kind;
 use super::options::Options;
 use crate::Optimize::{Area, Speed};
+use crate::model::message::{Framing, Wire};
 use crate::model::parity2d::Code;
 use crate::model::protocol::{Endpoint, Protocol};
 use crate::model::uart::{Format, Line};
@@ -75,7 +76,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "receiver",
         purpose: "Finds a protocol's frames among line characters, and judges them.",
         optimize: Speed,
-        read: |options| Ok(Kind::Receiver { protocol: options.protocol()? }),
+        read: |options| Ok(Kind::Receiver { protocol: options.protocol(Protocol::received)? }),
     },
     Entry {
         name: "transmitter",
@@ -138,7 +139,10 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "transceiver",
         purpose: "Connects a serial line's pins to the payloads of a protocol's good frames.",
         optimize: Area,
-        read: |options| Ok(Kind::Transceiver { endpoint: endpoint(options)? }),
+        read: |options| {
+            let protocol = options.protocol(Protocol::clone)?;
+            Ok(Kind::Transceiver { endpoint: endpoint(options, protocol, 1)? })
+        },
     },
     Entry {
         name: "fec-link",
@@ -148,8 +152,18 @@ pub(super) const ENTRIES: &[Entry] = &[
             let code: fec::Code = options.named("code", "parity2d")?;
             let (clock_hz, baud) = rate(options)?;
             let line = Line::new(clock_hz, baud, code.format())?;
-            Ok(Kind::FecLink { code, line, max_bytes: options.size("max-bytes", 64, "b#")? })
+            Ok(Kind::FecLink {
+                code,
+                line,
+                max_bytes: options.size("max-bytes", fec::USUAL_MAX_BYTES as u32, "b#")?,
+            })
         },
+    },
+    Entry {
+        name: "mailbox",
+        purpose: "Connects a serial line's pins to a port for each value of a file's messages.",
+        optimize: Area,
+        read: mailbox,
     },
 ];
 
@@ -199,7 +213,7 @@ fn baud_port(options: &mut Options) -> Result<bool, Error> {
 
 /// A protocol, with any other limit on the frames that its transmitter must store.
 fn with_room(options: &mut Options) -> Result<Protocol, Error> {
-    let protocol = options.protocol()?;
+    let protocol = options.protocol(Protocol::sent)?;
     if !options.is_given("max-bytes") {
         options.asked.push("max-bytes");
         options.follow_protocol(&["max-bytes"]);
@@ -215,8 +229,22 @@ fn with_room(options: &mut Options) -> Result<Protocol, Error> {
     }
 }
 
-fn endpoint(options: &mut Options) -> Result<Endpoint, Error> {
-    let protocol = options.protocol()?;
+fn mailbox(options: &mut Options) -> Result<Kind, Error> {
+    let messages = options.messages()?;
+    let longest = messages.longest_received();
+    let wire = match messages.framing().clone() {
+        Framing::Protocol(protocol) => Wire::Protocol(endpoint(options, protocol, longest)?),
+        Framing::Fec(code) => {
+            let (clock_hz, baud) = rate(options)?;
+            let max_bytes = options.size("max-bytes", longest.max(fec::USUAL_MAX_BYTES) as u32, "b#")?;
+            Wire::Fec { code, line: Line::new(clock_hz, baud, code.format())?, max_bytes }
+        }
+    };
+    Ok(Kind::Mailbox { messages, wire })
+}
+
+/// By default it has room for a payload of `least_room` bytes, or more.
+fn endpoint(options: &mut Options, protocol: Protocol, least_room: usize) -> Result<Endpoint, Error> {
     let is_default = !options.is_given("format");
     let line = line(options, &protocol.usual_format().to_string())?;
     let has_own_format =
@@ -224,7 +252,7 @@ fn endpoint(options: &mut Options) -> Result<Endpoint, Error> {
     if let Some(was) = protocol.former_format().filter(|_| is_default && has_own_format()) {
         options.spell_format_as(was);
     }
-    let usual = Endpoint::new(protocol, line);
+    let usual = Endpoint::new(protocol, line).with_room_for(least_room);
     let max_bytes = options.size("max-bytes", usual.max_bytes() as u32, "b#")?;
     let mut endpoint = usual
         .with_max_bytes(max_bytes)

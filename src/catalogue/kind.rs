@@ -1,5 +1,6 @@
 //! Each core, with its settled options.
 
+use crate::model::message::{Messages, Wire};
 use crate::model::parity2d::Code;
 use crate::model::protocol::{Endpoint, Protocol};
 use crate::model::uart::Line;
@@ -129,6 +130,14 @@ pub enum Kind {
         /// `--max-bytes`
         max_bytes: usize,
     },
+    /// `mailbox`
+    #[non_exhaustive]
+    Mailbox {
+        /// `--protocol-file`
+        messages: Messages,
+        /// Its other options
+        wire: Wire,
+    },
 }
 
 impl Kind {
@@ -136,17 +145,33 @@ impl Kind {
     pub fn protocol(&self) -> Option<&Protocol> {
         match self {
             Self::Receiver { protocol } | Self::Transmitter { protocol } => Some(protocol),
-            Self::Transceiver { endpoint } => Some(endpoint.protocol()),
+            _ => self.endpoint().map(Endpoint::protocol),
+        }
+    }
+
+    /// The rules of a core that has a protocol on a serial line.
+    #[doc(hidden)]
+    pub fn endpoint(&self) -> Option<&Endpoint> {
+        match self {
+            Self::Transceiver { endpoint } | Self::Mailbox { wire: Wire::Protocol(endpoint), .. } => {
+                Some(endpoint)
+            }
             _ => None,
         }
+    }
+
+    /// The messages of a mailbox.
+    #[doc(hidden)]
+    pub fn messages(&self) -> Option<&Messages> {
+        if let Self::Mailbox { messages, .. } = self { Some(messages) } else { None }
     }
 
     /// The serial line of a core that has an `rxd` or a `txd`.
     pub fn line(&self) -> Option<Line> {
         match self {
             Self::UartRx { line, .. } | Self::UartTx { line, .. } | Self::FecLink { line, .. } => Some(*line),
-            Self::Transceiver { endpoint } => Some(endpoint.line()),
-            _ => None,
+            Self::Mailbox { wire, .. } => Some(wire.line()),
+            _ => self.endpoint().map(Endpoint::line),
         }
     }
 }

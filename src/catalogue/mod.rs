@@ -10,7 +10,9 @@ pub use help::OptionInfo;
 pub use kind::Kind;
 
 use crate::model::Check;
+use crate::model::message::{Direction, Messages};
 use crate::model::protocol::Protocol;
+use crate::model::uart::Pause;
 use crate::verilog::Module;
 use crate::{Circuit, Error, Optimize};
 use build::build;
@@ -66,7 +68,7 @@ impl Core {
     /// # Errors
     /// If there is no such core, or it does not take one of the options or values.
     pub fn new(name: &str, options: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::settled(name, None, options)
+        Self::settled(name, Options::new(options))
     }
 
     /// A `receiver`, `transmitter` or `transceiver` for a protocol that was built in Rust, with any other options.
@@ -74,16 +76,24 @@ impl Core {
     /// # Errors
     /// As for [`new`](Self::new), or if the core takes no protocol.
     pub fn for_protocol(name: &str, protocol: &Protocol, options: &[(&str, &str)]) -> Result<Self, Error> {
-        Self::settled(name, Some(protocol.clone()), options)
+        Self::settled(name, Options::new(options).on(Some(protocol.clone()), None))
     }
 
-    fn settled(name: &str, base: Option<Protocol>, given: &[(&str, &str)]) -> Result<Self, Error> {
+    /// A `mailbox` for messages that were read in Rust, with any other options.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn for_messages(messages: &Messages, options: &[(&str, &str)]) -> Result<Self, Error> {
+        Self::settled(
+            "mailbox",
+            Options::new(options).on(None, Some((messages.clone(), Some("messages.toml".into())))),
+        )
+    }
+
+    fn settled(name: &str, mut options: Options) -> Result<Self, Error> {
         let entry = ENTRIES.iter().find(|entry| entry.name == name);
         let entry =
             entry.ok_or_else(|| Error::unknown("core", name, ENTRIES.iter().map(|entry| entry.name)))?;
-        let mut options =
-            Options::new(given.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect());
-        options.base = base;
         let (kind, optimize) = entry.settle(&mut options)?;
         if options.base.is_some() {
             return Err(Error::new(format!(
@@ -184,14 +194,27 @@ impl Core {
     /// As for [`new`](Self::new).
     #[doc(hidden)]
     pub fn with(&self, changes: &[(&str, &str)]) -> Result<Self, Error> {
-        let protocol = self.kind.protocol();
+        let file = self.flags.iter().find(|(name, _)| *name == "protocol-file").map(|(_, word)| word.clone());
+        let messages = self.kind.messages().map(|messages| (messages.clone(), file));
+        let protocol = self.kind.protocol().filter(|_| messages.is_none());
+        let is_described = protocol.is_some() || messages.is_some();
         let is_kept = |name: &str| {
             changes.iter().all(|(changed, _)| *changed != name)
-                && (protocol.is_none() || help::protocol_option_names().all(|option| option != name))
+                && !(is_described && help::protocol_option_names().any(|option| option == name))
         };
         let kept =
             self.flags.iter().map(|(name, value)| (*name, value.as_str())).filter(|(name, _)| is_kept(name));
-        Self::settled(self.name, protocol.cloned(), &kept.chain(changes.iter().copied()).collect::<Vec<_>>())
+        let given: Vec<_> = kept.chain(changes.iter().copied()).collect();
+        Self::settled(self.name, Options::new(&given).on(protocol.cloned(), messages))
+    }
+
+    /// The same core, with what `change` makes of its messages' times.
+    #[doc(hidden)]
+    pub fn with_times(mut self, change: impl Fn(Pause) -> Pause) -> Self {
+        if let Kind::Mailbox { messages, .. } = &mut self.kind {
+            *messages = messages.with_times(change);
+        }
+        self
     }
 
     fn spelt_flags(&self) -> Vec<String> {
@@ -211,6 +234,11 @@ impl Core {
     /// What keeps it from doing its job, if anything does.
     #[doc(hidden)]
     pub fn warning(&self) -> Option<String> {
+        if let Kind::Mailbox { messages, wire } = &self.kind {
+            let has_file = self.flags.iter().any(|(name, _)| *name == "protocol-file");
+            let example = "there is no --protocol-file, so these are the messages of the manual's example";
+            return if has_file { messages.warning(wire) } else { Some(example.to_owned()) };
+        }
         let room = if let Kind::Transceiver { endpoint } = &self.kind {
             Some(endpoint.max_bytes())
         } else {
@@ -258,29 +286,15 @@ impl Core {
     /// If `name` is not a usable identifier.
     pub fn verilog_named(&self, name: &str) -> Result<Module, Error> {
         let naming = if name == self.module_name() { String::new() } else { format!(" --name {name}") };
-        let drawn = |protocol: &Protocol| {
-            // A tool takes a comment that begins with some words for an order, so a user's text never begins one.
-            let quoted = |text| {
-                textwrap::fill(
-                    text,
-                    textwrap::Options::new(94).initial_indent("   > ").subsequent_indent("   > "),
-                )
-            };
-            let left_out = protocol
-                .leaves_out()
-                .map(|text| format!("The protocol's description leaves out:\n{}\n\n", quoted(text)));
-            protocol.diagram().lines().map(|line| format!("   {line}\n")).collect::<String>()
-                + "\n"
-                + &left_out.unwrap_or_default()
-        };
-        let frame = self.kind.protocol().map(drawn).unwrap_or_default();
+        let frame = self.drawings();
         let limit = self.stored_limit().map(|limit| {
             format!("It stores each frame before it sends it, and has room for a payload of {limit} bytes. --max-bytes sets that.\n\n")
         });
         let frame = frame + &limit.unwrap_or_default();
+        let streams = if self.kind.messages().is_some() { "" } else { "Streams follow AXI4-Stream. " };
         let about = format!(
             "{}\n\n{frame}Options: {}\nLatency: {}\nMade by lrc-hdl {} with:\n   lrc verilog {self}{naming}\n\n\
-             Streams follow AXI4-Stream. No output depends on an input within a clock, and the module \
+             {streams}No output depends on an input within a clock, and the module \
              powers up in its reset state. You may use this file in any way, with no obligation or notice.",
             self.purpose,
             if self.flags.is_empty() { "none".to_owned() } else { self.spelt_flags().join(" ") },
@@ -288,6 +302,40 @@ impl Core {
             env!("CARGO_PKG_VERSION"),
         );
         Module::new(&*self.circuit(), name, &about)
+    }
+
+    /// The part of a header that shows its frames and its messages.
+    fn drawings(&self) -> String {
+        // A tool takes a comment that begins with some words for an order, so a user's text never begins one.
+        let quoted = |text: &str, hang: &'static str| {
+            textwrap::fill(text, textwrap::Options::new(94).initial_indent("   > ").subsequent_indent(hang))
+                + "\n"
+        };
+        let drawn = |protocol: &Protocol| {
+            protocol.diagram().lines().map(|line| format!("   {line}\n")).collect::<String>() + "\n"
+        };
+        let mut text = String::new();
+        if let Some(protocol) = self.kind.protocol() {
+            text += &drawn(protocol);
+            text.extend(
+                (protocol.sent() != *protocol)
+                    .then(|| format!("It sends another frame:\n\n{}", drawn(&protocol.sent()))),
+            );
+            text.extend(
+                protocol.leaves_out().map(|what| {
+                    format!("The protocol's description leaves out:\n{}\n", quoted(what, "   > "))
+                }),
+            );
+        }
+        for (direction, verb) in [(Direction::Receive, "receives"), (Direction::Send, "sends")] {
+            let messages = self.kind.messages().into_iter().flat_map(|messages| messages.going(direction));
+            let rows: String = messages.map(|message| quoted(&message.to_string(), "   >     ")).collect();
+            text.extend(
+                (!rows.is_empty())
+                    .then(|| format!("It {verb} these payloads, shown without their lengths:\n{rows}\n")),
+            );
+        }
+        text
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reads a core's options from text, and writes them back as a command and a module name.
 
+use crate::model::message::{Framing, Messages};
 use crate::model::protocol::{CHOICES, Description, Protocol};
 use crate::model::uart::{Format, Pause, hertz};
 use crate::model::{ByteOrder, Check, Parity};
@@ -12,12 +13,23 @@ use std::fmt::Display;
 const DIALECT_TAGS: [(&str, &str); 5] =
     [("openers", "o"), ("closers", "c"), ("opener-covered", "oc"), ("closer-covered", "cc"), ("check", "")];
 
+const EXAMPLE_MESSAGES: &str = include_str!("example.toml");
+
+/// A path as a shell would take it. It must not break out of a comment.
+fn shell_word(path: &str) -> String {
+    let path = path.replace(|letter: char| letter.is_control(), "?");
+    let is_plain = path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
+    if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) }
+}
+
 /// The options that were given, and a record of those that a core has asked for.
 #[derive(Default)]
 pub(super) struct Options {
     given: Vec<(String, String)>,
     /// The protocol to start from, if a Rust caller has given one.
     pub base: Option<Protocol>,
+    /// The same for a mailbox, with the path of their file if they have one.
+    pub messages: Option<(Messages, Option<String>)>,
     pub asked: Vec<&'static str>,
     /// What the core would take for each of those, as its help shows it.
     pub defaults: Vec<(&'static str, String)>,
@@ -28,8 +40,13 @@ pub(super) struct Options {
 }
 
 impl Options {
-    pub fn new(given: Vec<(String, String)>) -> Self {
+    pub fn new(given: &[(&str, &str)]) -> Self {
+        let given = given.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
         Self { given, ..Self::default() }
+    }
+
+    pub fn on(self, base: Option<Protocol>, messages: Option<(Messages, Option<String>)>) -> Self {
+        Self { base, messages, ..self }
     }
 
     /// The first given option that the core did not ask for, or that was given twice.
@@ -182,8 +199,32 @@ impl Options {
         Ok(optimize)
     }
 
-    /// Only what differs from the named protocol is recorded.
-    pub fn protocol(&mut self) -> Result<Protocol, Error> {
+    /// With no file, these are the manual's example.
+    pub fn messages(&mut self) -> Result<Messages, Error> {
+        if self.is_given("protocol") {
+            return Err(Error::new(
+                "a mailbox needs messages, so give it --protocol-file FILE; that file can say protocol = \"NAME\"",
+            ));
+        }
+        let (messages, word) = match (self.take("protocol-file"), self.messages.take()) {
+            (Some(path), None) => (Messages::from_file(&path)?, Some(shell_word(&path))),
+            (None, Some(given)) => given,
+            (None, None) => (Messages::from_toml(EXAMPLE_MESSAGES)?, None),
+            (Some(_), Some(_)) => {
+                return Err(Error::new("the messages are given twice; leave out --protocol-file"));
+            }
+        };
+        self.flags.extend(word.map(|word| ("protocol-file", word)));
+        self.tag(&match messages.framing() {
+            Framing::Protocol(protocol) => protocol.name().to_owned(),
+            Framing::Fec(code) => code.to_string(),
+        });
+        self.tag(&checksum(messages.signature().as_bytes()));
+        Ok(messages)
+    }
+
+    /// `side` picks the frames that the core handles. Only what differs from the named protocol is recorded.
+    pub fn protocol(&mut self, side: fn(&Protocol) -> Protocol) -> Result<Protocol, Error> {
         let (name, file) = (self.take("protocol"), self.take("protocol-file"));
         let (mut choices, mut is_dialect) = (Description::new(), true);
         for choice in CHOICES {
@@ -204,15 +245,12 @@ impl Options {
             (None, None) if is_dialect => Some("iso1155".parse()?),
             _ => None,
         };
-        let protocol = choices.on(base.as_ref())?;
+        let protocol = choices.on(base.as_ref().map(side).as_ref())?;
         let options = protocol.options();
         if protocol.needs_its_file() {
-            // A path must not break out of a comment.
-            let path = file.unwrap_or("custom.toml".into()).replace(|letter: char| letter.is_control(), "?");
-            let is_plain = path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
-            let word = if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) };
+            let word = shell_word(file.as_deref().unwrap_or("custom.toml"));
             self.settle("protocol-file", word, protocol.name().to_owned());
-            if protocol.name().parse::<Protocol>().is_err() {
+            if protocol.name().parse::<Protocol>().is_err() || protocol.sent() != protocol {
                 self.tag(&checksum(protocol.signature().as_bytes()));
                 self.flags.extend(options);
                 return Ok(protocol);

@@ -4,6 +4,8 @@
 pub mod axis;
 #[macro_use]
 mod declare;
+#[macro_use]
+mod listed;
 mod pin;
 mod port;
 mod value;

@@ -28,13 +28,7 @@ pub trait Pin: Logic {
         about: &'static str,
     ) -> Port {
         let role = role.unwrap_or_else(|| Role::by_convention(name, Self::IS_INPUT));
-        Port {
-            name,
-            is_input: Self::IS_INPUT,
-            width: width.unwrap_or(Self::WIDTH),
-            role,
-            about: about.trim(),
-        }
+        Port::new(name, Self::IS_INPUT, width.unwrap_or(Self::WIDTH), role, about.trim())
     }
 }
 

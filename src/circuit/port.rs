@@ -14,6 +14,11 @@ pub struct Port {
     pub role: Role,
     /// What it is for.
     pub about: &'static str,
+    /// Verilog declares it as signed.
+    pub is_signed: bool,
+    /// The path of its Rust signal, which is its name unless that comes from a file.
+    #[doc(hidden)]
+    pub field: &'static str,
 }
 
 /// One of a core's two streams.
@@ -99,6 +104,28 @@ impl Role {
 }
 
 impl Port {
+    pub(crate) fn new(
+        name: &'static str,
+        is_input: bool,
+        width: usize,
+        role: Role,
+        about: &'static str,
+    ) -> Self {
+        Self { name, is_input, width, role, about, is_signed: false, field: name }
+    }
+
+    pub(crate) fn input(name: &'static str, width: usize, about: &'static str) -> Self {
+        Self::new(name, true, width, Role::Plain, about)
+    }
+
+    pub(crate) fn output(name: &'static str, width: usize, about: &'static str) -> Self {
+        Self::new(name, false, width, Role::Plain, about)
+    }
+
+    pub(crate) fn with_role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
     /// The one-bit ports that must all be high for this one to mean anything.
     pub fn qualifiers(&self) -> &[&'static str] {
         match &self.role {

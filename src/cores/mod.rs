@@ -16,6 +16,7 @@ mod byte_queue;
 mod check;
 mod fec_link;
 mod frame_filter;
+mod mailbox;
 mod orc;
 mod parity2d;
 pub(crate) mod parts;
@@ -31,6 +32,9 @@ pub use check::engine::crc_basis;
 pub use check::{Accumulator, Append, Verify};
 pub use fec_link::FecLink;
 pub use frame_filter::FrameFilter;
+pub use mailbox::Mailbox;
+#[doc(hidden)]
+pub use mailbox::mailbox_layer;
 pub use orc::{OrcCorrector, OrcEncoder};
 pub use parity2d::{Parity2dCorrector, Parity2dEncoder};
 pub use protocol::{Receiver, Transmitter};

@@ -27,6 +27,9 @@ pub(crate) const ESCAPE: u8 = 0x7d;
 /// What is XORed into such a row. It flips two bits, and so leaves the row's parity as it is.
 pub(crate) const DISGUISE: u8 = 0x60;
 
+/// The longest payload that a core has room for, unless it is told another.
+pub(crate) const USUAL_MAX_BYTES: usize = 64;
+
 /// HDLC's frame check.
 #[doc(hidden)]
 pub fn crc() -> Check {

@@ -9,6 +9,7 @@ mod check_names;
 mod crc;
 mod crc_names;
 pub mod fec;
+pub mod message;
 pub mod orc;
 mod parameters;
 pub mod parity2d;

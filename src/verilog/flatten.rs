@@ -4,11 +4,11 @@ use super::execute::execute;
 use super::expr::{Expr, Kind, NetId, spans};
 use super::netlist::{Driver, Memory, Netlist};
 use super::survey::{Signal, Survey, join};
-use crate::circuit::{Circuit, Port};
+use crate::circuit::Port;
 use crate::cores::parts::{Hint, RAM_VERILOG, REGISTER_VERILOG};
-use rust_hdl::prelude::Verilog;
+use rust_hdl::prelude::{Block, Verilog};
 
-pub(super) fn flatten(circuit: &dyn Circuit, ports: &[Port]) -> Result<Netlist, String> {
+pub(super) fn flatten(circuit: &dyn Block, ports: &[Port]) -> Result<Netlist, String> {
     let mut survey = Survey::of(circuit);
     if let Some(path) = &survey.unsupported {
         return Err(format!("`{path}` is signed or bidirectional, which is not supported"));
@@ -107,7 +107,7 @@ fn memory(survey: &mut Survey, path: &str) {
 /// A port may be narrower than its Rust signal: the rest of an input is zero.
 fn connect(survey: &mut Survey, port: &Port) -> Result<(), String> {
     let signal =
-        survey.signals.get(port.name).ok_or_else(|| format!("the port `{}` is not a field", port.name))?;
+        survey.signals.get(port.field).ok_or_else(|| format!("the port `{}` is not a field", port.name))?;
     let (id, netlist) = (signal.nets[0], &mut survey.netlist);
     if port.is_input {
         let input = netlist.add(port.name.to_owned(), port.width);

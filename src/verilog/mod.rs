@@ -26,6 +26,7 @@ mod translate;
 mod unroll;
 
 use crate::{Circuit, Error, Port};
+use rust_hdl::prelude::Block;
 use std::collections::BTreeMap;
 
 /// The source of one self-contained Verilog module.
@@ -72,6 +73,15 @@ impl Module {
     /// The same with only `ports`, some of which may be narrower than the circuit's own.
     #[doc(hidden)]
     pub fn with_ports(circuit: &dyn Circuit, ports: &[Port], name: &str, about: &str) -> Result<Self, Error> {
+        Self::of_block(circuit, ports, name, about)
+    }
+
+    pub(crate) fn of_block(
+        circuit: &dyn Block,
+        ports: &[Port],
+        name: &str,
+        about: &str,
+    ) -> Result<Self, Error> {
         let untranslatable = |cause| Error::new(format!("cannot translate the circuit: {cause}"));
         let mut netlist = flatten::flatten(circuit, ports).map_err(untranslatable)?;
         tidy::tidy(&mut netlist).map_err(untranslatable)?;
@@ -99,6 +109,15 @@ impl Module {
     #[doc(hidden)]
     pub fn tied_low(&self) -> &[&'static str] {
         &self.tied_low
+    }
+
+    /// The register whose Rust path is `field`, or ends in that.
+    #[doc(hidden)]
+    pub fn register_of(&self, field: &str) -> Option<&str> {
+        let is_it = |name: &&str| {
+            self.field_of(name).is_some_and(|path| format!(".{path}").ends_with(&format!(".{field}")))
+        };
+        self.storage.iter().map(|storage| storage.name.as_str()).find(is_it)
     }
 
     /// The path of the Rust field behind a Verilog net, such as `store.reader.ahead`.

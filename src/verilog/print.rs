@@ -6,7 +6,7 @@ use super::netlist::{Driver, Memory, Net, Netlist};
 use super::spell::{GLUE, Speller};
 use super::{Module, Storage};
 use crate::Error;
-use crate::circuit::{Port, Role};
+use crate::circuit::Port;
 use crate::seal::sealed;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -85,13 +85,7 @@ impl<'a> Printer<'a> {
                 self.wrapped("// ", "// ", line);
             }
         }
-        let clock = Port {
-            name: "clk",
-            is_input: true,
-            width: 1,
-            role: Role::Plain,
-            about: "Everything happens on its rising edge.",
-        };
+        let clock = Port::input("clk", 1, "Everything happens on its rising edge.");
         let ports: Vec<&Port> = [&clock].into_iter().chain(ports).collect();
         let longest = ports.iter().map(|port| port.name.len()).max().unwrap_or(0);
         for port in &ports {
@@ -115,10 +109,12 @@ impl<'a> Printer<'a> {
         let connections = ports.iter().map(connect).collect::<Vec<_>>().join(",\n");
         self.text += &format!("//\n// Instantiation\n//   {name} core_0 (\n{connections}\n//   );\n");
         self.text += &format!("\n`default_nettype none\n\n{TIMESCALE_WAIVER}module {name} (\n");
-        let widest = ports.iter().map(|port| range(port.width).len()).max().unwrap_or(0);
+        let kind =
+            |port: &Port| format!("{}{}", if port.is_signed { "signed " } else { "" }, range(port.width));
+        let widest = ports.iter().map(|port| kind(port).len()).max().unwrap_or(0);
         let declare = |port: &&Port| {
             let direction = if port.is_input { "input " } else { "output" };
-            format!("    {direction} wire {:widest$} {}", range(port.width), port.name)
+            format!("    {direction} wire {:widest$} {}", kind(port), port.name)
         };
         self.text += &ports.iter().map(declare).collect::<Vec<_>>().join(",\n");
         self.text += "\n);\n";

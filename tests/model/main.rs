@@ -5,6 +5,7 @@ mod codes;
 mod describing;
 mod fec;
 mod listing;
+mod messages;
 mod receiving;
 mod sending;
 mod uart;

@@ -1,5 +1,8 @@
 //! The configurations that `lrc report` shows, and what the tests hold them to.
 
+use lrc_hdl::model::message::Messages;
+use lrc_hdl::{Core, Error};
+
 /// The data sheet's limit for an HX part's global clock, which nextpnr does not apply.
 pub const CLOCK_LIMIT_MHZ: f64 = 275.0;
 
@@ -21,10 +24,36 @@ pub struct Headline {
     pub block_rams: usize,
 }
 
+/// The files that headline configurations name. They are built in, so that a report needs no checkout.
+const JOBS: [(&str, &str); 2] = [
+    ("bsp/jobs/sensor.toml", include_str!("../../jobs/sensor.toml")),
+    ("bsp/jobs/six-bytes.toml", include_str!("../../jobs/six-bytes.toml")),
+];
+
+impl Headline {
+    /// The core that it names.
+    ///
+    /// # Errors
+    /// If that is not valid, which would be a bug in this crate.
+    pub fn parsed(&self) -> Result<Core, Error> {
+        let job = JOBS.iter().find_map(|(path, text)| Some((self.core.split_once(path)?.1, text)));
+        let Some((options, text)) = job else { return self.core.parse() };
+        let words: Vec<&str> = options.split_whitespace().map(|word| word.trim_start_matches("--")).collect();
+        Core::for_messages(
+            &Messages::from_toml(text)?,
+            &words.chunks(2).map(|pair| (pair[0], pair[1])).collect::<Vec<_>>(),
+        )
+    }
+}
+
 /// A cell holds one LUT and one flip-flop, so its budget is theirs too.
 const fn headline(core: &'static str, floor_mhz: f64, logic_cells: usize, block_rams: usize) -> Headline {
     Headline { core, floor_mhz, logic_cells, luts: logic_cells, flip_flops: logic_cells, block_rams }
 }
+
+const SENSOR: &str = "mailbox --protocol-file bsp/jobs/sensor.toml --clock-hz 25MHz --baud 9600 --rescan no";
+const SIX_BYTES: &str =
+    "mailbox --protocol-file bsp/jobs/six-bytes.toml --clock-hz 12MHz --half-duplex yes --rescan no";
 
 /// The headline configurations.
 pub const HEADLINES: &[Headline] = &[
@@ -76,6 +105,8 @@ pub const HEADLINES: &[Headline] = &[
     headline("transceiver --protocol mbus", 120.0, 680, 6),
     headline("transceiver --protocol plantower", 120.0, 675, 8),
     headline("fec-link", 100.0, 650, 2),
+    headline(SENSOR, 120.0, 170, 0),
+    headline(SIX_BYTES, 120.0, 400, 0),
 ];
 
 /// Another open core, measured in the same way. docs/speed.md says which version.
@@ -102,4 +133,6 @@ pub const PEERS: &[Peer] = &[
     peer("crcgen", "accumulator --check crc-32/iso-hdlc", 124, 230.0),
     peer("crcgen", "accumulator --check crc-32/iso-hdlc --lanes 4", 378, 164.0),
     peer("crcgen", "accumulator --check crc-32/iso-hdlc --lanes 8", 575, 152.0),
+    peer("badminton_fpga", SENSOR, 142, 128.0),
+    peer("riocore", SIX_BYTES, 438, 100.0),
 ];

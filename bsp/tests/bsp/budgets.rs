@@ -10,7 +10,7 @@ pub const JUDGED: [&str; 2] = ["0.23", "0.4"];
 fn the_headline_cores_keep_their_budgets() {
     let (versions, mut misses) = (tool_versions().unwrap(), vec![]);
     for headline in HEADLINES {
-        let figures = measure(&headline.core.parse::<lrc_hdl::Core>().unwrap().verilog().unwrap()).unwrap();
+        let figures = measure(&headline.parsed().unwrap().verilog().unwrap()).unwrap();
         let cells = figures.cells;
         println!("{}: {} MHz, {cells:?}", headline.core, figures.megahertz);
         assert!(

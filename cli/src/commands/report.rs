@@ -100,7 +100,7 @@ pub fn run(args: &Args) -> Outcome {
         }
         (None, None) => HEADLINES
             .iter()
-            .map(|headline| headline.core.parse().map(|core| (headline.core.to_owned(), core)))
+            .map(|headline| headline.parsed().map(|core| (headline.core.to_owned(), core)))
             .collect::<Result<_, _>>()?,
     };
     let [yosys, nextpnr] = lrc_bsp::tool_versions()?;

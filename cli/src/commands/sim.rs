@@ -6,13 +6,14 @@ use crate::input::Source;
 use crate::output::{claim_named, print, print_json};
 use crate::progress::Progress;
 use crate::simulate::Transcript;
+use crate::simulate::mailbox::{Play, shown};
 use lrc_sim::feed::{Damage, Feed, Flip};
 use lrc_sim::{Bench, Seen, Stress};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "The data for a corrector or fec-link is encoded first. verify, receiver and transceiver take frames with their checks.\n\n\
+    after_help = "The data for a corrector or fec-link is encoded first. verify, receiver, transceiver and mailbox take frames with their checks.\n\n\
     Example:\n  lrc sim parity2d-corrector --hex 'e7 dd 39 a9' --flip 2:5"
 )]
 pub struct Args {
@@ -20,6 +21,9 @@ pub struct Args {
     core: String,
     #[command(flatten)]
     source: Source,
+    /// For mailbox, in place of data: a message to receive or to send, and a number for each of its values
+    #[arg(long, value_name = "NAME [VALUE=N]", num_args = 1.., conflicts_with = "data")]
+    message: Vec<String>,
     /// Invert a bit on its way in; repeatable. Both count from 0, rows through the whole input.
     /// The parity track follows the data bits, and an LRC or check row follows its block
     #[arg(long, value_name = "ROW:BIT")]
@@ -53,8 +57,15 @@ pub fn run(args: &Args) -> Outcome {
     let core = args.options.core(&args.core)?;
     claim_named(&[args.source.path(), args.options.file()], &[&args.vcd, &args.output])?;
     let damage = Damage { flips: args.flip.clone(), dead: args.dead.clone(), erased: args.erased.clone() };
-    let bytes = args.source.open()?.bytes_and_silences(core.kind().protocol());
-    let mut feed = Feed::new(&core, Box::new(bytes), args.rows.map(|rows| rows as usize), damage)?;
+    let play = Play::of(&core, &args.message)?;
+    let bytes: Option<Box<dyn Iterator<Item = _>>> = match &play {
+        None => Some(Box::new(args.source.open()?.bytes_and_silences(core.kind().protocol()))),
+        Some(play) if play.heard.is_empty() && args.flip.is_empty() => None,
+        Some(play) => Some(Box::new(play.heard.clone().into_iter().map(Ok))),
+    };
+    let mut feed = bytes
+        .map(|bytes| Feed::new(&core, bytes, args.rows.map(|rows| rows as usize), damage))
+        .transpose()?;
     let mut transcript = Transcript::new(&core, args.output.as_deref())?;
     let mut bench = Bench::new(&core);
     if let Some(seed) = args.seed {
@@ -64,18 +75,30 @@ pub fn run(args: &Args) -> Outcome {
         bench = bench.vcd(path);
     }
 
-    let (mut progress, mut clocks) = (Progress::new(), 0u64);
-    let run = bench.watch(&mut feed, |seen| {
-        if let Seen::Clock(_) = seen {
-            clocks += 1;
-            if clocks.is_multiple_of(4096) {
-                progress.update(|| format!("simulated {clocks} clocks"));
+    let (mut progress, mut clocks, mut messages, mut printed) = (Progress::new(), 0u64, vec![], Ok(()));
+    let run = bench.watch(
+        feed.iter_mut().flatten().chain(play.into_iter().flat_map(|play| play.asked)),
+        |seen| {
+            if let Seen::Clock(_) = seen {
+                clocks += 1;
+                if clocks.is_multiple_of(4096) {
+                    progress.update(|| format!("simulated {clocks} clocks"));
+                }
             }
-        }
-        transcript.see(seen);
-    })?;
+            match shown(&core, seen) {
+                Some(filled) if args.json => messages.push(filled.json()),
+                Some(filled) if printed.is_ok() => printed = print(&(filled.text() + "\n")),
+                _ => {}
+            }
+            transcript.see(seen);
+        },
+    )?;
     drop(progress);
-    let summary = transcript.finish(&run, feed.finish()?)?;
+    printed?;
+    let mut summary = transcript.finish(&run, feed.map(Feed::finish).transpose()?)?;
+    if core.kind().messages().is_some() {
+        summary.json["messages"] = messages.into();
+    }
     if args.json { print_json(&summary.json) } else { print(&summary.text) }?;
     Ok(Verdict::fine_if(summary.passed))
 }

@@ -40,7 +40,7 @@ pub struct Transcript {
     appearance: Appearance,
     file: Option<(PathBuf, BufWriter<File>)>,
     written: io::Result<()>,
-    /// Reads `uart-tx`'s line.
+    /// Reads `txd`.
     listener: Option<Listener>,
     open: Frame,
     frames: Vec<Frame>,
@@ -50,6 +50,8 @@ pub struct Transcript {
     frames_reported: u64,
     frames_compared: u64,
     errors: u64,
+    /// Those that a mailbox has shown.
+    messages: u64,
 }
 
 impl Transcript {
@@ -78,6 +80,7 @@ impl Transcript {
             frames_reported: 0,
             frames_compared: 0,
             errors: 0,
+            messages: 0,
         })
     }
 
@@ -96,12 +99,18 @@ impl Transcript {
                     self.close();
                 }
             }
+            Seen::Pulse(..) if super::mailbox::shown(&self.core, seen).is_some() => {
+                (self.messages, self.frames_reported) = (self.messages + 1, self.frames_reported + 1);
+            }
             Seen::Pulse(port, pins) => self.pulse(port, pins),
             Seen::Clock(pins) => {
                 if let Some(character) =
                     self.listener.as_mut().and_then(|listener| listener.clock(pins.is_high("txd")))
                 {
                     self.take_row(character.data);
+                }
+                if self.open.bytes > 0 && self.core.kind().messages().is_some() && !pins.is_high("de") {
+                    self.close();
                 }
             }
             _ => {}
@@ -168,7 +177,8 @@ impl Transcript {
         }
     }
 
-    pub fn finish(mut self, run: &Run, damaged: Vec<Damaged>) -> Result<Summary, Failure> {
+    /// `damaged` is nothing if the core was given no data to judge.
+    pub fn finish(mut self, run: &Run, damaged: Option<Vec<Damaged>>) -> Result<Summary, Failure> {
         if self.open.bytes > 0 {
             self.close();
         }
@@ -180,20 +190,29 @@ impl Transcript {
         let ports = &self.ports;
         let own = ports
             .iter()
+            .filter(|port| port.role == Role::Status)
             .filter_map(|port| port.name.strip_prefix("status_"))
             .filter(|own| !ALWAYS_COUNTED.contains(own));
         let counts: Vec<(&str, u64)> = ALWAYS_COUNTED
             .into_iter()
             .chain(own)
-            .map(|status| (status, run.pulses(&format!("status_{status}"))))
+            .map(|status| {
+                (
+                    status,
+                    run.pulses(&format!("status_{status}"))
+                        + if status == "good" { self.messages } else { 0 },
+                )
+            })
             .collect();
         let failures: u64 = counts
             .iter()
-            .filter(|(status, _)| !["good", "corrected"].contains(status))
+            .filter(|(status, _)| !["good", "corrected", "unknown"].contains(status))
             .map(|(_, count)| count)
             .sum();
-        let found_nothing = ports.iter().any(|port| port.role == Role::Status) && self.frames_reported == 0;
-        let passed = failures + self.errors == 0 && !found_nothing;
+        let is_judge = damaged.is_some() && ports.iter().any(|port| port.role == Role::Status);
+        let (found_nothing, refused) = (is_judge && self.frames_reported == 0, run.pulses("send_error"));
+        let knew_none = run.pulses("status_unknown") > 0 && self.messages == 0;
+        let passed = failures + self.errors + refused == 0 && !found_nothing && !knew_none;
         let output = |frame: &Frame| json!({"bytes": frame.bytes, "start": hex(&frame.start)});
         let json = json!({
             "core": self.core.to_string(), "clocks": run.clocks, "beats_in": run.beats_in, "beats_out": run.beats_out,
@@ -206,6 +225,9 @@ impl Transcript {
             .filter(|(_, count)| *count > 0)
             .map(|(status, count)| format!("{count} {}", status.replace('_', " ")))
             .collect();
+        totals.extend(
+            (refused > 0).then(|| format!("{refused} not sent, since the frame cannot carry the values")),
+        );
         totals.extend(found_nothing.then(|| "no frame found".to_owned()));
         totals.extend(
             Some(run.pulses("stray_valid"))
@@ -222,7 +244,7 @@ impl Transcript {
             format!("it has room for a payload of {limit} bytes; --max-bytes raises that\n")
         });
         Ok(Summary {
-            text: format!("{}{}\n{limit}", self.listing(&damaged), totals.join("; ")),
+            text: format!("{}{}\n{limit}", self.listing(&damaged.unwrap_or_default()), totals.join("; ")),
             json,
             passed,
         })
@@ -248,7 +270,7 @@ impl Transcript {
                 (!frame.parity_track.is_empty()).then(|| format!("parity track: {}\n", frame.parity_track)),
             );
         }
-        let total = self.frames_out.max(self.frames_reported);
+        let total = self.frames_out.max(self.frames_reported - self.messages);
         text.extend(
             (total > MOST_FRAMES as u64)
                 .then(|| format!("... {total} {noun}s in all; --output writes all of the data\n")),

@@ -54,7 +54,7 @@ fn reference_sections(name: &str) -> String {
     let core = Core::new(name, &[]).unwrap();
     let goal = if core.optimize() == Optimize::Area { "speed" } else { "area" };
     let other = Core::new(name, &[("optimize", goal)]).unwrap();
-    let options = match core.kind().protocol() {
+    let options = match core.options().find(|option| option.name == "protocol") {
         Some(_) => {
             option_table(core.options().filter(|option| !option.is_frame_choice()))
                 + "\nIt also takes every [option that describes a frame](../frames.md#the-options).\n"

@@ -31,8 +31,13 @@ fn draw(core: &Core, inputs: Vec<Input>) -> String {
                 _ if stream.is_some() => {
                     stream.filter(moves).map(|_| format!("{:02x}", pins.value(port.name).low()))
                 }
-                _ => ((port.name == "de" || port.role == Role::Status) && pins.is_high(port.name))
-                    .then(|| "‾".to_owned()),
+                "reading_ppm" => {
+                    pins.is_high("reading_valid").then(|| format!("{:04x}", pins.value(port.name).low()))
+                }
+                _ => ((["de", "reading_valid", "reading_stale", "calibrate_valid"].contains(&port.name)
+                    || port.role == Role::Status)
+                    && pins.is_high(port.name))
+                .then(|| "‾".to_owned()),
             };
             cells.resize(clock / line.clocks_per_character() as usize + 1, String::new());
             let cell = cells.last_mut().unwrap();
@@ -62,7 +67,11 @@ fn draw(core: &Core, inputs: Vec<Input>) -> String {
 }
 
 pub fn by_character(name: &str) -> Option<String> {
-    let options = [("transceiver", "--protocol iso1155 --half-duplex yes"), ("fec-link", "--code parity2d")];
+    let options = [
+        ("transceiver", "--protocol iso1155 --half-duplex yes"),
+        ("fec-link", "--code parity2d"),
+        ("mailbox", "--baud 9600"),
+    ];
     let text = format!("{name} {} --clock-hz 12MHz", options.iter().find(|(known, _)| *known == name)?.1);
     let core: Core = text.parse().unwrap();
     let line = core.kind().line()?;
@@ -78,6 +87,20 @@ pub fn by_character(name: &str) -> Option<String> {
                 "A half-duplex turn. The reply waits until the line has been quiet for the gap, and `de` is high while it goes out.",
                 [heard(line, frame, &[]), Input::frame(b"\x02Y\x03", 1)].concat(),
             ),
+        ]
+    } else if name == "mailbox" {
+        let frame = b"\xff\x86\x02\x7c\0\0\0\0\xfc";
+        let asked = [
+            Input::Set("calibrate_ppm", 2000),
+            Input::Offer { valid: "calibrate_valid", ready: "calibrate_ready" },
+        ];
+        [
+            (
+                "A reading of 636. Its value appears once the check is in, and it is no longer stale.",
+                heard(line, frame, &[]),
+            ),
+            ("The same frame with a flipped bit changes nothing.", heard(line, frame, &[(3, 0)])),
+            ("`calibrate` is asked for with a value of 2000.", asked.into()),
         ]
     } else {
         let frame = Code::Parity2d.encode(b"OK");

@@ -9,6 +9,7 @@ mod identify;
 mod line_diagram;
 mod link;
 mod logs;
+mod messages;
 mod own_top;
 mod released;
 mod support;

@@ -22,6 +22,8 @@ pub(super) struct Driver<'a> {
     /// Inputs that are read only with a beat, and so get junk between beats.
     junk: Vec<usize>,
     pulsed: Pin,
+    /// The `valid` and the `ready` of an offer that has not been taken.
+    asking: Option<[usize; 2]>,
     pausing: u64,
     stalling: u64,
     resetting: u64,
@@ -42,6 +44,7 @@ impl<'a> Driver<'a> {
             next: None,
             offered: None,
             pulsed: None,
+            asking: None,
             pausing: 0,
             stalling: 0,
             resetting: 0,
@@ -70,6 +73,9 @@ impl<'a> Driver<'a> {
         values: &mut [Value],
     ) -> Result<Option<Beat>, Error> {
         set(self.pulsed.take(), values, false);
+        let was_reset = self.rst.is_some_and(|rst| values[rst].bit(0));
+        let taken = self.asking.take_if(|[_, ready]| values[*ready].bit(0) && !was_reset);
+        set(taken.map(|[valid, _]| valid), values, false);
         if self.chance(self.stress.stall / LONG_STALL as f64) {
             self.stalling = self.random.u64(..LONG_STALL);
         }
@@ -79,7 +85,7 @@ impl<'a> Driver<'a> {
             self.resetting = self.random.u64(1..=3);
         }
         set(self.rst, values, count_down(&mut self.resetting));
-        if self.offered.is_none() {
+        if self.offered.is_none() && self.asking.is_none() {
             for at in self.junk.iter().copied() {
                 values[at] = junk(&mut self.random, self.ports[at].width);
             }
@@ -121,6 +127,10 @@ impl<'a> Driver<'a> {
                     values[self.input(port)?] = high.into();
                     self.pausing = clocks.saturating_sub(1);
                 }
+                Input::Offer { valid, ready } => {
+                    let valid = self.input(valid)?;
+                    (values[valid], self.asking) = (true.into(), Some([valid, self.port(ready, false)?]));
+                }
                 Input::Pause(clocks) => self.pausing = clocks.saturating_sub(1),
             }
             return Ok(());
@@ -154,9 +164,15 @@ impl<'a> Driver<'a> {
     }
 
     fn input(&self, name: &str) -> Result<usize, Error> {
-        let inputs = || self.ports.iter().filter(|port| port.is_input).map(|port| port.name);
-        let found = self.ports.iter().position(|port| port.is_input && port.name == name);
-        found.ok_or_else(|| lrc_hdl::Error::unknown("input", name, inputs()).into())
+        self.port(name, true)
+    }
+
+    fn port(&self, name: &str, is_input: bool) -> Result<usize, Error> {
+        let others = || self.ports.iter().filter(|port| port.is_input == is_input).map(|port| port.name);
+        let found = self.ports.iter().position(|port| port.is_input == is_input && port.name == name);
+        found.ok_or_else(|| {
+            lrc_hdl::Error::unknown(if is_input { "input" } else { "output" }, name, others()).into()
+        })
     }
 
     fn chance(&mut self, chance: f64) -> bool {

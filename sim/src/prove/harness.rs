@@ -107,6 +107,12 @@ pub(super) fn write(
     lemmas: Lemmas,
     edit: &dyn Fn(&Module) -> String,
 ) -> Result<Scratch, Error> {
+    let define = |(name, value): &(&str, String)| format!("`define {name} {value}\n");
+    if let Some(layer) = &property.layer {
+        let (scratch, header) = (Scratch::new()?, property.defines.iter().map(define).collect::<String>());
+        let files = [("ports.vh", &header[..]), ("cores.v", &edit(layer)), ("proof.sv", property.source)];
+        return files.into_iter().try_for_each(|(name, text)| scratch.write(name, text)).map(|()| scratch);
+    }
     let (ports, rig) = (property.cores[0].circuit().ports(), Rig::of(&property.cores[0]));
     let induction = match lemmas {
         Lemmas::LeftOut => None,
@@ -131,11 +137,7 @@ pub(super) fn write(
         ("FREE_INPUTS", free_inputs(&all_ports)),
         ("OUTPUT_WIRES", declare("wire", &OUTPUTS, "; ") + "; wire [7:0] statuses;"),
     ];
-    let mut header: String = sizes
-        .iter()
-        .chain(&property.defines)
-        .map(|(name, value)| format!("`define {name} {value}\n"))
-        .collect();
+    let mut header: String = sizes.iter().chain(&property.defines).map(define).collect();
     let (mut cores, mut included) = (String::new(), String::new());
     let instances = &["coder", "core"][2 - property.cores.len()..];
     for ((core, name), instance) in property.cores.iter().zip(["first_core", "second_core"]).zip(instances) {

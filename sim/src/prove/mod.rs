@@ -6,6 +6,7 @@ mod aiger;
 mod cover;
 mod engine;
 mod harness;
+mod layers;
 mod lemmas;
 mod link;
 mod properties;
@@ -98,10 +99,12 @@ impl Property {
 
         let cover = match depth {
             // On a line the trace lies a whole character deep, too far for a search.
-            None if self.cores[0].kind().line().is_some() => match solver.cover_circuit()? {
-                Some(harness) => cover::played(&self.cores[0], harness, limit)?,
-                None => Answer::TimedOut,
-            },
+            None if self.cores.iter().any(|core| core.kind().line().is_some()) => {
+                match solver.cover_circuit()? {
+                    Some(harness) => cover::played(&self.cores[0], harness, limit)?,
+                    None => Answer::TimedOut,
+                }
+            }
             None if induction.is_ok() => solver.cover_with_lemmas(self.longest_cover)?,
             _ => solver.search("-DCOVER", Some(depth.unwrap_or(self.longest_cover)))?,
         };

@@ -1,5 +1,6 @@
 //! Which properties each core has.
 
+use super::layers::layers;
 use super::lemmas::Induction;
 use super::link::link;
 use super::property::{Property, property};
@@ -25,6 +26,7 @@ pub fn properties(core: &Core) -> Result<Vec<Property>, Error> {
     }
     all.extend(values(core, &rig)?);
     all.extend(link(core, &rig)?);
+    all.extend(layers(core)?);
     if all.is_empty() {
         return Err(Error::Request(format!(
             "{core} has no property to prove: of the taps, only XOR, sum and CRC accumulators do. Use `lrc sim`"

@@ -2,6 +2,7 @@
 
 use super::lemmas::Induction;
 use lrc_hdl::Core;
+use lrc_hdl::verilog::Module;
 
 /// One thing to prove about a core.
 #[derive(Clone, Debug)]
@@ -16,6 +17,8 @@ pub struct Property {
     pub depth: Option<usize>,
     /// The cores in the harness, in stream order.
     pub(super) cores: Vec<Core>,
+    /// In their place: a part of a core, which `source` connects by itself.
+    pub(super) layer: Option<Module>,
     pub(super) source: &'static str,
     /// The part of a link's property that depends on its code.
     pub(super) code: &'static str,
@@ -38,6 +41,7 @@ pub(super) fn property(
         claim: claim.to_owned(),
         depth: None,
         cores: cores.to_vec(),
+        layer: None,
         source,
         code: "",
         induction: None,

@@ -10,7 +10,8 @@ use lrc_hdl::model::uart::{Line, Listener};
 /// Clocks for a byte to cross the sending side.
 const CROSSING: u64 = 40;
 
-pub(crate) struct FecLink {
+/// Finds the frames on `rxd`.
+pub(super) struct FecEar {
     code: Code,
     line: Line,
     max_bytes: usize,
@@ -19,6 +20,36 @@ pub(crate) struct FecLink {
     decoder: Decoder,
     /// The characters since the last frame ended.
     heard: usize,
+}
+
+impl FecEar {
+    pub fn new(code: Code, line: Line, max_bytes: usize) -> Self {
+        let (listener, decoder) = (Listener::new(line), Decoder::new(code, max_bytes));
+        Self { code, line, max_bytes, synchroniser: Synchroniser::new(), listener, decoder, heard: 0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.synchroniser.reset();
+        *self = Self { synchroniser: self.synchroniser, ..Self::new(self.code, self.line, self.max_bytes) };
+    }
+
+    /// Gives a frame that ends on this clock, and its number of characters.
+    pub fn clock(&mut self, pins: Pins) -> Option<(Received, usize)> {
+        let character = self.synchroniser.pass(pins.is_high("rxd"), &mut self.listener)?;
+        self.heard += 1;
+        let frame = self.decoder.push(character.data as u8, character.parity_error)?;
+        Some((frame, std::mem::take(&mut self.heard)))
+    }
+
+    pub fn is_hearing(&self) -> bool {
+        self.listener.is_receiving()
+    }
+}
+
+pub(crate) struct FecLink {
+    code: Code,
+    line: Line,
+    ear: FecEar,
     arrivals: Arrivals,
     payload: Vec<u8>,
     is_marked: bool,
@@ -32,11 +63,7 @@ impl FecLink {
         Self {
             code,
             line,
-            max_bytes,
-            synchroniser: Synchroniser::new(),
-            listener: Listener::new(line),
-            decoder: Decoder::new(code, max_bytes),
-            heard: 0,
+            ear: FecEar::new(code, line, max_bytes),
             arrivals: Arrivals::new(max_bytes, 2 * max_bytes, "status_overflow", timing),
             payload: vec![],
             is_marked: false,
@@ -48,20 +75,14 @@ impl FecLink {
 
 impl Reference for FecLink {
     fn reset(&mut self) {
-        self.synchroniser.reset();
-        (self.listener, self.decoder) = (Listener::new(self.line), Decoder::new(self.code, self.max_bytes));
-        (self.heard, self.payload, self.is_marked, self.queued) = (0, vec![], false, 0);
+        self.ear.reset();
+        (self.payload, self.is_marked, self.queued) = (vec![], false, 0);
         self.arrivals.reset();
         self.monitor.reset();
     }
 
     fn clock(&mut self, pins: Pins, expect: &mut Expect) {
-        let character = self.synchroniser.pass(pins.is_high("rxd"), &mut self.listener);
-        self.heard += usize::from(character.is_some());
-        if let Some(frame) =
-            character.and_then(|heard| self.decoder.push(heard.data as u8, heard.parity_error))
-        {
-            let heard = std::mem::take(&mut self.heard);
+        if let Some((frame, heard)) = self.ear.clock(pins) {
             let (status, payload) = match frame {
                 Received::Good(payload) => ("status_good", Some(payload)),
                 Received::Corrected(payload) => ("status_corrected", Some(payload)),
@@ -88,7 +109,7 @@ impl Reference for FecLink {
     }
 
     fn is_busy(&self) -> bool {
-        self.listener.is_receiving() || self.arrivals.is_busy() || self.monitor.is_busy()
+        self.ear.is_hearing() || self.arrivals.is_busy() || self.monitor.is_busy()
     }
 
     fn patience(&self) -> u64 {

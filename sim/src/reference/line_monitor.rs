@@ -4,17 +4,18 @@ use crate::{Expect, Pins};
 use lrc_hdl::model::uart::Line;
 use std::collections::VecDeque;
 
-#[derive(Clone, Copy)]
 struct Queued {
-    data: u32,
-    /// The clock from which it has been free to go.
-    since: u64,
+    /// It may be any of these.
+    data: Vec<u32>,
+    /// The clock from which it has been free to go, unless that is long ago.
+    since: Option<u64>,
     opens_frame: bool,
 }
 
 /// A character on the line, or the idle bit for which `de` leads it.
 struct Sending {
-    levels: Vec<bool>,
+    /// Each character that it may still be, and its levels.
+    choices: Vec<(Option<u32>, Vec<bool>)>,
     clocks_per_bit: u64,
     elapsed: u64,
 }
@@ -36,6 +37,7 @@ pub struct LineMonitor {
     has_baud_port: bool,
     queued: VecDeque<Queued>,
     sending: Option<Sending>,
+    sent: Option<u32>,
     driver: Driver,
     clocks_per_bit: u64,
     may_open_frame: bool,
@@ -53,6 +55,7 @@ impl LineMonitor {
             has_baud_port: false,
             queued: VecDeque::new(),
             sending: None,
+            sent: None,
             driver: Driver::Off,
             clocks_per_bit: line.clocks_per_bit.into(),
             may_open_frame: true,
@@ -83,14 +86,24 @@ impl LineMonitor {
     }
 
     pub(crate) fn queue_in_frame(&mut self, data: u32, opens_frame: bool) {
-        self.queued.push_back(Queued { data, since: self.clock, opens_frame });
+        self.queue_any(vec![data], opens_frame, false);
+    }
+
+    /// One of `data` must go out next. If it `is_overdue`, it must follow the one before with no gap.
+    pub(crate) fn queue_any(&mut self, data: Vec<u32>, opens_frame: bool, is_overdue: bool) {
+        self.queued.push_back(Queued { data, since: (!is_overdue).then_some(self.clock), opens_frame });
+    }
+
+    /// The latest character that has finished, unless this has given it already.
+    pub(crate) fn take_sent(&mut self) -> Option<u32> {
+        self.sent.take()
     }
 
     /// Says whether a frame `may` open on this clock, and whether nothing excuses its waiting.
     pub(crate) fn gate_frames(&mut self, may: bool, should: bool) {
         self.may_open_frame = may;
         if let Some(next) = self.queued.front_mut().filter(|next| next.opens_frame && !should) {
-            next.since = self.clock;
+            next.since = Some(self.clock);
         }
     }
 
@@ -100,7 +113,7 @@ impl LineMonitor {
         if self.sending.is_none() {
             let clocks_per_bit = self.clocks_per_bit;
             self.sending =
-                self.next_levels(pins).map(|levels| Sending { levels, clocks_per_bit, elapsed: 0 });
+                self.next_levels(pins).map(|choices| Sending { choices, clocks_per_bit, elapsed: 0 });
         }
         if self.has_baud_port {
             self.clocks_per_bit = pins.value("clocks_per_bit").low();
@@ -109,30 +122,46 @@ impl LineMonitor {
             expect.now("de", self.sending.is_some());
         }
         let Some(sending) = &mut self.sending else { return expect.now("txd", true) };
-        expect.now("txd", sending.levels[(sending.elapsed / sending.clocks_per_bit) as usize]);
+        let bit = (sending.elapsed / sending.clocks_per_bit) as usize;
+        if sending.choices.len() > 1
+            && sending.choices.iter().any(|(_, levels)| levels[bit] == pins.is_high("txd"))
+        {
+            sending.choices.retain(|(_, levels)| levels[bit] == pins.is_high("txd"));
+        }
+        let (data, levels) = &sending.choices[0];
+        expect.now("txd", levels[bit]);
         sending.elapsed += 1;
-        self.sending
-            .take_if(|sending| sending.elapsed == sending.levels.len() as u64 * sending.clocks_per_bit);
+        if sending.elapsed == levels.len() as u64 * sending.clocks_per_bit {
+            (self.sent, self.sending) = (*data, None);
+        }
     }
 
     /// What starts on this clock, if anything does.
-    fn next_levels(&mut self, pins: Pins) -> Option<Vec<bool>> {
+    fn next_levels(&mut self, pins: Pins) -> Option<Vec<(Option<u32>, Vec<bool>)>> {
         let driver = std::mem::replace(&mut self.driver, Driver::Off);
-        let next = *self.queued.front()?;
+        let next = self.queued.front()?;
         let turns_on = self.has_de && driver == Driver::Off;
         let has_begun = if turns_on { pins.is_high("de") } else { !pins.is_high("txd") };
-        let is_due = self.clock >= next.since + self.lead + u64::from(self.line.clocks_per_bit);
+        let is_due = next
+            .since
+            .is_none_or(|since| self.clock >= since + self.lead + u64::from(self.line.clocks_per_bit));
         let is_allowed = self.may_open_frame || !next.opens_frame;
         if driver != Driver::TurnedOn && !(is_allowed && (has_begun || is_due)) {
             return None;
         }
         if turns_on {
             self.driver = Driver::TurnedOn;
-            return Some(vec![true]);
+            return Some(vec![(None, vec![true])]);
         }
         self.driver = Driver::On;
-        self.queued.pop_front();
-        Some(self.line.format.levels(next.data))
+        Some(
+            self.queued
+                .pop_front()?
+                .data
+                .into_iter()
+                .map(|data| (Some(data), self.line.format.levels(data)))
+                .collect(),
+        )
     }
 
     /// A character is on the line.
@@ -148,7 +177,7 @@ impl LineMonitor {
 
     /// Forgets every character.
     pub fn reset(&mut self) {
-        (self.sending, self.driver) = (None, Driver::Off);
+        (self.sending, self.sent, self.driver) = (None, None, Driver::Off);
         self.queued.clear();
     }
 }

@@ -15,7 +15,8 @@ pub(crate) enum Intake {
     /// As characters, and a `timeout` where the line goes quiet if the core `has_timeout`.
     Characters { has_timeout: bool },
     /// As characters on `rxd`, which rests for this many clocks where the line goes quiet.
-    Serial { line: Line, silence: Option<u64> },
+    /// With `flips_on_line`, a flip leaves the parity bit wrong, which a correcting code needs.
+    Serial { line: Line, silence: Option<u64>, flips_on_line: bool },
     /// Coded, a block at a time.
     Blocks { code: parity2d::Code, max_rows: usize },
     /// Coded, seven bytes at a time.

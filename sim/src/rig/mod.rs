@@ -10,6 +10,7 @@ use crate::reference::{self, Reference, Timing};
 use crate::stimulus::scenes::{self, Scene};
 use crate::stimulus::{self, brief, bus};
 use fastrand::Rng;
+use lrc_hdl::model::message::Direction;
 use lrc_hdl::model::protocol::End;
 use lrc_hdl::model::uart::Line;
 use lrc_hdl::{Core, Kind, Optimize};
@@ -201,7 +202,7 @@ impl Rig {
                 Self {
                     brief: Some(Box::new(move || brief::characters_in(line))),
                     scenes: Box::new(move |on| scenes::line::uart_rx(on.unwrap_or(line), idle_bits)),
-                    intake: Intake::Serial { line, silence: None },
+                    intake: Intake::Serial { line, silence: None, flips_on_line: false },
                     data_bits: line.format.data_bits,
                     longest_wait: None,
                     ..rig(Box::new(reference), Box::new(move |random| levels(line, idle_bits, random)))
@@ -246,7 +247,7 @@ impl Rig {
                     scenes: Box::new(move |on| {
                         scenes::line::transceiver(&aimed, on.unwrap_or(line), latency.status.unwrap_or(0))
                     }),
-                    intake: Intake::Serial { line, silence: Some(silence) },
+                    intake: Intake::Serial { line, silence: Some(silence), flips_on_line: false },
                     data_bits: line.format.data_bits,
                     longest_wait: None,
                     ..rig(
@@ -269,6 +270,36 @@ impl Rig {
                     ..rig(
                         Box::new(reference),
                         Box::new(move |random| stimulus::line::fec_link(code, line, max_bytes, random)),
+                    )
+                }
+            }
+            Kind::Mailbox { messages, wire, .. } => {
+                let reference = reference::mailbox::Mailbox::new(&messages, wire.clone(), timing);
+                let (line, sends) = (wire.line(), messages.any_go(Direction::Send));
+                let silence = core
+                    .kind()
+                    .endpoint()
+                    .map(|endpoint| endpoint.timeout().length(line) + line.clocks_per_character());
+                let [shown, aimed] = [(messages.clone(), wire.clone()), (messages.clone(), wire.clone())];
+                Self {
+                    brief: Some(Box::new(move || stimulus::mailbox::brief(&shown.0, &shown.1))),
+                    scenes: Box::new(move |on| {
+                        scenes::mailbox::all(
+                            &aimed.0,
+                            &aimed.1,
+                            on.unwrap_or(line),
+                            latency.status.unwrap_or(0),
+                        )
+                    }),
+                    intake: Intake::Serial { line, silence, flips_on_line: silence.is_none() },
+                    outlet: if sends { Outlet::Serial(line) } else { Outlet::Beats },
+                    data_bits: line.format.data_bits,
+                    longest_wait: None,
+                    ..rig(
+                        Box::new(reference),
+                        Box::new(move |random| {
+                            stimulus::mailbox::mixed(&messages, &wire, latency.keeps_up_at, random)
+                        }),
                     )
                 }
             }

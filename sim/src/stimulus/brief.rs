@@ -58,7 +58,7 @@ pub fn good_bad_good(protocol: &Protocol, data_bits: usize, max_bytes: usize) ->
 }
 
 /// `flips` are bit times to invert, counted from the first start bit.
-fn on_line(line: Line, characters: &[u8], flips: &[usize]) -> Vec<Input> {
+pub(super) fn on_line(line: Line, characters: &[u8], flips: &[usize]) -> Vec<Input> {
     let mut levels: Vec<bool> = characters
         .iter()
         .flat_map(|data| line.format.levels(u32::from(*data) % (1 << line.format.data_bits)))
@@ -86,7 +86,8 @@ pub(crate) fn transceiver(endpoint: &Endpoint) -> Vec<Input> {
     let silence = (protocol.end() == End::Silence)
         .then(|| rest(endpoint.timeout().length(line) + u64::from(line.clocks_per_bit)));
     let heard = frames.iter().flat_map(|(_, frame)| on_line(line, frame, &[]).into_iter().chain(silence));
-    heard.chain(frames.iter().take(1).flat_map(|(payload, _)| Input::frame(payload, 1))).collect()
+    let sent = good_bad_good(&protocol.sent(), line.format.data_bits, endpoint.max_bytes());
+    heard.chain(sent.iter().take(1).flat_map(|(payload, _)| Input::frame(payload, 1))).collect()
 }
 
 pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize) -> Vec<Input> {

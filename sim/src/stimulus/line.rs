@@ -51,11 +51,22 @@ fn to_send(mut beats: Vec<Input>, is_unframed: Option<bool>, random: &mut Rng) -
 }
 
 pub(crate) fn transceiver(endpoint: &Endpoint, keeps_up_at: Option<usize>, random: &mut Rng) -> Vec<Input> {
-    let (mut line, protocol) = (endpoint.line(), endpoint.protocol());
     if one_in(3, random) {
-        let payload = mostly_short(random, |random| protocol::any_payload(protocol, random));
+        let payload =
+            mostly_short(random, |random| protocol::any_payload(&endpoint.protocol().sent(), random));
         return to_send(payload, Some(one_in(4, random)), random);
     }
+    heard(endpoint, keeps_up_at, random, |random| protocol::line(endpoint.protocol(), random))
+}
+
+/// One of `burst`'s bursts of characters and time-outs, as levels on `rxd`.
+pub(super) fn heard(
+    endpoint: &Endpoint,
+    keeps_up_at: Option<usize>,
+    random: &mut Rng,
+    burst: impl Fn(&mut Rng) -> Vec<Input>,
+) -> Vec<Input> {
+    let (mut line, protocol) = (endpoint.line(), endpoint.protocol());
     let timeout = endpoint.timeout().length(line).min(LONGEST_WAIT);
     let mut inputs = vec![];
     if endpoint.has_baud_port() {
@@ -65,7 +76,7 @@ pub(crate) fn transceiver(endpoint: &Endpoint, keeps_up_at: Option<usize>, rando
     }
     let may_fall_behind = keeps_up_at.is_some_and(|clocks| line.clocks_per_character() < clocks as u64);
     let burst = |random: &mut Rng| loop {
-        let burst = protocol::line(protocol, random);
+        let burst = burst(random);
         if !may_fall_behind || starts(protocol, &burst) <= MOST_STARTS {
             return burst;
         }
@@ -101,7 +112,12 @@ pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, random: &mut Rn
     if one_in(3, random) {
         return to_send(Input::frame(&payload, 1), None, random);
     }
-    let mut characters = code.encode(&payload);
+    heard_coded(code, line, &payload, random)
+}
+
+/// The frame of `payload` on `rxd`, often with damage.
+pub(super) fn heard_coded(code: Code, line: Line, payload: &[u8], random: &mut Rng) -> Vec<Input> {
+    let mut characters = code.encode(payload);
     let at = random.usize(..characters.len());
     match random.u32(..12) {
         0 => drop(characters.remove(at)),

@@ -4,6 +4,7 @@ pub(crate) mod brief;
 pub(crate) mod bus;
 pub(crate) mod coded;
 pub(crate) mod line;
+pub(crate) mod mailbox;
 pub(crate) mod protocol;
 pub(crate) mod scenes;
 pub(crate) mod serial;

@@ -59,7 +59,12 @@ pub(crate) fn any_payload(protocol: &Protocol, random: &mut Rng) -> Vec<Input> {
 }
 
 pub(crate) fn line(protocol: &Protocol, random: &mut Rng) -> Vec<Input> {
-    let mut characters = protocol.frame(&payload(protocol, random.u64(..))).expect("it can be carried");
+    line_with(protocol, &payload(protocol, random.u64(..)), random)
+}
+
+/// The frame of `payload`, which is often damaged, and any time-out after it.
+pub(super) fn line_with(protocol: &Protocol, payload: &[u8], random: &mut Rng) -> Vec<Input> {
+    let mut characters = protocol.frame(payload).expect("it can be carried");
     let is_clean = random.bool();
     match random.u32(..8) {
         _ if is_clean => {}

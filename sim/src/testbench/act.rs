@@ -1,6 +1,6 @@
 //! Plays scenes on a core beside its model, and notes what is on its ports.
 
-use super::hurry::Staging;
+use super::hurry::{Staging, round_of};
 use crate::rig::Rig;
 use crate::stimulus::scenes::{self, CALM, Scene, scene};
 use crate::{Bench, Error, Input, Pins, Seen};
@@ -75,12 +75,17 @@ fn scenes_of(staging: &Staging) -> Vec<Scene> {
 
 impl Act {
     pub fn record(staging: Staging) -> Result<Self, Error> {
-        let gap = match (staging.twin.kind(), staging.line) {
-            (Kind::Transceiver { endpoint, .. }, Some(line)) => endpoint.gap().length(line),
+        let gap = match (staging.twin.kind().endpoint(), staging.line) {
+            (Some(endpoint), Some(line)) => endpoint.gap().length(line),
             _ => 0,
         };
         let latest = staging.twin.latency().status.unwrap_or(0) as u64;
         let settling = SETTLING + staging.line.map_or(0, |line| line.clocks_per_character() + latest);
+        // Messages that go by themselves can keep a line from ever being quiet.
+        let longest_wait =
+            staging.twin.kind().messages().zip(staging.line).map_or(usize::MAX, |(messages, line)| {
+                (settling + gap) as usize + round_of(messages, line) as usize * line.clocks_per_bit as usize
+            });
         let (recorded, quiet_for) = (RefCell::new(vec![]), Cell::new(0));
         let scenes = scenes_of(&staging);
         let count = scenes.len();
@@ -88,9 +93,10 @@ impl Act {
             recorded.borrow_mut().push((title, vec![]));
             quiet_for.set(0);
             let ends_in_reset = at + 1 == count && staging.most_characters.is_some();
-            let sends = inputs.iter().any(|input| matches!(input, Input::Beat(_)));
+            let sends = inputs.iter().any(|input| matches!(input, Input::Beat(_) | Input::Offer { .. }));
             let (quiet_for, settling) = (&quiet_for, settling + if sends { gap } else { 0 });
             let wait = std::iter::repeat(Input::Pause(1))
+                .take(longest_wait)
                 .take_while(move |_| !ends_in_reset && quiet_for.get() < settling);
             inputs.into_iter().chain([CALM]).chain(wait)
         };

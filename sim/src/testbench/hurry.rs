@@ -4,7 +4,9 @@
 //! when the twin's would, so that the two agree on every clock.
 
 use crate::Error;
+use lrc_hdl::model::message::{Message, Messages};
 use lrc_hdl::model::uart::{Line, Pause};
+use lrc_hdl::verilog::Module;
 use lrc_hdl::{Core, Kind};
 
 /// With an even number, a fault that inverts a register on each clock would cancel.
@@ -18,8 +20,8 @@ const CLOCKS_AT_TRUE_RATE: u64 = 150_000;
 
 /// A timer that expires early.
 pub(super) struct Timer {
-    /// Its name in the module.
-    pub name: &'static str,
+    /// The name of its count in the module.
+    pub count: String,
     /// The count at which it does, in Verilog.
     pub limit: String,
 }
@@ -38,18 +40,23 @@ fn has_baud_port(core: &Core) -> bool {
     core.circuit().ports().iter().any(|port| port.name == "clocks_per_bit")
 }
 
-/// Each of a core's pauses: its option, its two timers, and its length.
-fn pauses(core: &Core) -> Vec<(&'static str, [&'static str; 2], Pause)> {
-    let [quiet, gap] = [["rx_quiet_bit_times", "rx_quiet_clocks"], ["gap_bit_times", "gap_clocks"]];
-    match core.kind() {
-        Kind::UartRx { idle_bits, .. } => {
-            vec![("idle-bits", ["line_quiet_bit_times", ""], Pause::bits(*idle_bits as u32))]
-        }
-        Kind::Transceiver { endpoint, .. } => {
-            vec![("timeout", quiet, endpoint.timeout()), ("gap", gap, endpoint.gap())]
-        }
+/// Each of a core's pauses: its option, the block that times it, and its length.
+fn pauses(core: &Core) -> Vec<(&'static str, &'static str, Pause)> {
+    match (core.kind(), core.kind().endpoint()) {
+        (Kind::UartRx { idle_bits, .. }, _) => vec![("idle-bits", "quiet", Pause::bits(*idle_bits as u32))],
+        (_, Some(endpoint)) => vec![("timeout", "quiet", endpoint.timeout()), ("gap", "gap", endpoint.gap())],
         _ => vec![],
     }
+}
+
+/// The bit times in which a mailbox could send and receive each of its messages twice.
+pub(super) fn round_of(messages: &Messages, line: Line) -> u32 {
+    let characters = |message: &Message| {
+        messages.framing().going(message.direction()).frame(message.example()).map_or(0, |frame| frame.len())
+    };
+    let bit_times =
+        |message| (characters(message) + 4) as u32 * line.format.bit_times() as u32 + LONGEST_PAUSE;
+    2 * messages.all().iter().map(bit_times).sum::<u32>()
 }
 
 /// `core` at so many clocks a bit, and with no time-out and no gap of more than the `longest` bit times.
@@ -67,59 +74,68 @@ fn staging(core: &Core, true_line: Line, clocks_per_bit: u32, longest: [u32; 2])
             _ => changes.extend((micros < u64::from(pause.micros)).then(|| (option, format!("{micros}us")))),
         }
     }
-    let twin = core.with(&changes.iter().map(|(name, value)| (*name, value.as_str())).collect::<Vec<_>>())?;
+    let mut twin =
+        core.with(&changes.iter().map(|(name, value)| (*name, value.as_str())).collect::<Vec<_>>())?;
     let mut line = twin.kind().line().unwrap_or(true_line);
+    if let Some(messages) = core.kind().messages().filter(|_| longest[0] == LONGEST_PAUSE) {
+        let round = Pause::bits(round_of(messages, line) * clocks_per_bit / line.clocks_per_bit + 1);
+        twin = twin.with_times(|time| if time.length(line) > round.length(line) { round } else { time });
+    }
     line.clocks_per_bit = clocks_per_bit;
-    let timers =
-        [if is_retimed { bit_timers(core, line) } else { vec![] }, pause_timers(core, &twin, true_line)];
+    let module = core.verilog()?;
+    let mut limits = if is_retimed { bit_timers(&module, line) } else { vec![] };
+    limits.extend([pause_timers(core, &twin, true_line), message_timers(core, &twin)].concat());
+    let timer = |(block, limit): (String, String)| {
+        Some(Timer { count: module.register_of(&format!("{block}.count"))?.to_owned(), limit })
+    };
     Ok(Staging {
         twin,
         line: Some(line),
-        timers: timers.into_iter().flatten().collect(),
+        timers: limits.into_iter().filter_map(timer).collect(),
         most_characters: None,
     })
 }
 
+/// Each timer's block, and its limit. A module need not have them all.
+type Limits = Vec<(String, String)>;
+
 /// Expiring and clearing take a timer two clocks, and seeing a start bit's edge takes another.
-fn bit_timers(core: &Core, line: Line) -> Vec<Timer> {
+fn bit_timers(module: &Module, line: Line) -> Limits {
     let (whole, half) = (line.clocks_per_bit - 2, (line.clocks_per_bit - 1) / 2 - 3);
-    let receiving = |[glitch, baud, in_start_bit]: [&'static str; 3]| {
-        [
-            Timer { name: glitch, limit: (line.shortest_pulse() - 2).to_string() },
-            Timer { name: baud, limit: format!("(under_test.{in_start_bit} ? {half} : {whole})") },
-        ]
-    };
-    let sending = |name| Timer { name, limit: whole.to_string() };
-    match core.kind() {
-        Kind::UartRx { .. } => {
-            receiving(["line_filter_glitch", "line_sampler_baud", "line_sampler_in_start_bit"]).into()
-        }
-        Kind::UartTx { .. } => vec![sending("baud")],
-        Kind::FecLink { .. } => {
-            receiving(["rx_line_filter_glitch", "rx_line_sampler_baud", "rx_line_sampler_in_start_bit"])
-                .into_iter()
-                .chain([sending("tx_baud")])
-                .collect()
-        }
-        _ => receiving(["rx_filter_glitch", "rx_sampler_baud", "rx_sampler_in_start_bit"])
-            .into_iter()
-            .chain([sending("tx_baud")])
-            .collect(),
-    }
+    let in_start_bit = module.register_of("sampler.in_start_bit");
+    vec![
+        ("filter.glitch".into(), (line.shortest_pulse() - 2).to_string()),
+        (
+            "sampler.baud".into(),
+            format!("(under_test.{} ? {half} : {whole})", in_start_bit.unwrap_or_default()),
+        ),
+        (if module.field_of("baud_count").is_some() { "baud" } else { "tx.baud" }.into(), whole.to_string()),
+    ]
 }
 
-fn pause_timers(core: &Core, twin: &Core, line: Line) -> Vec<Timer> {
+fn pause_timers(core: &Core, twin: &Core, line: Line) -> Limits {
     let steps = |pause: Pause| [pause.bits.into(), Pause::micros(pause.micros).length(line)];
     let mut timers = vec![];
-    for ((_, names, true_pause), (.., pause)) in pauses(core).into_iter().zip(pauses(twin)) {
-        let shorter = names
+    for ((_, block, true_pause), (.., pause)) in pauses(core).into_iter().zip(pauses(twin)) {
+        let shorter = ["bit_times", "clocks"]
             .into_iter()
             .zip(steps(pause))
             .zip(steps(true_pause))
             .filter(|((_, steps), all)| (1..*all).contains(steps));
-        timers.extend(shorter.map(|((name, steps), _)| Timer { name, limit: (steps - 1).to_string() }));
+        timers.extend(shorter.map(|((unit, steps), _)| (format!("{block}.{unit}"), (steps - 1).to_string())));
     }
     timers
+}
+
+fn message_timers(core: &Core, twin: &Core) -> Limits {
+    let times = |core: &Core| -> Vec<(&'static str, Option<u64>)> {
+        let messages = core.kind().messages().into_iter().flat_map(Messages::all);
+        messages
+            .map(|message| (message.port("timer"), core.kind().line().and_then(|line| message.clocks(line))))
+            .collect()
+    };
+    let shorter = times(twin).into_iter().zip(times(core)).filter(|((_, clocks), (_, all))| clocks < all);
+    shorter.filter_map(|((block, clocks), _)| Some((block.to_owned(), (clocks? - 2).to_string()))).collect()
 }
 
 /// A slow line gets a glimpse at its true rate, and then every scene in a hurry.

@@ -13,6 +13,7 @@ mod script;
 
 use crate::Error;
 use lrc_hdl::seal::sealed;
+use lrc_hdl::text::interned;
 use lrc_hdl::{Core, Port};
 
 const ON_A_LINE: &str = "//
@@ -28,6 +29,16 @@ const HURRIED: &str = "//
 const TRUE_RATE: &str = "// A netlist has other names, so define TRUE_RATE to test one. The bench then plays only its first scenes.
 ";
 
+/// A user may have given a port a name that the bench needs for itself. No port's name has a `$`.
+fn wire_of(port: &'static str) -> &'static str {
+    let own = [
+        "under_test", "scene_number", "bit_clocks", "expect_sent", "next_heard", "next_sent", "heard_for",
+        "sent_for",
+    ];
+    let is_taken = own.contains(&port) || ["row_", "its_"].iter().any(|prefix| port.starts_with(prefix));
+    if is_taken { interned(&format!("{port}$")) } else { port }
+}
+
 /// The module `NAME_tb`, which tests `core`'s module `name`. It prints `PASS`, or fails with a status that is not 0.
 ///
 /// # Errors
@@ -39,8 +50,12 @@ pub fn verilog(core: &Core, name: &str) -> Result<String, Error> {
     let declare = |port: &Port| {
         format!("    {} {}{};\n", if port.is_input { "reg " } else { "wire" }, player::range(port), port.name)
     };
-    let (wires, connections): (String, String) =
-        ports.iter().map(|port| (declare(port), format!(",\n        .{0}({0})", port.name))).unzip();
+    let connect = |port: &mut Port| {
+        let own = port.name;
+        port.name = wire_of(own);
+        (declare(port), format!(",\n        .{own}({})", port.name))
+    };
+    let (wires, connections): (String, String) = ports.iter_mut().map(connect).unzip();
     let (script, rows) = script::script(&ports, &acts);
     ports.sort_by_key(|port| !port.is_input);
     let player = player::Player::new(&ports, line, &acts);

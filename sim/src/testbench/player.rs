@@ -131,8 +131,8 @@ impl Player {
 
     /// A timer tests only the one bits of its limit, so a count of all ones makes any of them expire.
     fn hurry(&mut self, acts: &[Act]) {
-        let cut_short = |Timer { name, limit }: &Timer| {
-            let count = format!("under_test.{name}_count");
+        let cut_short = |Timer { count, limit }: &Timer| {
+            let count = format!("under_test.{count}");
             format!(
                 "                if ({count} == {limit}) begin
                     force {count} = ~0;

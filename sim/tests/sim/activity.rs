@@ -37,7 +37,9 @@ fn goals(core: &Core, goal: Goal) -> BTreeSet<&'static str> {
         _ if port.role == Role::Status => Some(if is_transceiver { ANY_FAULT } else { port.name }),
         _ => None,
     };
-    core.circuit().ports().into_iter().filter_map(of_port).collect()
+    let ports = core.circuit().ports();
+    let shown = ports.iter().find(|port| port.field == "received_valid.0").map(|port| port.name);
+    ports.into_iter().filter_map(of_port).chain(shown).collect()
 }
 
 /// Records a run of about `clocks` clocks, or of as many more as it takes to reach `goal`.

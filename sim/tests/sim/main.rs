@@ -11,6 +11,7 @@ mod heart;
 mod identify;
 mod lines;
 mod lists;
+mod mailbox;
 mod obeyed;
 mod oracle;
 mod portability;

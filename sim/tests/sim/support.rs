@@ -20,7 +20,7 @@ pub fn both_profiles(text: &str) -> [Core; 2] {
 }
 
 /// At 100 Bd, so that a bit has few clocks and a time-out is short.
-pub const LINE_CORES: [&str; 13] = [
+pub const LINE_CORES: [&str; 16] = [
     "uart-rx --clock-hz 4000 --idle-bits 12 --baud-port yes",
     "uart-tx --clock-hz 3200 --baud-port yes --format 7E2",
     "uart-tx --clock-hz 2000 --baud-port yes --driver-enable yes",
@@ -34,6 +34,9 @@ pub const LINE_CORES: [&str; 13] = [
     "transceiver --clock-hz 800 --protocol hart --max-bytes 24 --rescan no",
     "fec-link --clock-hz 800 --max-bytes 12",
     "fec-link --clock-hz 800 --max-bytes 19 --code orc",
+    "mailbox --clock-hz 800 --protocol-file ../examples/mailbox/crsf.toml --timeout 40bits",
+    "mailbox --clock-hz 2000 --protocol-file ../examples/mailbox/pms5003.toml --baud-port yes --half-duplex yes --timeout 400ms --rescan no",
+    "transceiver --clock-hz 800 --protocol-file ../examples/mailbox/pms5003.toml --max-bytes 20 --timeout 40bits",
 ];
 
 /// In both profiles: every core with its defaults, and configurations that reach each of its branches.
@@ -175,7 +178,11 @@ pub fn frames(frames: &[Vec<u8>], lanes: usize) -> Vec<Input> {
 
 /// Verilator, with every warning on and no waiver but for timescales.
 pub fn lint(core: &Core) -> Result<(), Error> {
-    let (scratch, module) = (Scratch::new()?, core.verilog()?);
+    lint_module(&core.verilog()?)
+}
+
+pub fn lint_module(module: &lrc_hdl::verilog::Module) -> Result<(), Error> {
+    let scratch = Scratch::new()?;
     let file = format!("{}.v", module.name());
     assert_eq!(
         module.text().matches("lint_off").count(),

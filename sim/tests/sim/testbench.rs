@@ -21,14 +21,14 @@ fn cores() -> Vec<Core> {
     Core::all().into_iter().map(slow).chain(others.map(core)).collect()
 }
 
-fn written(core: &Core, edit: impl Fn(&str) -> String) -> Scratch {
+pub fn written(core: &Core, edit: impl Fn(&str) -> String) -> Scratch {
     let scratch = Scratch::new().unwrap();
     scratch.write("part.v", edit(core.verilog_named("part").unwrap().text())).unwrap();
     scratch.write("part_tb.v", testbench::verilog(core, "part").unwrap()).unwrap();
     scratch
 }
 
-fn in_icarus(scratch: &Scratch) -> Result<String, Error> {
+pub fn in_icarus(scratch: &Scratch) -> Result<String, Error> {
     assert_eq!(scratch.run(IVERILOG, &["-g2005", "-o", "bench", "part_tb.v", "part.v"])?, "");
     scratch.run(VVP, &["bench"])
 }

@@ -5,17 +5,17 @@
 //!  m_axis ◄─ FrameStore ◄─ Verify ◄─ corrector ◄─ Unstuffer ◄─ UartRx ◄─ rxd
 //! ```
 
+mod ends;
 mod shortened;
 mod stuffing;
 
-use super::parts::{FrameStore, Hint, Register, Supply};
-use super::{Append, Parity2dCorrector, Parity2dEncoder, UartRx, UartTx, Verify};
-use crate::model::fec::{Code, crc};
+pub(super) use ends::{FecListener, FecSender};
+
+use super::parts::{FrameStore, Hint, Register, Stream, Supply};
+use crate::model::fec::Code;
 use crate::model::uart::Line;
-use crate::{Axis, Error, Optimize, Rst, Tlast, Tuser};
+use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
-use shortened::{ShortenedCorrector, ShortenedEncoder};
-use stuffing::{Stuffer, Unstuffer};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 struct Status {
@@ -64,24 +64,13 @@ crate::ports! {
         /// One clock for each frame that was over the limit, or did not fit behind unread ones.
         pub status_overflow: Signal<Out, Bit>,
         ..
-        append: Append,
-        /// Each code's cores are there once, or not at all.
-        block_encoder: Vec<Parity2dEncoder>,
-        group_encoder: Vec<ShortenedEncoder>,
-        stuffer: Stuffer,
-        tx: UartTx,
-        rx: UartRx<9>,
-        unstuffer: Unstuffer,
-        block_corrector: Vec<Parity2dCorrector>,
-        group_corrector: Vec<ShortenedCorrector>,
-        repairs: Signal<Local, Bit>,
+        sender: FecSender,
+        listener: FecListener,
         was_repaired: Register<Bit>,
-        verify: Verify,
         store: FrameStore,
         status: Register<Status>,
         no_status: Constant<Status>,
         hint: Constant<Hint>,
-        _latency: usize,
     }
 }
 
@@ -105,125 +94,50 @@ impl FecLink {
         baud: u32,
         max_bytes: usize,
     ) -> Result<Self, Error> {
-        if !(1..=2048).contains(&max_bytes) {
-            return Err(Error::new(format!(
-                "a frame cannot have a limit of {max_bytes} bytes; choose 1 to 2048"
-            )));
-        }
-        let (line, crc) = (Line::new(clock_hz, baud, code.format())?, crc());
-        let (mut block_encoder, mut block_corrector, mut group_encoder, mut group_corrector) =
-            (vec![], vec![], vec![], vec![]);
-        let correcting = match code {
-            Code::Parity2d => {
-                let rows = max_bytes + crc.bytes();
-                let corrector = Parity2dCorrector::optimized(optimize, code.parity(), rows)?;
-                let latency = corrector.latencies(optimize)[1] + rows;
-                block_encoder.push(Parity2dEncoder::optimized(optimize, code.parity()));
-                block_corrector.push(corrector);
-                latency
-            }
-            Code::Orc => {
-                group_encoder.push(ShortenedEncoder::new(optimize));
-                group_corrector.push(ShortenedCorrector::new(optimize));
-                group_corrector[0].latency(optimize)
-            }
-        };
-        let verify = Verify::optimized(optimize, crc, crc.usual_order())?;
-        let latency = UartRx::<9>::LAG + 1 + correcting + verify.status_latency() + 1;
-        // The next verdict can come three characters later, and must not be taken for this frame's.
-        if latency as u64 > 5 * line.clocks_per_character() / 2 {
-            return Err(Error::new(format!(
-                "a frame of {max_bytes} bytes takes {latency} clocks to check, which is too long at {} clocks a bit; lower --max-bytes or --baud",
-                line.clocks_per_bit
-            )));
-        }
+        let line = Line::new(clock_hz, baud, code.format())?;
         Ok(assemble!(FecLink {
-            append: Append::optimized(optimize, crc, crc.usual_order())?,
-            block_encoder,
-            group_encoder,
-            stuffer: Stuffer::new(code),
-            tx: UartTx::optimized(optimize, line)?,
-            // The corrector wants the parity bit itself, so that is read as a ninth data bit.
-            rx: UartRx::optimized(optimize, Line::new(clock_hz, baud, "9N1".parse()?)?, 2)?,
-            unstuffer: Unstuffer::new(code),
-            block_corrector,
-            group_corrector,
-            verify,
+            sender: FecSender::new(optimize, code, line)?,
+            listener: FecListener::new(optimize, code, line, max_bytes)?,
             // A frame leaves the corrector in one burst, so it needs room beside the one before.
             store: FrameStore::new(optimize, max_bytes, 2 * max_bytes, Supply::Line)?,
             no_status: Constant::new(Status::default()),
             hint: Hint::for_profile(optimize),
-            _latency: latency,
         }))
     }
 
     /// The most clocks from when the UART reads a closing flag's stop bit to the frame's status.
     pub(crate) fn latency(&self) -> usize {
-        self._latency
+        self.listener.latency()
     }
 }
 
 impl Logic for FecLink {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, append, stuffer, tx, rx, unstuffer, verify, store);
+        clock!(self, clock, sender, listener, store);
         dff_setup!(self, clock, was_repaired, status);
 
-        self.append.rst.next = self.rst.val();
-        self.append.s_axis_tvalid.next = self.s_axis_tvalid.val();
-        self.append.s_axis_tdata.next = self.s_axis_tdata.val();
-        self.append.s_axis_tkeep.next = 1.into();
-        self.append.s_axis_tlast.next = self.s_axis_tlast.val();
-        self.append.s_axis_tuser.next = self.s_axis_tuser.val();
-        self.s_axis_tready.next = self.append.s_axis_tready.val();
-        for n in 0..self.block_encoder.len() {
-            self.block_encoder[n].clock.next = self.clock.val();
-            self.block_encoder[n].s_axis_tuser.next = false;
-            Axis::<(Tlast, Rst)>::join(&mut self.append, &mut self.block_encoder[n]);
-            Axis::<(Tlast, Rst)>::join(&mut self.block_encoder[n], &mut self.stuffer);
-        }
-        for n in 0..self.group_encoder.len() {
-            self.group_encoder[n].clock.next = self.clock.val();
-            Axis::<(Tlast, Rst)>::join(&mut self.append, &mut self.group_encoder[n]);
-            Axis::<(Tlast, Rst)>::join(&mut self.group_encoder[n], &mut self.stuffer);
-        }
-        Axis::<Rst>::join(&mut self.stuffer, &mut self.tx);
-        self.txd.next = self.tx.txd.val();
+        self.sender.rst.next = self.rst.val();
+        self.sender.s_axis_tvalid.next = self.s_axis_tvalid.val();
+        self.sender.s_axis_tdata.next = self.s_axis_tdata.val();
+        self.sender.s_axis_tlast.next = self.s_axis_tlast.val();
+        self.sender.s_axis_tuser.next = self.s_axis_tuser.val();
+        self.s_axis_tready.next = self.sender.s_axis_tready.val();
+        self.txd.next = self.sender.txd.val();
 
-        self.rx.rst.next = self.rst.val();
-        self.rx.rxd.next = self.rxd.val();
-        Axis::<Rst>::join(&mut self.rx, &mut self.unstuffer);
-        self.repairs.next = false;
-        for n in 0..self.block_corrector.len() {
-            self.block_corrector[n].clock.next = self.clock.val();
-            Axis::<(Tlast, Tuser, Rst)>::join(&mut self.unstuffer, &mut self.block_corrector[n]);
-            Axis::<(Tlast, Tuser, Rst)>::join(&mut self.block_corrector[n], &mut self.verify);
-            self.repairs.next = self.block_corrector[n].status_corrected.val();
-        }
-        for n in 0..self.group_corrector.len() {
-            self.group_corrector[n].clock.next = self.clock.val();
-            Axis::<(Tlast, Tuser, Rst)>::join(&mut self.unstuffer, &mut self.group_corrector[n]);
-            Axis::<(Tlast, Tuser, Rst)>::join(&mut self.group_corrector[n], &mut self.verify);
-            self.repairs.next = self.group_corrector[n].status_corrected.val();
-        }
-
-        comment!("Three flipped bits can look like one, so even a repaired");
-        comment!("frame is kept back until its CRC holds.");
-        self.verify.s_axis_tkeep.next = 1.into();
-        self.verify.m_axis_tready.next = true;
+        self.listener.rst.next = self.rst.val();
+        self.listener.rxd.next = self.rxd.val();
         self.store.rst.next = self.rst.val();
-        self.store.sink.valid.next = self.verify.m_axis_tvalid.val();
-        self.store.sink.beat.next = self.verify.m_axis_tdata.val();
-        self.store.verdict.valid.next = self.verify.status_good.val() || self.verify.status_bad.val();
-        self.store.verdict.beat.next = !self.verify.status_good.val();
+        Stream::join(&mut self.listener.source, &mut self.store.sink);
+        Stream::join(&mut self.listener.verdict, &mut self.store.verdict);
         self.store.tready.next = self.m_axis_tready.val();
         self.m_axis_tvalid.next = self.store.source.valid.val();
         self.m_axis_tdata.next = self.store.source.beat.val().byte;
         self.m_axis_tlast.next = self.store.source.beat.val().last;
 
         comment!("Report each frame once.");
-        self.was_repaired.d.next = self.repairs.val()
-            || (self.was_repaired.q.val() && !self.verify.status_good.val() && !self.verify.status_bad.val());
+        self.was_repaired.d.next =
+            self.listener.repairs.val() || (self.was_repaired.q.val() && !self.listener.verdict.valid.val());
         self.status.d.next.good = self.store.fate.val().is_passed && !self.was_repaired.q.val();
         self.status.d.next.corrected = self.store.fate.val().is_passed && self.was_repaired.q.val();
         self.status.d.next.bad = self.store.fate.val().is_bad;

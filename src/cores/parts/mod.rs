@@ -18,6 +18,7 @@ mod register;
 mod skid_buffer;
 mod store;
 mod store_ports;
+mod tally;
 mod timer;
 mod wiring;
 mod xor_fold;
@@ -37,6 +38,7 @@ pub(crate) use register::{REGISTER_VERILOG, Register};
 pub(crate) use skid_buffer::SkidBuffer;
 pub(crate) use store::{Blocks, Store};
 pub(crate) use store_ports::{RowCount, RowNumbers, StoredRow};
+pub(crate) use tally::Tally;
 pub(crate) use timer::{Span, Timer};
 pub(crate) use wiring::{Control, FreeRunning, Own, Pace, Sink, Source, Stream};
 pub(crate) use xor_fold::{Word, XorFold};
@@ -48,6 +50,11 @@ pub(crate) fn optional_input<T: Synth>() -> Signal<In, T> {
     let mut input = Signal::default();
     input.connect();
     input
+}
+
+/// A list of so many signals.
+pub(crate) fn signals<S: Default>(count: usize) -> Vec<S> {
+    (0..count).map(|_| S::default()).collect()
 }
 
 /// A constant from a number that is known to fit.

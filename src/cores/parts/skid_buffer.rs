@@ -48,6 +48,11 @@ impl<T: Synth + Send + 'static> SkidBuffer<T> {
     pub fn at_half_rate() -> Self {
         Plug::new(HalfRate::default())
     }
+
+    /// Where the source holds its beat in registers, and the paths both ways are short, none is needed here.
+    pub fn left_out() -> Self {
+        Plug::new(Straight::default())
+    }
 }
 
 /// Three cells a bit, and no gate before any clock enable.
@@ -210,5 +215,25 @@ impl<T: Synth> Logic for HalfRate<T> {
         if !self.offering.q.val() {
             self.out.d.next = self.sink.beat.val();
         }
+    }
+}
+
+/// No cell at all.
+#[derive(LogicBlock, Default)]
+struct Straight<T: Synth> {
+    ports: Flat<SkidPorts<T>>,
+}
+
+plugs_into!(impl[T: Synth] Straight<T> => SkidPorts<T>);
+
+impl<T: Synth> Logic for Straight<T> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.pace.rst.next = self.rst.val();
+        self.pace.stall.next = !self.tready.val();
+        self.pace.enable.next = self.tready.val();
+        self.source.valid.next = self.sink.valid.val();
+        self.source.beat.next = self.sink.beat.val();
+        self.will_enable.next = false;
     }
 }

@@ -50,12 +50,14 @@ pub(super) struct Plan<'a> {
     pub layout: &'a Layout,
     pub steps: Vec<Step<'a>>,
     pub is_for_sending: bool,
+    /// It is given only payloads that its frame can carry, so none need be judged.
+    pub trusts_payloads: bool,
 }
 
 impl<'a> Plan<'a> {
     /// A receiver has no step for a byte that it knows of only later: a lead-in, or a check that ends a text.
     pub fn to_receive(layout: &'a Layout) -> Self {
-        let mut plan = Self { layout, steps: vec![], is_for_sending: false };
+        let mut plan = Self { layout, steps: vec![], is_for_sending: false, trusts_payloads: false };
         for (field, part) in layout.fields.iter().enumerate() {
             if layout.is_line_end(field) {
                 plan.push(field, 0, Extent::Byte, b"\r");
@@ -68,11 +70,21 @@ impl<'a> Plan<'a> {
     }
 
     pub fn to_send(layout: &'a Layout) -> Self {
-        let mut plan = Self { layout, steps: vec![], is_for_sending: true };
+        let mut plan = Self { layout, steps: vec![], is_for_sending: true, trusts_payloads: false };
         for (field, part) in layout.fields.iter().enumerate() {
             if !part.in_payload || layout.text.as_ref().is_none_or(|text| !text.trailing.has(field)) {
                 plan.add(field, 0, field == 0);
             }
+        }
+        plan
+    }
+
+    /// A payload that is sure to fit ends where its frame needs it to, so nothing need count its last field.
+    pub fn to_send_trusted(layout: &'a Layout) -> Self {
+        let mut plan = Self { trusts_payloads: true, ..Self::to_send(layout) };
+        let last = plan.steps.iter_mut().rfind(|step| step.part.in_payload).filter(|_| layout.text.is_none());
+        if let Some(step) = last.filter(|step| matches!(step.extent, Extent::Run(_) | Extent::Counted)) {
+            step.extent = Extent::Text;
         }
         plan
     }

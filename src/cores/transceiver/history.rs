@@ -4,7 +4,7 @@
 //!  RAM:  ... start ─ the frame that is being tried ─ read ─ the backlog ─ write ...
 //! ```
 
-use crate::cores::parts::{Bookmark, Ram, Register, Sink};
+use crate::cores::parts::{Bookmark, Ram, Register, Sink, Source};
 use rust_hdl::prelude::*;
 
 /// A character, or a time-out.
@@ -17,11 +17,19 @@ pub(super) struct Entry {
 
 /// What a line's receiver gives.
 #[derive(LogicInterface, Default)]
-pub(super) struct Heard {
+pub(crate) struct Heard {
     pub character: Sink<Bits<8>>,
     pub has_error: Signal<In, Bit>,
     /// One clock for each time-out.
     pub timeout: Signal<In, Bit>,
+}
+
+#[derive(LogicInterface, Default)]
+#[join = "Heard"]
+pub(crate) struct Hearing {
+    pub character: Source<Bits<8>>,
+    pub has_error: Signal<Out, Bit>,
+    pub timeout: Signal<Out, Bit>,
 }
 
 part! {

@@ -1,73 +1,67 @@
-//! Turns a line's characters into the payloads of good frames, and says what became of each frame.
+//! Turns a line's characters into payloads, and gives a verdict on each frame.
 
 use super::history::Heard;
 use super::search::Search;
-use crate::cores::parts::{FrameStore, FreeRunning, Pace, Register, Source, StoredByte, Stream, Supply};
+use crate::cores::parts::{FreeRunning, Pace, Source, Stream};
 use crate::cores::protocol::{Character, FrameReader, Tempo};
 use crate::model::protocol::Endpoint;
 use crate::{Error, Optimize};
 use rust_hdl::prelude::*;
 
-/// At most one is high.
+/// Whether a frame is bad, and what is known against it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(super) struct Status {
-    pub good: Bit,
-    pub wrong_check: Bit,
-    pub character_error: Bit,
-    pub syntax_error: Bit,
-    pub timeout: Bit,
-    pub no_room: Bit,
+pub(crate) struct Finding {
+    pub is_bad: Bit,
+    /// It is bad, and lies in a bad frame that has been reported.
+    pub is_false_start: Bit,
+    pub is_too_long: Bit,
+    pub is_wrong_check: Bit,
+    pub had_character_error: Bit,
+    pub timed_out: Bit,
 }
 
 part! {
-    pub(super) struct Listener {
+    pub(crate) struct Listener {
         pub clock: Signal<In, Clock>,
         pub rst: Signal<In, Bit>,
         pub heard: Heard,
-        /// A beat stays on offer until `tready`.
-        pub source: Source<StoredByte>,
-        pub tready: Signal<In, Bit>,
-        pub status: Signal<Out, Status>,
+        /// Each byte of a payload as soon as it is found.
+        pub found: Source<Bits<8>>,
+        /// The same, held back so that a frame's last byte comes with its verdict.
+        pub source: Source<Bits<8>>,
+        pub verdict: Source<Finding>,
         pub stray: Source<Character>,
         free: FreeRunning,
         search: Search,
         reader: FrameReader,
-        store: FrameStore,
         gives_up: Signal<Local, Bit>,
-        is_wrong_check: Signal<Local, Bit>,
-        is_too_long: Signal<Local, Bit>,
-        is_silent: Signal<Local, Bit>,
-        is_bad: Signal<Local, Bit>,
-        is_malformed: Signal<Local, Bit>,
-        reported: Register<Status>,
         rescans: Constant<Bit>,
         /// A length that the reader finds too great is so only for want of room.
         limits_lengths: Constant<Bit>,
-        can_be_malformed: Constant<Bit>,
-        no_status: Constant<Status>,
         _pace: Option<usize>,
     }
 }
 
 impl Listener {
-    pub fn new(optimize: Optimize, endpoint: &Endpoint) -> Result<Self, Error> {
-        let (layout, max_bytes) = (&*endpoint.protocol().layout, endpoint.max_bytes());
-        let supply = if endpoint.is_bounded() { Supply::BoundedLine } else { Supply::Line };
-        let store = FrameStore::new(optimize, max_bytes, max_bytes, supply)?;
-        let limited = if endpoint.rescans() { layout.within(max_bytes) } else { layout.clone() };
+    /// Where little depends on a verdict, it `may_be_quick`, which saves a register.
+    pub fn new(optimize: Optimize, endpoint: &Endpoint, may_be_quick: bool) -> Result<Self, Error> {
+        let layout = &*endpoint.protocol().layout;
+        let limited = if endpoint.rescans() { layout.within(endpoint.max_bytes()) } else { layout.clone() };
         let headers = if endpoint.rescans() { limited.header_checks() } else { Default::default() };
-        let reader = FrameReader::new(&limited, headers, optimize, Tempo::Line)?;
-        let (latency, limits_lengths) = (reader.latencies()[1], limited != *layout);
+        let reader =
+            FrameReader::new(&limited, headers, optimize, Tempo::Line, endpoint.rescans() || !may_be_quick)?;
+        let latency = reader.latencies()[1];
         Ok(assemble!(Listener {
             search: Search::new(endpoint, latency),
             rescans: Constant::new(endpoint.rescans()),
             reader,
-            store,
-            limits_lengths: Constant::new(limits_lengths),
-            can_be_malformed: Constant::new(layout.can_be_malformed(!limits_lengths)),
-            no_status: Constant::new(Status::default()),
+            limits_lengths: Constant::new(limited != *layout),
             _pace: endpoint.rescans().then(|| Search::pace(endpoint, latency)),
         }))
+    }
+
+    pub fn limits_lengths(&self) -> bool {
+        self.limits_lengths.val()
     }
 
     /// If it searches again: the clocks that it spends on a character each time that it reads it.
@@ -84,9 +78,7 @@ impl Listener {
 impl Logic for Listener {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, search, reader, store);
-        dff_setup!(self, clock, reported);
-        self.store.rst.next = self.rst.val();
+        clock!(self, clock, search, reader);
         Pace::join(&mut self.free.pace, &mut self.reader.control);
 
         Heard::link(&mut self.heard, &mut self.search.heard);
@@ -113,45 +105,24 @@ impl Logic for Listener {
         }
         self.free.rst.next = self.rst.val() || (self.rescans.val() && self.search.resets.val());
         self.gives_up.next = self.rescans.val() && self.search.gives_up.val();
-        self.is_wrong_check.next = self.reader.is_wrong_check.val()
-            || (self.reader.header_fails.val()
-                && self.gives_up.val()
-                && !self.reader.verdict.beat.val().is_doomed);
-        self.is_too_long.next = (self.rescans.val() && self.search.overflows.val())
-            || (self.limits_lengths.val() && self.reader.verdict.beat.val().is_too_long);
-        self.is_silent.next =
-            self.rescans.val() && self.search.is_false_start.val() && self.reader.verdict.beat.val().is_bad;
         self.stray.valid.next =
             self.reader.stray.valid.val() && !(self.rescans.val() && self.search.hides_strays.val());
         self.stray.beat.next = self.reader.stray.beat.val();
 
-        self.store.sink.valid.next = self.reader.source.valid.val();
-        self.store.sink.beat.next = self.reader.source.beat.val().byte;
-        self.store.verdict.valid.next = self.reader.verdict.valid.val() || self.gives_up.val();
-        self.store.verdict.beat.next = self.reader.verdict.beat.val().is_bad;
-        self.store.tready.next = self.tready.val();
-        Source::<StoredByte>::link(&mut self.source, &mut self.store.source);
-
-        comment!("One fault leads to others, so report the likeliest cause.");
-        self.is_bad.next = self.store.fate.val().is_bad && !self.is_too_long.val() && !self.is_silent.val();
-        self.is_malformed.next = self.is_bad.val()
-            && !self.is_wrong_check.val()
-            && !self.reader.verdict.beat.val().had_character_error;
-        self.reported.d.next.good = self.store.fate.val().is_passed;
-        self.reported.d.next.no_room = !self.is_silent.val()
-            && (self.store.fate.val().is_lost || (self.store.fate.val().is_bad && self.is_too_long.val()));
-        self.reported.d.next.character_error =
-            self.is_bad.val() && self.reader.verdict.beat.val().had_character_error;
-        self.reported.d.next.timeout = self.is_malformed.val() && self.reader.verdict.beat.val().timed_out;
-        self.reported.d.next.syntax_error = self.can_be_malformed.val()
-            && self.is_malformed.val()
-            && !self.reader.verdict.beat.val().timed_out;
-        self.reported.d.next.wrong_check = self.is_bad.val()
-            && self.is_wrong_check.val()
-            && !self.reader.verdict.beat.val().had_character_error;
-        self.status.next = self.reported.q.val();
-        if self.rst.val() {
-            self.reported.d.next = self.no_status.val();
-        }
+        Source::<Bits<8>>::link(&mut self.found, &mut self.reader.found);
+        self.source.valid.next = self.reader.source.valid.val();
+        self.source.beat.next = self.reader.source.beat.val().byte;
+        self.verdict.valid.next = self.reader.verdict.valid.val() || self.gives_up.val();
+        self.verdict.beat.next.is_bad = self.reader.verdict.beat.val().is_bad;
+        self.verdict.beat.next.is_false_start =
+            self.rescans.val() && self.search.is_false_start.val() && self.reader.verdict.beat.val().is_bad;
+        self.verdict.beat.next.is_too_long = (self.rescans.val() && self.search.overflows.val())
+            || (self.limits_lengths.val() && self.reader.verdict.beat.val().is_too_long);
+        self.verdict.beat.next.is_wrong_check = self.reader.is_wrong_check.val()
+            || (self.reader.header_fails.val()
+                && self.gives_up.val()
+                && !self.reader.verdict.beat.val().is_doomed);
+        self.verdict.beat.next.had_character_error = self.reader.verdict.beat.val().had_character_error;
+        self.verdict.beat.next.timed_out = self.reader.verdict.beat.val().timed_out;
     }
 }

@@ -1,24 +1,28 @@
 //! From the pins of a serial line to trusted payloads, and back.
 //!
 //! ```text
-//!  rxd ─► Deserializer ─► [Search] ─► FrameReader ─► FrameStore ─► m_axis
-//!           └ is_active ─┐
-//!  txd ◄─ UartTx ◄─ gap ◄┴─ Transmitter ◄─ [FrameFilter] ◄─ s_axis
+//!  rxd ─►┌────────────┐─► Listener: [Search], FrameReader ─► Keeper ─► m_axis
+//!        │ SerialPort │
+//!  txd ◄─└────────────┘◄─ Sender: Transmitter, [FrameFilter] ◄─────── s_axis
 //! ```
 
 mod history;
+mod keeper;
 mod listener;
 mod remains;
 mod search;
 mod sender;
+mod serial_port;
 
-use super::parts::{Hint, Register, optional_input};
-use super::uart::{Deserializer, PauseTimer, Rate};
-use super::{UartRx, UartTx};
+pub(super) use history::Hearing;
+pub(super) use listener::Listener;
+pub(super) use serial_port::SerialPort;
+
+use super::parts::{Hint, Stream, optional_input};
+use super::{Rate, UartRx};
 use crate::model::protocol::Endpoint;
-use crate::model::uart::Pause;
 use crate::{Error, Optimize, Role};
-use listener::Listener;
+use keeper::Keeper;
 use rust_hdl::prelude::*;
 use sender::Sender;
 
@@ -81,18 +85,10 @@ crate::ports! {
         /// One clock for each such character.
         pub stray_valid: Signal<Out, Bit>,
         ..
-        rx: Deserializer,
+        port: SerialPort,
         listener: Listener,
-        was_driving: Register<Bit>,
-        hears_echo: Register<Bit>,
+        keeper: Keeper,
         sender: Sender,
-        gap: PauseTimer,
-        may_send: Signal<Local, Bit>,
-        is_in_frame: Register<Bit>,
-        tx: UartTx,
-        is_half_duplex: Constant<Bit>,
-        has_gap: Constant<Bit>,
-        waits_for_quiet: Constant<Bit>,
         hint: Constant<Hint>,
         _rate_bits: usize,
     }
@@ -112,20 +108,17 @@ impl Transceiver {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn optimized(optimize: Optimize, endpoint: &Endpoint) -> Result<Self, Error> {
-        endpoint.validate()?;
-        let rate = Rate { line: endpoint.line(), has_port: endpoint.has_baud_port() };
+        let port = SerialPort::new(optimize, endpoint)?;
+        let listener = Listener::new(optimize, endpoint, false)?;
+        let can_be_malformed = endpoint.protocol().layout.can_be_malformed(!listener.limits_lengths());
         Ok(assemble!(Transceiver {
             clocks_per_bit: optional_input(),
-            rx: Deserializer::new(rate, endpoint.timeout())?,
-            listener: Listener::new(optimize, endpoint)?,
+            port,
+            listener,
+            keeper: Keeper::new(optimize, endpoint, can_be_malformed)?,
             sender: Sender::new(optimize, endpoint)?,
-            gap: PauseTimer::new(endpoint.gap(), rate.line)?,
-            tx: UartTx::at(optimize, rate)?.with_driver_enable(),
-            is_half_duplex: Constant::new(endpoint.is_half_duplex()),
-            has_gap: Constant::new(endpoint.gap() != Pause::default()),
-            waits_for_quiet: Constant::new(endpoint.waits_for_quiet()),
             hint: Hint::for_profile(optimize),
-            _rate_bits: rate.port_bits(),
+            _rate_bits: Rate::of(endpoint).port_bits(),
         }))
     }
 
@@ -143,42 +136,32 @@ impl Transceiver {
 impl Logic for Transceiver {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, rx, listener, sender, gap, tx);
-        dff_setup!(self, clock, was_driving, hears_echo, is_in_frame);
-        self.rx.rst.next = self.rst.val();
+        clock!(self, clock, port, listener, keeper, sender);
+        self.port.rst.next = self.rst.val();
         self.listener.rst.next = self.rst.val();
+        self.keeper.rst.next = self.rst.val();
         self.sender.rst.next = self.rst.val();
-        self.tx.rst.next = self.rst.val();
-        self.rx.clocks_per_bit.next = self.clocks_per_bit.val();
-        self.tx.clocks_per_bit.next = self.clocks_per_bit.val();
+        self.port.clocks_per_bit.next = self.clocks_per_bit.val();
+        self.port.rxd.next = self.rxd.val();
+        self.txd.next = self.port.txd.val();
+        self.de.next = self.port.de.val();
 
-        self.rx.rxd.next = self.rxd.val();
-
-        comment!("A shared line echoes what is sent, and that is not heard.");
-        comment!("No frame can go on after it, so it acts as a time-out.");
-        self.was_driving.d.next = self.is_half_duplex.val() && self.tx.de.val();
-        self.hears_echo.d.next = self.was_driving.q.val();
-        self.rx.is_muted.next = self.hears_echo.q.val();
-        self.listener.heard.timeout.next =
-            self.rx.idle.val() || (self.was_driving.q.val() && !self.tx.de.val());
-        self.listener.heard.character.valid.next = self.rx.character.valid.val();
-        self.listener.heard.character.beat.next = bit_cast::<8, 32>(self.rx.character.beat.val());
-        self.listener.heard.has_error.next = self.rx.has_wrong_parity.val() || self.rx.has_wrong_stop.val();
-        self.rx.holds_idle.next = false;
-
-        self.listener.tready.next = self.m_axis_tready.val();
-        self.m_axis_tvalid.next = self.listener.source.valid.val();
-        self.m_axis_tdata.next = self.listener.source.beat.val().byte;
-        self.m_axis_tlast.next = self.listener.source.beat.val().last;
+        Hearing::join(&mut self.port.heard, &mut self.listener.heard);
+        Stream::join(&mut self.listener.source, &mut self.keeper.sink);
+        Stream::join(&mut self.listener.verdict, &mut self.keeper.verdict);
+        self.keeper.tready.next = self.m_axis_tready.val();
+        self.m_axis_tvalid.next = self.keeper.source.valid.val();
+        self.m_axis_tdata.next = self.keeper.source.beat.val().byte;
+        self.m_axis_tlast.next = self.keeper.source.beat.val().last;
         self.stray_valid.next = self.listener.stray.valid.val();
         self.stray_data.next = self.listener.stray.beat.val().octet;
         self.stray_error.next = self.listener.stray.beat.val().has_error;
-        self.status_good.next = self.listener.status.val().good;
-        self.status_wrong_check.next = self.listener.status.val().wrong_check;
-        self.status_character_error.next = self.listener.status.val().character_error;
-        self.status_syntax_error.next = self.listener.status.val().syntax_error;
-        self.status_timeout.next = self.listener.status.val().timeout;
-        self.status_no_room.next = self.listener.status.val().no_room;
+        self.status_good.next = self.keeper.status.val().good;
+        self.status_wrong_check.next = self.keeper.status.val().wrong_check;
+        self.status_character_error.next = self.keeper.status.val().character_error;
+        self.status_syntax_error.next = self.keeper.status.val().syntax_error;
+        self.status_timeout.next = self.keeper.status.val().timeout;
+        self.status_no_room.next = self.keeper.status.val().no_room;
 
         self.sender.s_axis_tvalid.next = self.s_axis_tvalid.val();
         self.sender.s_axis_tdata.next = self.s_axis_tdata.val();
@@ -187,23 +170,9 @@ impl Logic for Transceiver {
         self.sender.unframed.next = self.unframed.val();
         self.s_axis_tready.next = self.sender.s_axis_tready.val();
         self.send_error.next = self.sender.send_error.val();
-
-        comment!("A frame's first character waits until the line is quiet.");
-        self.gap.clear.next =
-            self.rst.val() || self.tx.de.val() || (self.waits_for_quiet.val() && self.rx.is_active.val());
-        self.gap.tick.next = self.tx.tick.val();
-        self.may_send.next = !self.has_gap.val() || self.is_in_frame.q.val() || self.gap.expired.val();
-        self.tx.s_axis_tvalid.next = self.sender.m_axis_tvalid.val() && self.may_send.val();
-        self.tx.s_axis_tdata.next = self.sender.m_axis_tdata.val();
-        self.sender.m_axis_tready.next = self.tx.s_axis_tready.val() && self.may_send.val();
-        if self.sender.m_axis_tvalid.val() && self.may_send.val() && self.tx.s_axis_tready.val() {
-            self.is_in_frame.d.next = !self.sender.m_axis_tlast.val();
-        }
-        self.txd.next = self.tx.txd.val();
-        self.de.next = self.tx.de.val();
-
-        if self.rst.val() {
-            self.is_in_frame.d.next = false;
-        }
+        self.port.sink.valid.next = self.sender.m_axis_tvalid.val();
+        self.port.sink.beat.next.byte = self.sender.m_axis_tdata.val();
+        self.port.sink.beat.next.last = self.sender.m_axis_tlast.val();
+        self.sender.m_axis_tready.next = self.port.tready.val();
     }
 }

@@ -41,7 +41,7 @@ impl Sender {
         Ok(assemble!(Sender {
             whole: FrameFilter::supplied(Supply::InnerStream, optimize, endpoint.max_bytes())?,
             transmitter: Transmitter::at(Tempo::Line, optimize, &endpoint.sending())?,
-            stores: Constant::new(endpoint.protocol().end() == End::Silence),
+            stores: Constant::new(endpoint.sending().end() == End::Silence),
         }))
     }
 }

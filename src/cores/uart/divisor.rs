@@ -2,6 +2,7 @@
 
 use super::sampler::Sampler;
 use crate::cores::parts::{Register, Span, Timer, bits_for};
+use crate::model::protocol::Endpoint;
 use crate::model::uart::Line;
 use rust_hdl::prelude::*;
 
@@ -13,6 +14,10 @@ pub(crate) struct Rate {
 }
 
 impl Rate {
+    pub fn of(endpoint: &Endpoint) -> Self {
+        Self { line: endpoint.line(), has_port: endpoint.has_baud_port() }
+    }
+
     /// The width of the port.
     pub fn port_bits(self) -> usize {
         if self.has_port { bits_for(self.line.clocks_per_bit as usize) } else { 0 }

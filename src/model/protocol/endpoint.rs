@@ -54,6 +54,11 @@ impl Endpoint {
         Self { max_bytes, ..self }
     }
 
+    /// The same, with room for a payload of at least this many bytes.
+    pub(crate) fn with_room_for(self, bytes: usize) -> Self {
+        Self { max_bytes: self.max_bytes.max(bytes), ..self }
+    }
+
     /// Whether both ends share one pair of wires.
     #[must_use]
     pub fn half_duplex(self, is_half_duplex: bool) -> Self {
@@ -92,8 +97,9 @@ impl Endpoint {
     /// The protocol for its transmitter, which has room for any payload that it could receive.
     #[doc(hidden)]
     pub fn sending(&self) -> Protocol {
-        let is_raised = self.protocol.stored_limit().is_some_and(|limit| limit < self.max_bytes);
-        if is_raised { self.protocol.clone().with_max_bytes(self.max_bytes) } else { self.protocol.clone() }
+        let sent = self.protocol.sent();
+        let is_raised = sent.stored_limit().is_some_and(|limit| limit < self.max_bytes);
+        if is_raised { sent.with_max_bytes(self.max_bytes) } else { sent }
     }
 
     /// Its line.
@@ -155,11 +161,11 @@ impl Endpoint {
     /// Where silence ends frames, a gap no longer than the time-out would let a like receiver merge them.
     fn usual_gap(&self) -> Pause {
         let stated = self.protocol.usage.gap;
-        if self.protocol.end() != End::Silence || (stated.is_some() && self.timeout.is_none()) {
+        if self.protocol.sent().end() != End::Silence || (stated.is_some() && self.timeout.is_none()) {
             return stated.unwrap_or_default();
         }
-        let (usual, timeout, character) =
-            (stated.unwrap_or(self.half_characters(7)), self.timeout(), self.half_characters(2));
+        let timeout = if self.protocol.end() == End::Silence { self.timeout() } else { Pause::default() };
+        let (usual, character) = (stated.unwrap_or(self.half_characters(7)), self.half_characters(2));
         let outlasting = |time: u32, margin: u32| if time == 0 { 0 } else { time.saturating_add(margin) };
         Pause {
             bits: usual.bits.max(outlasting(timeout.bits, character.bits)),
@@ -195,6 +201,12 @@ impl Endpoint {
         let format = self.line.validated()?.format;
         if !(7..=8).contains(&format.data_bits) {
             return Err(Error::new(format!("a protocol cannot run on {format}; choose 7 or 8 data bits")));
+        }
+        if !(1..=4096).contains(&self.max_bytes) {
+            return Err(Error::new(format!(
+                "a frame cannot have a limit of {} bytes; choose 1 to 4096",
+                self.max_bytes
+            )));
         }
         // The silence is counted from the middle of the first stop bit.
         let shortest = Pause::bits(1 + format.stop_bits as u32);

@@ -19,6 +19,7 @@ mod endpoint;
 mod field;
 mod file;
 mod finder;
+mod fit;
 mod framer;
 pub(crate) mod layout;
 pub(crate) mod line_code;
@@ -47,6 +48,7 @@ pub use tally::Cause;
 pub use usage::{LogHabit, Quirk};
 pub use version1::{CheckPosition, Coding, Description, End};
 
+pub(crate) use fit::{Fit, Pattern};
 pub(crate) use version1::{CHOICES, Mistake};
 
 use super::Check;
@@ -66,11 +68,14 @@ pub struct Protocol {
     origin: Arc<Origin>,
     pub(crate) layout: Arc<Layout>,
     usage: Arc<Usage>,
+    /// Its file's `send-fields`.
+    sent: Option<Arc<Protocol>>,
 }
 
 impl PartialEq for Protocol {
     fn eq(&self, other: &Self) -> bool {
-        (self.name, &self.layout, &self.usage) == (other.name, &other.layout, &other.usage)
+        (self.name, &self.layout, &self.usage, &self.sent)
+            == (other.name, &other.layout, &other.usage, &other.sent)
     }
 }
 
@@ -85,6 +90,16 @@ impl Protocol {
     /// The name of the protocol that this is, or is a dialect of; or `custom`.
     pub fn name(&self) -> &'static str {
         self.name
+    }
+
+    /// The protocol of the frames that are sent. It differs from this one only if its file has `send-fields`.
+    pub fn sent(&self) -> Self {
+        self.sent.as_deref().map_or(self.clone(), |sent| Self { usage: self.usage.clone(), ..sent.clone() })
+    }
+
+    /// This protocol without its `send-fields`, which nothing but [`sent`](Self::sent) reads.
+    pub(crate) fn received(&self) -> Self {
+        Self { sent: None, ..self.clone() }
     }
 
     /// What the device also sends, that this does not describe.

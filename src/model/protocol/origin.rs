@@ -1,6 +1,7 @@
 //! How a protocol was written down, which is what a dialect changes and what a file shows again.
 
 use super::layout::{Flaw, Layout};
+use super::sample::seeded_bytes;
 use super::version1::Rules;
 use super::{Description, End, FieldList, Mistake, Protocol, Usage};
 use crate::Error;
@@ -110,7 +111,7 @@ impl Description {
         if dialect.end() == End::Silence && rules.end != End::Silence {
             (usage.timeout, usage.gap) = (None, None);
         }
-        Ok(Protocol { usage: usage.into(), ..dialect })
+        Ok(Protocol { usage: usage.into(), sent: base.sent.clone(), ..dialect })
     }
 
     fn over(&self, base: &Self, rules: &Rules) -> Self {
@@ -143,6 +144,7 @@ impl Protocol {
             origin: Origin::Choices { description, rules: rules.into() }.into(),
             layout: layout.into(),
             usage: Default::default(),
+            sent: None,
         })
     }
 
@@ -153,12 +155,9 @@ impl Protocol {
             origin: origin.into(),
             layout: Layout::new(list)?.into(),
             usage: Default::default(),
+            sent: None,
         };
-        let mut state = 1u32;
-        let mut random = || {
-            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            (state >> 24) as u8
-        };
+        let mut random = seeded_bytes();
         if protocol.layout.counts.is_empty()
             || (0..TRIALS).any(|trial| protocol.frame(&protocol.sample(trial % 8, &mut random)).is_ok())
         {
@@ -220,6 +219,7 @@ impl Protocol {
     /// No name and options can stand for it.
     pub(crate) fn needs_its_file(&self) -> bool {
         match (&*self.origin, self.name.parse::<Self>()) {
+            _ if self.sent.is_some() => true,
             (Origin::List { changes, .. }, Ok(named)) => {
                 !named.changed(changes).is_ok_and(|same| same == *self)
             }

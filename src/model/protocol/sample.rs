@@ -4,13 +4,40 @@ use super::Protocol;
 use super::layout::{Form, Layout};
 use super::walk::Walk;
 
+/// The same bytes on every run, for trying out what a frame can carry.
+pub(super) fn seeded_bytes() -> impl FnMut() -> u8 {
+    let mut state = 1u32;
+    move || {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (state >> 24) as u8
+    }
+}
+
 impl Protocol {
     /// A payload whose open fields have about `length` bytes, drawn from `random`. Now and then it cannot be framed.
     #[doc(hidden)]
     pub fn sample(&self, length: usize, random: &mut dyn FnMut() -> u8) -> Vec<u8> {
+        self.sample_of(&vec![length; self.layout.fields.len()], random)
+    }
+
+    /// The same, with about so many bytes in all of its open fields together.
+    pub(super) fn sample_sharing(&self, bytes: usize, random: &mut dyn FnMut() -> u8) -> Vec<u8> {
+        let open: Vec<usize> = self.layout.select(|part| part.form == Form::Open).iter().collect();
+        let (mut lengths, mut left) = (vec![0; self.layout.fields.len()], bytes);
+        for (nth, field) in open.iter().enumerate() {
+            // The open fields may never be there together, so now and then each has all the bytes.
+            let share =
+                if nth + 1 == open.len() { left } else { left.min(usize::from(random()) * (left + 2) / 256) };
+            lengths[*field] = share;
+            left -= if self.layout.fields[*field].when.is_some() && random() % 2 == 0 { 0 } else { share };
+        }
+        self.sample_of(&lengths, random)
+    }
+
+    fn sample_of(&self, lengths: &[usize], random: &mut dyn FnMut() -> u8) -> Vec<u8> {
         let layout = &*self.layout;
         let mut fields: Vec<Vec<u8>> =
-            (0..layout.fields.len()).map(|field| drawn(layout, field, length, random)).collect();
+            (0..layout.fields.len()).map(|field| drawn(layout, field, lengths[field], random)).collect();
         for when in layout.fields.iter().filter_map(|part| part.when) {
             // Chance alone would seldom meet a condition on a whole byte.
             if matches!(layout.fields[when.field].form, Form::Sized(_)) && random() % 2 == 1 {

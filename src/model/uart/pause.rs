@@ -33,6 +33,18 @@ impl Pause {
         Self::bits(self.bits.max(timed.try_into().unwrap_or(u32::MAX)))
     }
 
+    /// As a sentence would give it.
+    pub(crate) fn in_words(self) -> String {
+        let units = [(1_000_000, "s"), (1000, "ms"), (1, "us")];
+        let (size, unit) =
+            units.into_iter().find(|(size, _)| self.micros.is_multiple_of(*size)).unwrap_or(units[2]);
+        match (self.bits, self.micros / size) {
+            (bits, 0) => format!("{bits} bit times"),
+            (0, count) => format!("{count} {unit}"),
+            (bits, count) => format!("{bits} bit times or {count} {unit}, whichever is longer"),
+        }
+    }
+
     /// Its microseconds, in clocks.
     pub(crate) fn clocks(self, line: Line) -> u64 {
         (u64::from(self.micros) * u64::from(line.clock_hz)).div_ceil(1_000_000)

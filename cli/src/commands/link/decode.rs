@@ -3,9 +3,11 @@
 use super::{Link, LinkArgs, fec};
 use crate::failure::{Failure, Outcome, Verdict};
 use crate::input::{Burst, Silences, Source, Then};
+use crate::messages::Filled;
 use crate::output::{hex, print_while_read};
 use crate::progress::note;
 use lrc_hdl::model::fec::Received;
+use lrc_hdl::model::message::{Direction, Message};
 use lrc_hdl::model::protocol::{End, Finder, Found};
 use lrc_hdl::model::uart::Pause;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -33,8 +35,20 @@ pub struct Args {
     /// The pause that ends or cuts off a frame (default: 50ms where silence ends frames, and otherwise 1500ms)
     #[arg(long, value_name = "TIME", requires = "raw")]
     timeout: Option<Pause>,
+    /// Print the values of the protocol file's messages that go this way, as the FPGA sees it
+    #[arg(long, value_name = "WAY")]
+    messages: Option<Way>,
+    /// Print each of those as a line of JSON
+    #[arg(long, requires = "messages")]
+    json: bool,
     #[command(flatten)]
     link: LinkArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Way {
+    Receive,
+    Send,
 }
 
 enum Receiver {
@@ -47,14 +61,47 @@ struct Results {
     text: String,
     good: u64,
     bad: u64,
+    /// With `--messages`: those, and the good frames that were none of them.
+    messages: Vec<Message>,
+    unknown: u64,
+    is_json: bool,
 }
 
 impl Results {
+    /// What to print for the latest good frame.
+    fn shown(&mut self, payload: &[u8]) -> Option<String> {
+        if self.messages.is_empty() {
+            return Some(hex(payload));
+        }
+        let mut readings: Vec<Filled> = self
+            .messages
+            .iter()
+            .filter_map(|message| Some(Filled { message, numbers: message.unpack(payload)? }))
+            .collect();
+        // Messages that are sent need not differ in their constants, but they have zeros where they have nothing else.
+        let is_exact =
+            |reading: &Filled| reading.message.pack(&reading.numbers).is_ok_and(|packed| packed == payload);
+        if readings.iter().any(is_exact) {
+            readings.retain(is_exact);
+        }
+        let problem = match &readings[..] {
+            [only] => return Some(if self.is_json { only.json().to_string() } else { only.text() }),
+            [] => "is good, but matches no message".to_owned(),
+            several => {
+                format!("could be {}", several.iter().map(Filled::text).collect::<Vec<_>>().join(", or "))
+            }
+        };
+        self.unknown += 1;
+        note(&format!("frame {} {problem}; its payload is {}", self.good + self.bad, hex(payload)));
+        None
+    }
+
     fn add(&mut self, outcome: Result<&[u8], String>) {
         match outcome {
             Ok(payload) => {
-                (self.good, self.text) =
-                    (self.good + 1, std::mem::take(&mut self.text) + &hex(payload) + "\n")
+                self.good += 1;
+                let line = self.shown(payload);
+                self.text.extend(line.map(|line| line + "\n"));
             }
             Err(fault) => {
                 self.bad += 1;
@@ -134,7 +181,23 @@ fn unmarked(bytes: &[u8], held: &mut Vec<u8>) -> Vec<(u8, bool)> {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let mut receiver = match args.link.link()? {
+    let mut results = Results { is_json: args.json, ..Results::default() };
+    let link = match args.messages {
+        None => args.link.link()?,
+        Some(way) => {
+            let (direction, table) =
+                if let Way::Send = way { (Direction::Send, "send") } else { (Direction::Receive, "receive") };
+            let messages = args.link.messages("--messages")?;
+            results.messages = messages.going(direction).cloned().collect();
+            if results.messages.is_empty() {
+                return Err(Failure::usage(format!(
+                    "the file has no [[{table}]]; ask for the other way, or add one"
+                )));
+            }
+            Link::of(&messages, direction)
+        }
+    };
+    let mut receiver = match link {
         Link::Fec(code) => Receiver::Fec(fec::Receiver::new(code), code.flag()),
         Link::Framed(protocol) => Receiver::Framed(
             Finder::new(&protocol, protocol.usually_rescans()).into(),
@@ -153,7 +216,7 @@ pub fn run(args: &Args) -> Outcome {
     // Reading blocks, so only another thread can notice a pause.
     let (reader, (sender, runs)) = (args.source.open_live(args.raw)?, mpsc::sync_channel(4));
     std::thread::spawn(move || reader.into_iter().try_for_each(|run| sender.send(run)));
-    let (mut results, mut held, mut after) = (Results::default(), vec![], After::Pause);
+    let (mut held, mut after) = (vec![], After::Pause);
     while after != After::End {
         let bytes;
         (bytes, after) = match runs.recv_timeout(if after == After::Pause { Duration::MAX } else { patience })
@@ -177,5 +240,5 @@ pub fn run(args: &Args) -> Outcome {
     if results.good + results.bad == 0 {
         note("no frame was found; check the protocol, and add --raw if the input is bytes and not hex");
     }
-    Ok(Verdict::fine_if(results.bad == 0 && results.good > 0))
+    Ok(Verdict::fine_if(results.bad == 0 && results.good > results.unknown))
 }

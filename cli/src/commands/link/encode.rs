@@ -3,6 +3,7 @@
 use super::{LONGEST_FEC_PAYLOAD, Link, LinkArgs};
 use crate::failure::{Failure, Outcome, Verdict};
 use crate::input::{Source, Then};
+use crate::messages::Filled;
 use crate::output::{hex, write_while_read};
 use crate::progress::note;
 use lrc_hdl::model::protocol::{End, Endpoint, Framer};
@@ -21,6 +22,9 @@ const LONGEST_PAYLOAD: usize = 1 << 17;
 pub struct Args {
     #[command(flatten)]
     source: Source,
+    /// In place of payloads: a message of the protocol file, and a number for each of its values
+    #[arg(long, value_name = "NAME [VALUE=N]", num_args = 1.., conflicts_with = "data")]
+    message: Vec<String>,
     /// Write the frames as bytes, for a serial port, and not in hex
     #[arg(long)]
     raw: bool,
@@ -59,12 +63,44 @@ fn pace(link: &Link, baud: u32) -> Result<impl Fn(usize) -> Duration + use<>, Fa
     Ok(move |characters: usize| Duration::from_secs(12 * characters as u64 + u64::from(gap)) / baud)
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let link = args.link.link()?;
-    let pace = args.baud.map(|baud| pace(&link, baud)).transpose()?;
-    let runs_together = args.raw
+/// Writes the `nth` frame, from 1, and says whether anything is still reading.
+fn write(args: &Args, link: &Link, line: Vec<u8>, nth: usize) -> Result<bool, Failure> {
+    let pace = args.baud.map(|baud| pace(link, baud)).transpose()?.map(|pace| pace(line.len()));
+    if args.raw
         && pace.is_none()
-        && matches!(&link, Link::Framed(protocol) if protocol.end() == End::Silence);
+        && nth == 2
+        && matches!(link, Link::Framed(protocol) if protocol.end() == End::Silence)
+    {
+        note(
+            "warning: silence ends these frames, so on a port they may run together; add --baud to leave the gap",
+        );
+    }
+    let is_read = write_while_read(&if args.raw { line } else { (hex(&line) + "\n").into_bytes() })?;
+    pace.filter(|_| is_read).into_iter().for_each(std::thread::sleep);
+    Ok(is_read)
+}
+
+fn write_messages(args: &Args) -> Outcome {
+    let messages = args.link.messages("--message")?;
+    let framed = |Filled { message, numbers }| {
+        Ok((Link::of(&messages, message.direction()), message.frame(&numbers)?))
+    };
+    let frames = Filled::all_in(&messages, &args.message)?
+        .into_iter()
+        .map(framed)
+        .collect::<Result<Vec<_>, Failure>>()?;
+    frames
+        .into_iter()
+        .zip(1..)
+        .try_for_each(|((link, line), nth)| write(args, &link, line, nth).map(drop))?;
+    Ok(Verdict::Fine)
+}
+
+pub fn run(args: &Args) -> Outcome {
+    if !args.message.is_empty() {
+        return write_messages(args);
+    }
+    let link = args.link.link()?;
     let (mut payload, mut count, mut framer) = (vec![], 0, None);
     for run in args.source.open_live(false)?.chain([Ok((vec![], Then::Break))]) {
         let (bytes, then) = run?;
@@ -75,15 +111,9 @@ pub fn run(args: &Args) -> Outcome {
         count += 1;
         let line = frame(&link, &mut framer, &std::mem::take(&mut payload))
             .map_err(|cause| Failure::usage(format!("payload {count}: {cause}")))?;
-        if runs_together && count == 2 {
-            note(
-                "warning: silence ends these frames, so on a port they may run together; add --baud to leave the gap",
-            );
-        }
-        if !write_while_read(&if args.raw { line.clone() } else { (hex(&line) + "\n").into_bytes() })? {
+        if !write(args, &link, line, count)? {
             break;
         }
-        pace.iter().for_each(|pace| std::thread::sleep(pace(line.len())));
     }
     Ok(Verdict::Fine)
 }

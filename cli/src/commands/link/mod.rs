@@ -7,6 +7,7 @@ mod fec;
 use crate::core_args::{BASE, ProtocolOptions};
 use crate::failure::Failure;
 use lrc_hdl::model::fec::Code;
+use lrc_hdl::model::message::{Direction, Framing, Messages};
 use lrc_hdl::model::protocol::Protocol;
 
 /// The longest payload that any `fec-link` takes.
@@ -26,8 +27,31 @@ enum Link {
     Fec(Code),
 }
 
+impl Link {
+    /// What carries the messages that go one way.
+    fn of(messages: &Messages, direction: Direction) -> Self {
+        match messages.framing().going(direction) {
+            Framing::Protocol(protocol) => Self::Framed(protocol),
+            Framing::Fec(code) => Self::Fec(code),
+        }
+    }
+}
+
 impl LinkArgs {
+    /// The messages that `flag` needs.
+    fn messages(&self, flag: &str) -> Result<Messages, Failure> {
+        let lacking = || {
+            Failure::usage(format!(
+                "{flag} takes its messages and their frame from one file; give --protocol-file FILE, and no other protocol option"
+            ))
+        };
+        Ok(Messages::from_file(self.options.only_file().ok_or_else(lacking)?)?)
+    }
+
     fn link(&self) -> Result<Link, Failure> {
+        if let Some(Framing::Fec(code)) = self.options.only_file().map(Framing::from_file).transpose()? {
+            return Ok(Link::Fec(code));
+        }
         match (self.options.protocol()?, &self.fec) {
             (Some(protocol), _) => Ok(Link::Framed(protocol)),
             (_, Some(name)) => name

@@ -9,19 +9,19 @@ use lrc_hdl::model::protocol::Endpoint;
 use lrc_hdl::model::uart::Line;
 
 const STOPPED_SINK: Input = Input::Stress([0, 1000, 0]);
-const RESET: Input = Input::Pulse("rst");
+pub(super) const RESET: Input = Input::Pulse("rst");
 
 /// The far end of a line, whose bits last exactly `clocks_per_bit`.
 #[derive(Clone, Copy)]
-struct FarEnd(Line);
+pub(super) struct FarEnd(pub Line);
 
 impl FarEnd {
-    fn bits(self, count: u64) -> u64 {
+    pub fn bits(self, count: u64) -> u64 {
         count * u64::from(self.0.clocks_per_bit)
     }
 
     /// `flips` are bit times to invert, counted from the first start bit.
-    fn damaged<T: Copy + Into<u32>>(self, characters: &[T], flips: &[usize]) -> Vec<Input> {
+    pub fn damaged<T: Copy + Into<u32>>(self, characters: &[T], flips: &[usize]) -> Vec<Input> {
         let format = self.0.format;
         let levels =
             characters.iter().flat_map(|data| format.levels((*data).into() % (1 << format.data_bits)));
@@ -33,7 +33,7 @@ impl FarEnd {
         levels.enumerate().map(level).collect()
     }
 
-    fn says(self, characters: &[u8]) -> Vec<Input> {
+    pub fn says(self, characters: &[u8]) -> Vec<Input> {
         self.damaged(characters, &[])
     }
 
@@ -58,8 +58,29 @@ impl FarEnd {
         [self.false_starts(), self.low(2 * self.0.clocks_per_character()).into()].concat()
     }
 
+    /// What can go wrong with the characters of `frame`, on a line whose time-out has so many clocks.
+    pub fn line_faults(self, frame: &[u8], timeout: u64) -> [Scene; 3] {
+        let then_silent = |heard: Vec<Input>| [heard, vec![rest(timeout + self.bits(2))]].concat();
+        let (head, tail) = frame.split_at(frame.len() / 2);
+        let paused =
+            |clocks: u64| then_silent([self.says(head), vec![rest(clocks.max(1))], self.says(tail)].concat());
+        let guard_bits = [0, frame.len() - 1].into_iter().flat_map(|nth| self.guard_bits(nth));
+        let strays = self.guard_bits(0).flat_map(|bit| then_silent(self.damaged(b"\x55", &[bit])));
+        [
+            scene(
+                "A wrong parity bit, or a missing stop bit",
+                guard_bits.flat_map(|bit| then_silent(self.damaged(frame, &[bit]))).chain(strays),
+            ),
+            scene("A glitch, a false start and a break", then_silent(self.noise())),
+            scene(
+                "A pause just under the time-out, and one just over it",
+                [paused(timeout.saturating_sub(self.bits(2))), paused(timeout + self.bits(1))].concat(),
+            ),
+        ]
+    }
+
     /// `heard` many times over, cut off by a reset on each clock from the middle of its last bit to `latest` clocks after that.
-    fn cut_off(self, heard: &[Input], latest: u64) -> Vec<Input> {
+    pub fn cut_off(self, heard: &[Input], latest: u64) -> Vec<Input> {
         let Some((Input::Level { clocks, .. }, before)) = heard.split_last() else { return vec![] };
         let middle = clocks - self.bits(1).div_ceil(2).min(*clocks - 1);
         (0..latest)
@@ -68,7 +89,7 @@ impl FarEnd {
     }
 }
 
-fn glimpse(characters: usize, scene: Scene) -> Scene {
+pub(super) fn glimpse(characters: usize, scene: Scene) -> Scene {
     Scene { glimpse: Some(characters), ..scene }
 }
 
@@ -145,7 +166,8 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
     let then_silent = |heard: Vec<Input>| [heard, vec![rest(timeout + far.bits(2))]].concat();
     let burst = |characters: &Vec<u8>| then_silent(far.says(characters));
     let payload = carrier.payloads().remove(0);
-    let (frame, offer) = (carrier.frame(&payload), Input::frame(&payload, 1));
+    let sent = Carrier { protocol: &endpoint.protocol().sent(), ..carrier };
+    let (frame, offer) = (carrier.frame(&payload), Input::frame(&sent.payloads()[0], 1));
     let unframed = |bytes: &[u8]| -> Vec<Input> {
         let beat = |(at, byte): (usize, &u8)| {
             Beat::word((*byte).into(), at + 1 == bytes.len()).with_side("unframed", u64::from(at == 0))
@@ -160,10 +182,6 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
     };
     let offer = framed(offer);
     let (head, tail) = frame.split_at(frame.len() / 2);
-    let paused =
-        |clocks: u64| then_silent([far.says(head), vec![rest(clocks.max(1))], far.says(tail)].concat());
-    let guard_bits = [0, frame.len() - 1].into_iter().flat_map(|nth| far.guard_bits(nth));
-    let strays = far.guard_bits(0).flat_map(|bit| then_silent(far.damaged(b"\x55", &[bit])));
     let (longest, overlong) =
         (carrier.longest(max_bytes).unwrap_or(payload.clone()), carrier.longest(max_bytes + 1));
     let overlong = overlong.filter(|payload| payload.len() > max_bytes);
@@ -171,8 +189,7 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
     // One byte waits on offer, beside those in the store.
     let to_brim = (max_bytes.next_power_of_two() + 1).saturating_sub(payload.len());
     let brimful = carrier.longest(to_brim.min(max_bytes)).filter(|long| long.len() == to_brim);
-    let unsendable =
-        stream_carrier(endpoint.protocol()).at_limit().map(|longest| [&longest[..], b"555"].concat());
+    let unsendable = stream_carrier(sent.protocol).at_limit().map(|longest| [&longest[..], b"555"].concat());
     let ends_in_silence = endpoint.protocol().end() == lrc_hdl::model::protocol::End::Silence;
     let whole = |frame: &Vec<u8>| if ends_in_silence { burst(frame) } else { far.says(frame) };
     let ended = |frame: &[u8]| {
@@ -208,16 +225,8 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
             .into_iter()
             .map(|(title, bursts)| scene(title, [BUSY].into_iter().chain(bursts.iter().flat_map(burst)))),
     );
+    scenes.extend(far.line_faults(&frame, timeout));
     scenes.extend([
-        scene(
-            "A wrong parity bit, or a missing stop bit",
-            guard_bits.flat_map(|bit| then_silent(far.damaged(&frame, &[bit]))).chain(strays),
-        ),
-        scene("A glitch, a false start and a break", then_silent(far.noise())),
-        scene(
-            "A pause just under the time-out, and one just over it",
-            [paused(timeout.saturating_sub(far.bits(2))), paused(timeout + far.bits(1))].concat(),
-        ),
         scene("A frame that is too long", burst(&too_long)),
         scene(
             "The longest frames come to a sink that has stopped, until there is no room",
@@ -239,11 +248,11 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
         ),
         scene(
             "Payloads that go out one after another",
-            framed(carrier.assortment(5).iter().flat_map(|payload| Input::frame(payload, 1)).collect()),
+            framed(sent.assortment(5).iter().flat_map(|payload| Input::frame(payload, 1)).collect()),
         ),
         scene(
             "Payloads that are marked, or that the protocol may be unable to carry",
-            framed(carrier.refusals()),
+            framed(sent.refusals()),
         ),
         scene(
             "Bytes that go as they are, between two frames",
@@ -284,11 +293,9 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
     scenes
 }
 
-pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, latest: usize) -> Vec<Scene> {
-    let (far, size) = (FarEnd(line), line.format.bit_times());
-    let payload = &b"Hi!"[..max_bytes.min(3)];
-    let (frame, offer) = (code.encode(payload), Input::frame(payload, 1));
-    let heard = |payload: &[u8]| far.says(&code.encode(payload));
+/// The frame of `payload`, damaged in each way that the code and the CRC must deal with.
+pub(super) fn fec_damage(code: Code, line: Line, payload: &[u8]) -> Vec<Scene> {
+    let (far, size, frame) = (FarEnd(line), line.format.bit_times(), code.encode(payload));
     let flipped = |flips: &[usize]| [far.damaged(&frame, flips), vec![rest(far.bits(1))]].concat();
     // The rows stay a right block, so only the CRC can tell. Each of its bits is wrong alone in what is left of it.
     let crc = lrc_hdl::model::fec::crc();
@@ -298,20 +305,8 @@ pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, latest: usize) 
                 .code_rows(&[payload, &crc.to_wire(edit(crc.of(payload)), crc.usual_order())].concat(), true),
         )
     });
-    let special = [code.flag(), 0x7d, 0x5d, 0x00, 0xff, 0x20, 0x80];
-    let sizes = [1, 2, 5, 6, 7].map(|length| &special[..length.min(max_bytes)]);
-    let mut marked = offer.clone();
-    if let Input::Beat(first) = &mut marked[0] {
-        first.user = true;
-    }
     let without = |at: usize| far.says(&[&frame[..at], &frame[at + 1..]].concat());
     vec![
-        glimpse(frame.len(), scene("A frame comes in", far.says(&frame))),
-        glimpse(frame.len(), scene("A frame goes out", offer.clone())),
-        scene(
-            "Frames that hold the flag and the escape",
-            [BUSY].into_iter().chain(sizes.into_iter().flat_map(heard)),
-        ),
         scene(
             "One flip in each column, in the parity bit and in the stop bit",
             (1..size).flat_map(|bit| flipped(&[(1 + bit % (frame.len() - 2)) * size + bit])),
@@ -327,6 +322,30 @@ pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, latest: usize) 
             "False starts before a frame's last character",
             [far.says(&frame[..frame.len() - 1]), far.false_starts(), far.says(&[code.flag()])].concat(),
         ),
+    ]
+}
+
+pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, latest: usize) -> Vec<Scene> {
+    let (far, size) = (FarEnd(line), line.format.bit_times());
+    let payload = &b"Hi!"[..max_bytes.min(3)];
+    let (frame, offer) = (code.encode(payload), Input::frame(payload, 1));
+    let heard = |payload: &[u8]| far.says(&code.encode(payload));
+    let special = [code.flag(), 0x7d, 0x5d, 0x00, 0xff, 0x20, 0x80];
+    let sizes = [1, 2, 5, 6, 7].map(|length| &special[..length.min(max_bytes)]);
+    let mut marked = offer.clone();
+    if let Input::Beat(first) = &mut marked[0] {
+        first.user = true;
+    }
+    let mut scenes = vec![
+        glimpse(frame.len(), scene("A frame comes in", far.says(&frame))),
+        glimpse(frame.len(), scene("A frame goes out", offer.clone())),
+        scene(
+            "Frames that hold the flag and the escape",
+            [BUSY].into_iter().chain(sizes.into_iter().flat_map(heard)),
+        ),
+    ];
+    scenes.extend(fec_damage(code, line, payload));
+    scenes.extend([
         scene(
             "Frames that are too long",
             [1, 9, max_bytes + 9].into_iter().flat_map(|more| heard(&long_bytes(max_bytes + more))),
@@ -360,5 +379,6 @@ pub(crate) fn fec_link(code: Code, line: Line, max_bytes: usize, latest: usize) 
             ]
             .concat(),
         ),
-    ]
+    ]);
+    scenes
 }

@@ -4,6 +4,7 @@ pub(crate) mod blocks;
 pub(crate) mod checks;
 pub(crate) mod frames;
 pub(crate) mod line;
+pub(crate) mod mailbox;
 
 use crate::Input;
 use fastrand::Rng;

@@ -20,6 +20,8 @@ part! {
         pub octet: Signal<In, Bits<8>>,
         pub has_error: Signal<In, Bit>,
         pub timeout: Signal<In, Bit>,
+        /// Each byte of the payload as soon as it is found, and then once it is known whether it is the last.
+        pub found: Source<Bits<8>>,
         pub source: Source<PayloadByte>,
         pub verdict: Source<Closing>,
         pub is_wrong_check: Signal<Out, Bit>,
@@ -43,9 +45,15 @@ part! {
 
 impl FrameReader {
     /// The checks in `headers` are judged as soon as they are in. With any, the reader must be reset after each bad frame.
-    pub fn new(layout: &Layout, headers: Fields, optimize: Optimize, tempo: Tempo) -> Result<Self, Error> {
-        // What follows a reader on a line decides much in one clock, so there the verdict always comes from a register.
-        let (plan, stage) = (Plan::to_receive(layout), optimize.choose(1, usize::from(tempo == Tempo::Line)));
+    /// If what follows it decides much in one clock, it `needs_register` for its verdict in the area profile too.
+    pub fn new(
+        layout: &Layout,
+        headers: Fields,
+        optimize: Optimize,
+        tempo: Tempo,
+        needs_register: bool,
+    ) -> Result<Self, Error> {
+        let (plan, stage) = (Plan::to_receive(layout), optimize.choose(1, usize::from(needs_register)));
         let taps = layout
             .checks()
             .map(|(field, checked)| Ok((field, CheckTap::new(&plan, field, checked, optimize)?)));
@@ -118,6 +126,7 @@ impl Logic for FrameReader {
             self.check_fails.next = self.check_fails.val() || self.tap[n].fails.val();
         }
         ParsedSource::join(&mut self.parser.parsed, &mut self.picker.parsed);
+        Source::<Bits<8>>::link(&mut self.found, &mut self.picker.source);
         self.payload.sink.valid.next = self.picker.source.valid.val() || self.parser.is_misfit.val();
         self.payload.sink.beat.next = self.picker.source.beat.val();
         self.payload.close.valid.next = self.parser.parsed.close.valid.val();

@@ -74,7 +74,7 @@ impl Receiver {
     /// As for [`new`](Self::new).
     pub fn optimized(optimize: Optimize, protocol: &Protocol) -> Result<Self, Error> {
         Ok(assemble!(Receiver {
-            reader: FrameReader::new(&protocol.layout, Fields::default(), optimize, Tempo::Stream)?,
+            reader: FrameReader::new(&protocol.layout, Fields::default(), optimize, Tempo::Stream, false)?,
             skid: SkidBuffer::of(optimize),
             registers_strays: Constant::new(optimize == Optimize::Speed),
             hint: Hint::for_profile(optimize),

@@ -75,6 +75,7 @@ part! {
         pads: Constant<Bit>,
         limits_text: Constant<Bit>,
         limits_payload: Constant<Bit>,
+        trusts: Constant<Bit>,
         least: Constant<Bits<8>>,
         _steps: usize,
     }
@@ -101,6 +102,7 @@ impl Judge {
             pads: Constant::new(!layout.withholds),
             limits_text: Constant::new(most.is_some()),
             limits_payload: Constant::new(stored_limit.is_some()),
+            trusts: Constant::new(plan.trusts_payloads),
             least: constant(least),
             _steps: plan.steps.len(),
         })
@@ -168,6 +170,12 @@ impl Logic for Judge {
         self.ruled.d.next.is_wrong_closer = self.is_wrong_closer.val();
         self.ruled.d.next.is_at_end = !(self.ahead.val() & !self.texts.val()).any();
         self.ruled.d.next.has_text_left = (self.ahead.val() & self.texts.val()).any();
+        if self.trusts.val() {
+            self.ruled.d.next.refuses = false;
+            self.ruled.d.next.leaves_out = false;
+            self.ruled.d.next.replaces = false;
+            self.ruled.d.next.is_wrong_closer = false;
+        }
         self.ruling.next = self.ruled.q.val();
 
         self.payload_length.clear.next = self.clear.val();

@@ -6,7 +6,7 @@ use crate::cores::parts::{Delay, FrameFifo, Hint, Pace, Register, SkidBuffer, St
 use crate::cores::protocol::Tempo;
 use crate::cores::protocol::check::{CheckInserter, Symbol};
 use crate::cores::protocol::coding::{Encoder, Outgoing, encoder};
-use crate::cores::protocol::plan::Plan;
+use crate::cores::protocol::plan::{Extent, Plan, Step};
 use crate::cores::protocol::spotter::OneOf;
 use crate::model::protocol::{LineCode, Protocol};
 use crate::{Error, Optimize};
@@ -46,6 +46,7 @@ crate::ports! {
         /// One clock for each payload of which no character will go out.
         pub(crate) drops: Signal<Out, Bit>,
         ready: Register<Bit>,
+        is_open: Signal<Local, Bit>,
         opener: OneOf,
         idle: OneOf,
         closer: OneOf,
@@ -66,6 +67,7 @@ crate::ports! {
         fifo: FrameFifo<Outgoing>,
         anything_leads: Constant<Bit>,
         has_spare: Constant<Bit>,
+        is_direct: Constant<Bit>,
         withholds: Constant<Bit>,
         hint: Constant<Hint>,
         _stores_blocks: bool,
@@ -90,6 +92,28 @@ impl Transmitter {
     }
 
     pub(crate) fn at(tempo: Tempo, optimize: Optimize, protocol: &Protocol) -> Result<Self, Error> {
+        Self::planned(&Plan::to_send(&protocol.layout), tempo, optimize, protocol, true)
+    }
+
+    /// For a line, and a source that never lets a refused frame reach it, so that no frame need be stored.
+    /// If it `trusts` the source, that holds each byte in registers, and gives only payloads that the frame can carry.
+    pub(crate) fn with_no_store(
+        optimize: Optimize,
+        protocol: &Protocol,
+        trusts: bool,
+    ) -> Result<Self, Error> {
+        let plan =
+            if trusts { Plan::to_send_trusted(&protocol.layout) } else { Plan::to_send(&protocol.layout) };
+        Self::planned(&plan, Tempo::Line, optimize, protocol, false)
+    }
+
+    fn planned(
+        plan: &Plan,
+        tempo: Tempo,
+        optimize: Optimize,
+        protocol: &Protocol,
+        may_store: bool,
+    ) -> Result<Self, Error> {
         let (layout, is_on_line) = (&*protocol.layout, tempo == Tempo::Line);
         let (first, is_coded) = (&layout.fields[layout.first()], layout.code != LineCode::Raw);
         let inserters = layout
@@ -100,18 +124,31 @@ impl Transmitter {
         let longest = protocol.stored_limit().map(|limit| limit + 1).or(layout.longest_payload());
         let longest_stored =
             longest.filter(|_| layout.withholds).map_or(0, |payload| layout.longest_frame(payload));
+        // Where a byte can change the steps that follow it, a path straight from the source would be too long.
+        let is_plain =
+            |step: &Step| step.part.when.is_none() && !matches!(step.extent, Extent::Counted | Extent::Atr);
+        let is_direct = plan.trusts_payloads
+            && optimize == Optimize::Area
+            && layout.text.is_none()
+            && plan.steps.iter().all(is_plain);
         Ok(assemble!(Transmitter {
             opener: OneOf::new(first.values(0)),
-            idle: OneOf::new(&if first.is_coded { vec![] } else { layout.idle_characters() }),
+            idle: OneOf::new(&if first.is_coded || plan.trusts_payloads {
+                vec![]
+            } else {
+                layout.idle_characters()
+            }),
             closer: OneOf::new(layout.marks()),
             special: OneOf::new(&layout.specials()),
             chainer: OneOf::new(layout.chains.as_slice()),
-            inlet: if is_on_line {
+            inlet: if is_direct {
+                SkidBuffer::left_out()
+            } else if is_on_line {
                 SkidBuffer::at_half_rate()
             } else {
                 SkidBuffer::without_spare_if_small(optimize)
             },
-            composer: Composer::new(&Plan::to_send(layout), protocol.stored_limit(), tempo),
+            composer: Composer::new(plan, protocol.stored_limit().filter(|_| may_store), tempo),
             ordered: Delay::new(optimize.choose(1, usize::from(is_coded && inserters.is_empty()))),
             inserter: inserters,
             encoder: encoder(&layout.code),
@@ -122,9 +159,10 @@ impl Transmitter {
                 true
             )
             .foreseeing_full(is_on_line),
-            anything_leads: Constant::new(first.values(0).is_empty()),
+            anything_leads: Constant::new(first.values(0).is_empty() || plan.trusts_payloads),
             has_spare: Constant::new(optimize == Optimize::Speed && !is_on_line),
-            withholds: Constant::new(layout.withholds),
+            is_direct: Constant::new(is_direct),
+            withholds: Constant::new(layout.withholds && may_store),
             hint: Hint::for_profile(optimize),
             _stores_blocks: layout.code.delimiter().is_some(),
         }))
@@ -153,14 +191,15 @@ impl Logic for Transmitter {
 
         comment!("A byte waits here until it has been dealt with.");
         self.ready.d.next = !self.rst.val() && (self.inlet.will_enable.val() || !self.has_spare.val());
+        self.is_open.next = self.ready.q.val() || self.is_direct.val();
         self.s_axis_tready.next =
-            self.ready.q.val() && (self.inlet.pace.enable.val() || self.has_spare.val());
+            self.is_open.val() && (self.inlet.pace.enable.val() || self.has_spare.val());
         self.opener.octet.next = self.s_axis_tdata.val();
         self.idle.octet.next = self.s_axis_tdata.val();
         self.closer.octet.next = self.s_axis_tdata.val();
         self.special.octet.next = self.s_axis_tdata.val();
         self.chainer.octet.next = self.s_axis_tdata.val();
-        self.inlet.sink.valid.next = self.s_axis_tvalid.val() && self.ready.q.val();
+        self.inlet.sink.valid.next = self.s_axis_tvalid.val() && self.is_open.val();
         self.inlet.sink.beat.next.octet = self.s_axis_tdata.val();
         self.inlet.sink.beat.next.cannot_lead =
             !(self.anything_leads.val() || self.opener.found.val()) || self.idle.found.val();

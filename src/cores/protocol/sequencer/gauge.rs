@@ -5,7 +5,7 @@ use super::atr::AnswerToReset;
 use super::condition::Condition;
 use super::count::{Count, Findings};
 use crate::cores::parts::constant;
-use crate::cores::protocol::plan::{Extent, Plan, Steps};
+use crate::cores::protocol::plan::{Extent, Plan, Step, Steps};
 use rust_hdl::prelude::*;
 
 part! {
@@ -42,6 +42,7 @@ impl Gauge {
             conditions.extend((!conditions.contains(&when)).then_some(when));
         }
         let (counts, answers) = (&plan.layout.counts, plan.select(|step| step.extent == Extent::Atr));
+        let is_trusted = |step: &Step| plan.trusts_payloads && step.is_text();
         assemble!(Gauge {
             condition: conditions.iter().map(|when| Condition::new(plan, *when)).collect(),
             count: counts.iter().map(|count| Count::new(plan, count)).collect(),
@@ -50,7 +51,10 @@ impl Gauge {
                 .iter()
                 .map(|when| plan.constant(|step| step.part.when == Some(*when)))
                 .collect(),
-            ended: counts.iter().map(|count| plan.constant(|step| count.ends(step.field))).collect(),
+            ended: counts
+                .iter()
+                .map(|count| plan.constant(|step| count.ends(step.field) && !is_trusted(step)))
+                .collect(),
             counted: plan.constant(|step| step.extent == Extent::Counted),
             answer: constant(answers.trailing_zeros()),
             nothing: Constant::new(Findings::default()),

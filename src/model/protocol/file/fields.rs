@@ -15,6 +15,9 @@ const FIELD_KEYS: [&str; 17] = [
     "also-counts", "check", "covers", "skips", "order", "atr", "when",
 ];
 
+/// The keys that only a frame that is given as a list can have.
+pub(super) const LIST_KEYS: [&str; 3] = ["fields", "coding", "stand-in"];
+
 fn field(source: &Source, item: &Spanned<DeValue>) -> Result<Field, Error> {
     let name = item.get_ref().get("name").and_then(|name| name.get_ref().as_str());
     let owner = name.map_or("a field".to_owned(), |name| format!("field {name:?}"));
@@ -113,28 +116,33 @@ fn stand_in(source: &Source, (_, offset, value): Entry) -> Result<StandIn, Error
     Ok(StandIn { mask: table.number("mask")?.unwrap_or(0xff), value, byte })
 }
 
+/// A list's fields, and where each stands in the file.
+fn rows(source: &Source, (key, offset, value): Entry) -> Result<(Vec<Field>, Vec<usize>), Error> {
+    let items = value.as_array().ok_or_else(|| {
+        source.at(offset, &format!("{key} takes a list, like [{{ name = \"data\", bytes = 4 }}]"))
+    })?;
+    items.iter().map(|item| Ok((field(source, item)?, item.span().start))).collect()
+}
+
 /// `entries` are those after the version.
 pub(super) fn read(source: &Source, entries: &[Entry]) -> Result<Protocol, Error> {
     let (mut list, mut offsets) = (FieldList::default(), vec![]);
-    for entry @ (key, offset, value) in entries.iter().copied() {
-        match (key, value.as_array()) {
-            ("fields", Some(items)) => {
-                list.fields = items.iter().map(|item| field(source, item)).collect::<Result<_, _>>()?;
-                offsets = items.iter().map(|item| item.span().start).collect();
-            }
-            ("fields", None) => {
-                return Err(source.at(offset, "fields takes a list, like [{ name = \"data\", bytes = 4 }]"));
-            }
-            ("coding", _) => list.coding = Some(coding(source, entry)?),
-            ("stand-in", _) => list.stand_in = Some(stand_in(source, entry)?),
+    for entry @ (key, offset, _) in entries.iter().copied() {
+        match key {
+            "fields" => (list.fields, offsets) = rows(source, entry)?,
+            "coding" => list.coding = Some(coding(source, entry)?),
+            "stand-in" => list.stand_in = Some(stand_in(source, entry)?),
             _ if FRAME_CHOICES.contains(&key) => source.choose(&mut list.choices, entry)?,
             _ => {
                 let advice = "In version 2 the fields say the rest; `lrc list protocols NAME --fields` prints a file to start from";
-                let keys = FRAME_CHOICES
-                    .into_iter()
-                    .chain(super::usage::KEYS)
-                    .chain(["fields", "coding", "stand-in"]);
-                let unknown = Error::nearest("key", key, keys, advice);
+                let keys =
+                    [&FRAME_CHOICES[..], &super::usage::KEYS, &LIST_KEYS, &super::messages::KEYS].concat();
+                let unknown = Error::nearest(
+                    "key",
+                    key,
+                    keys.into_iter().chain(["protocol", "fec", "send-fields"]),
+                    advice,
+                );
                 return Err(source.at(offset, &unknown.to_string()));
             }
         }
@@ -142,6 +150,24 @@ pub(super) fn read(source: &Source, entries: &[Entry]) -> Result<Protocol, Error
     Protocol::of_list(&list).map_err(|flaw| {
         let of_key = |key: &str| entries.iter().find(|entry| entry.0 == key).map_or(0, |entry| entry.1);
         source.at(flaw.place.map_or_else(of_key, |field| offsets[field]), &list.explain(&flaw))
+    })
+}
+
+/// Reads `send-fields`. That frame has the coding and the character format of the one that is `received`.
+pub(super) fn read_sent(source: &Source, entry: Entry, received: &Protocol) -> Result<Protocol, Error> {
+    let (fields, offsets) = rows(source, entry)?;
+    let choices = Description::new().usual_format(received.usual_format());
+    let list = FieldList { fields, coding: received.origin.list().coding, choices, stand_in: None };
+    Protocol::of_list(&list).map_err(|flaw| {
+        let reason = list.explain(&flaw);
+        match flaw.place {
+            Ok(field) => source.at(offsets[field], &reason),
+            Err("coding") => source.at(
+                entry.1,
+                &format!("send-fields has the coding of the frame that is received, but {reason}"),
+            ),
+            Err(_) => source.at(entry.1, &format!("in send-fields, {reason}")),
+        }
     })
 }
 
@@ -179,7 +205,8 @@ impl Field {
 }
 
 /// The lines after the version. Each span is written in its shortest way, and a choice only if it matters.
-pub(super) fn write(list: &FieldList, layout: &Layout) -> String {
+pub(super) fn write(protocol: &Protocol) -> String {
+    let (list, layout) = (&protocol.origin.list(), &*protocol.layout);
     let mut choices: Description = list.choices.clone();
     for name in FRAME_CHOICES {
         let mut fewer = choices.clone();
@@ -197,10 +224,10 @@ pub(super) fn write(list: &FieldList, layout: &Layout) -> String {
         text += &format!("stand-in = {}\n", inline(keys.map(|(key, byte)| (key, format!("{byte:#04x}")))));
     }
     let code = &layout.code;
-    let mut coding = vec![
-        ("kind", format!("{:?}", code.name())),
-        ("fields", format!("{:?}", layout.spell_span(layout.select(|part| part.is_coded)))),
-    ];
+    // Spelt in another way, a span that two lists share might not suit both.
+    let shared = list.coding.clone().filter(|_| protocol.sent.is_some()).map(|(_, span)| span);
+    let span = shared.unwrap_or_else(|| layout.spell_span(layout.select(|part| part.is_coded)));
+    let mut coding = vec![("kind", format!("{:?}", code.name())), ("fields", format!("{span:?}"))];
     if let LineCode::Escaped { escape, .. } | LineCode::Doubled { escape } = code {
         coding.push(("escape", format!("{escape:#04x}")));
     }
@@ -208,10 +235,16 @@ pub(super) fn write(list: &FieldList, layout: &Layout) -> String {
         coding.extend([("xor", format!("{xor:#04x}")), ("bytes", hex_list(bytes))]);
     }
     text.extend((*code != LineCode::Raw).then(|| format!("coding = {}\n", inline(coding))));
-    let mut fields = list.fields.clone();
-    for (field, checked) in layout.checks() {
-        fields[field].covers = Some(layout.spell_span(checked.covers));
+    text += &write_rows("fields", protocol);
+    text.extend(protocol.sent.as_ref().map(|sent| write_rows("send-fields", sent)));
+    text
+}
+
+fn write_rows(key: &str, protocol: &Protocol) -> String {
+    let mut fields = protocol.origin.list().fields;
+    for (field, checked) in protocol.layout.checks() {
+        fields[field].covers = Some(protocol.layout.spell_span(checked.covers));
     }
     let rows: String = fields.iter().map(|field| format!("  {},\n", inline(field.keys()))).collect();
-    format!("{text}fields = [\n{rows}]\n")
+    format!("{key} = [\n{rows}]\n")
 }

@@ -1,12 +1,14 @@
 //! A protocol as a TOML file. Version 1 has choices, and version 2 a list of fields.
 
 mod fields;
+mod messages;
 mod table;
 mod usage;
 
 use super::origin::{CUSTOM, Origin};
-use super::{CHOICES, Description, Mistake, Protocol};
+use super::{CHOICES, Description, Mistake, Protocol, Usage};
 use crate::Error;
+use crate::model::message::{Framing, Messages};
 use crate::text::utf16_order;
 use std::path::Path;
 use table::Table;
@@ -67,6 +69,9 @@ impl Source<'_> {
                 self.choose(&mut description, entry)?;
             } else if key == "fields" {
                 return Err(self.at(offset, "a list of fields needs version = 2; change the version"));
+            } else if messages::KEYS.contains(&key) || ["send-fields", "fec"].contains(&key) {
+                let advice = "`lrc list protocols NAME --fields` prints a file of that version";
+                return Err(self.at(offset, &format!("{key} needs version = 2; {advice}")));
             } else {
                 let advice = "`lrc list protocols NAME` prints a file to start from";
                 return Err(self.at(offset, &Error::nearest("key", key, names(), advice).to_string()));
@@ -74,59 +79,152 @@ impl Source<'_> {
         }
         Ok((description, base))
     }
+
+    /// Version 2: the frame that is received, as a list or by a name, and any other that is sent.
+    fn read_frames(
+        &self,
+        mut entries: Vec<Entry>,
+        stated: impl Fn() -> Result<Usage, Error>,
+        knows_names: bool,
+    ) -> Result<Protocol, Error> {
+        let sent = entries.extract_if(.., |entry| entry.0 == "send-fields").next();
+        let received = if entries.iter().any(|entry| entry.0 == "protocol") {
+            if let Some((key, offset, _)) = entries.iter().find(|entry| fields::LIST_KEYS.contains(&entry.0))
+            {
+                return Err(self.at(
+                    *offset,
+                    &format!("protocol gives the whole frame, so {key} cannot stand beside it; keep one"),
+                ));
+            }
+            let (description, base) = self.read_choices(&entries)?;
+            description
+                .on(base.as_ref())
+                .map_err(|mistake| self.locate(&entries, mistake))?
+                .stating(&stated()?)
+        } else {
+            let own = fields::read(self, &entries)?.stating(&stated()?);
+            if knows_names { own.under_its_frames_name() } else { own }
+        };
+        let sent = sent.map(|entry| fields::read_sent(self, entry, &received)).transpose()?;
+        Ok(Protocol { sent: sent.map(Into::into), ..received })
+    }
+
+    fn read_fec(&self, entries: &[Entry]) -> Result<Framing, Error> {
+        if let Some((key, offset, _)) = entries.iter().find(|entry| entry.0 != "fec") {
+            return Err(self.at(
+                *offset,
+                &format!("fec gives the whole frame, so {key} cannot stand beside it; keep one"),
+            ));
+        }
+        let code = self.text_of(entries[0])?.parse();
+        code.map(Framing::Fec).map_err(|_| self.at(entries[0].1, "fec takes \"parity2d\" or \"orc\""))
+    }
+}
+
+/// Reads a file's frame, and hands that to `finish` with the keys that hold messages.
+///
+/// The named protocols' own files cannot ask what the named protocols are, so only other files `know_names`.
+fn read_toml<T>(
+    text: &str,
+    knows_names: bool,
+    finish: impl FnOnce(&Source, &[Entry], Framing) -> Result<T, Error>,
+) -> Result<T, Error> {
+    // TOML ends a line with LF or CR LF. Pasted text can also have a lone CR, and no-break spaces.
+    let text =
+        text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
+    let source = Source(&text);
+    let table = DeTable::parse(&text).map_err(|error| {
+        let reason = format!(
+            "{}; each line is like check = \"sum\" or {{ name = \"start\", is = [0x02] }},",
+            error.message()
+        );
+        source.at(error.span().map_or(0, |span| span.start), &reason)
+    })?;
+    let mut rest = entries(table.get_ref());
+    let mut take = |keys: &[&str]| rest.extract_if(.., |entry| keys.contains(&entry.0)).collect::<Vec<_>>();
+    let (version, usage, messages) = (take(&["version"]), take(&usage::KEYS), take(&messages::KEYS));
+    let stated = || usage::read(&Table::of_file(&source, usage.clone()));
+    let framing = match version.first().map(|(_, offset, value)| (*offset, integer(value))) {
+        Some((_, Some(1))) => {
+            let ((description, base), stated) = (source.read_choices(&[&rest[..], &messages].concat())?, stated()?);
+            let protocol = match &base {
+                Some(base) => description.on(Some(base)).map(|dialect| dialect.stating(&stated)),
+                None if knows_names => description.alone(&stated),
+                None => Protocol::of_choices(CUSTOM, description.clone(), &description).map(|own| own.stating(&stated)),
+            };
+            Framing::Protocol(protocol.map_err(|mistake| source.locate(&rest, mistake))?)
+        }
+        Some((_, Some(2))) if rest.iter().any(|entry| entry.0 == "fec") => source.read_fec(&[rest, usage].concat())?,
+        Some((_, Some(2))) => Framing::Protocol(source.read_frames(rest, stated, knows_names)?),
+        Some((offset, _)) => return Err(source.at(offset, "this lrc-hdl reads only versions 1 and 2; write one of those, or upgrade")),
+        None => return Err(source.at(0, "the file has no version; begin it with version = 2 if it lists fields or messages, and otherwise with version = 1")),
+    };
+    finish(&source, &messages, framing)
+}
+
+/// Gives `read` the text of the file at `path`, which is in UTF-8 or UTF-16.
+fn read_file<T>(path: &Path, read: fn(&str) -> Result<T, Error>) -> Result<T, Error> {
+    use std::io::Read;
+    let mut bytes = vec![];
+    std::fs::File::open(path).and_then(|file| file.take(LONGEST_FILE + 1).read_to_end(&mut bytes)).map_err(
+        |error| {
+            Error::new(format!("cannot use {}: {error}; check the path and its permissions", path.display()))
+        },
+    )?;
+    let read = match bytes.len() as u64 {
+        ..=LONGEST_FILE => read(&decode(&bytes)),
+        _ => Err(Error::new("this is too long to be a protocol file; check the path")),
+    };
+    read.map_err(|error| Error::new(format!("{}: {error}", path.display())))
+}
+
+fn only_protocol(_: &Source, _: &[Entry], framing: Framing) -> Result<Protocol, Error> {
+    match framing {
+        Framing::Protocol(protocol) => Ok(protocol),
+        Framing::Fec(code) => Err(Error::new(format!(
+            "with fec, the file is only for mailbox, encode and decode; for its bare payloads, use fec-link --code {code}"
+        ))),
+    }
+}
+
+impl Framing {
+    /// Reads the frame of the protocol file at `path`, and passes over any messages.
+    #[doc(hidden)]
+    pub fn from_file(path: &Path) -> Result<Self, Error> {
+        read_file(path, |text| read_toml(text, true, |_, _, framing| Ok(framing)))
+    }
+}
+
+impl Messages {
+    /// Reads a protocol file that has messages.
+    ///
+    /// # Errors
+    /// As for [`Protocol::from_toml`], or if it has no message, or one that could not work.
+    pub fn from_toml(text: &str) -> Result<Self, Error> {
+        read_toml(text, true, messages::read)
+    }
+
+    /// Reads such a file at `path`.
+    ///
+    /// # Errors
+    /// If it cannot be read, or as for [`from_toml`](Self::from_toml).
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        read_file(path.as_ref(), Self::from_toml)
+    }
 }
 
 impl Protocol {
-    /// Reads a protocol file of either version.
+    /// Reads a protocol file of either version, and passes over any messages in it.
     ///
     /// # Errors
     /// If the text is not such a file, or its frames could not be sent. The message gives the line.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        Self::read_toml(text, true)
+        read_toml(text, true, only_protocol)
     }
 
-    /// The same for the named protocols' own files, which cannot ask what the named protocols are.
+    /// The same for the named protocols' own files.
     pub(super) fn unnamed_from_toml(text: &str) -> Result<Self, Error> {
-        Self::read_toml(text, false)
-    }
-
-    fn read_toml(text: &str, knows_names: bool) -> Result<Self, Error> {
-        // TOML ends a line with LF or CR LF. Pasted text can also have a lone CR, and no-break spaces.
-        let text = text
-            .trim_start_matches('\u{feff}')
-            .replace("\r\n", "\n")
-            .replace('\r', "\n")
-            .replace('\u{a0}', " ");
-        let source = Source(&text);
-        let table = DeTable::parse(&text).map_err(|error| {
-            let reason = format!(
-                "{}; each line is like check = \"sum\" or {{ name = \"start\", is = [0x02] }},",
-                error.message()
-            );
-            source.at(error.span().map_or(0, |span| span.start), &reason)
-        })?;
-        let (version, rest): (Vec<_>, Vec<_>) =
-            entries(table.get_ref()).into_iter().partition(|entry| entry.0 == "version");
-        let (usage, rest): (Vec<_>, Vec<_>) =
-            rest.into_iter().partition(|entry| usage::KEYS.contains(&entry.0));
-        let stated = || usage::read(&Table::of_file(&source, usage.clone()));
-        match version.first().map(|(_, offset, value)| (*offset, integer(value))) {
-            Some((_, Some(1))) => {
-                let ((description, base), stated) = (source.read_choices(&rest)?, stated()?);
-                let protocol = match &base {
-                    Some(base) => description.on(Some(base)).map(|dialect| dialect.stating(&stated)),
-                    None if knows_names => description.alone(&stated),
-                    None => Self::of_choices(CUSTOM, description.clone(), &description).map(|own| own.stating(&stated)),
-                };
-                protocol.map_err(|mistake| source.locate(&rest, mistake))
-            }
-            Some((_, Some(2))) => {
-                let own = fields::read(&source, &rest)?.stating(&stated()?);
-                Ok(if knows_names { own.under_its_frames_name() } else { own })
-            }
-            Some((offset, _)) => Err(source.at(offset, "this lrc-hdl reads only versions 1 and 2; write one of those, or upgrade")),
-            None => Err(source.at(0, "the file has no version; begin it with version = 2 if it lists fields, and otherwise with version = 1")),
-        }
+        read_toml(text, false, only_protocol)
     }
 
     /// Reads the protocol file at `path`, in UTF-8 or UTF-16.
@@ -134,27 +232,15 @@ impl Protocol {
     /// # Errors
     /// If it cannot be read, or as for [`from_toml`](Self::from_toml).
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        use std::io::Read;
-        let (path, mut bytes) = (path.as_ref(), vec![]);
-        std::fs::File::open(path)
-            .and_then(|file| file.take(LONGEST_FILE + 1).read_to_end(&mut bytes))
-            .map_err(|error| {
-                Error::new(format!(
-                    "cannot use {}: {error}; check the path and its permissions",
-                    path.display()
-                ))
-            })?;
-        let read = match bytes.len() as u64 {
-            ..=LONGEST_FILE => Self::from_toml(&decode(&bytes)),
-            _ => Err(Error::new("this is too long to be a protocol file; check the path")),
-        };
-        read.map_err(|error| Error::new(format!("{}: {error}", path.display())))
+        read_file(path.as_ref(), Self::from_toml)
     }
 
     /// This protocol as a file: of version 1 if it was described by choices, and otherwise of version 2. In version 1,
     /// choices that apply but keep their defaults are there as comments.
     pub fn to_toml(&self) -> String {
-        let Origin::Choices { description, .. } = &*self.origin else { return self.to_fields_toml() };
+        let (Origin::Choices { description, .. }, None) = (&*self.origin, &self.sent) else {
+            return self.to_fields_toml();
+        };
         let mut text = self.heading(1);
         for choice in description.settle(&Description::new()).map_or(vec![], |(_, all)| all) {
             let is_shown = !choice.is_default || ["end", "check", "length-offset"].contains(&choice.name);
@@ -165,13 +251,12 @@ impl Protocol {
 
     /// This protocol as a file of version 2, which lists its fields.
     pub fn to_fields_toml(&self) -> String {
-        self.heading(2) + &usage::write(&self.usage) + &fields::write(&self.origin.list(), &self.layout)
+        self.heading(2) + &usage::write(&self.usage) + &fields::write(self)
     }
 
     /// The keys of that file on which a circuit depends, as one line.
     pub(crate) fn signature(&self) -> String {
-        let keys =
-            usage::write(&self.usage.of_the_line()) + &fields::write(&self.origin.list(), &self.layout);
+        let keys = usage::write(&self.usage.of_the_line()) + &fields::write(self);
         format!("version = 2{}", keys.replace('\n', ""))
     }
 

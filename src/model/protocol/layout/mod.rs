@@ -361,6 +361,16 @@ impl Layout {
         }
     }
 
+    /// Whether an opener that is payload can come inside a frame, and so end that frame as it starts the next.
+    pub fn payload_can_restart(&self) -> bool {
+        let restarts_in = |field: usize| {
+            (0..self.fields[field].size().unwrap_or(1).min(8)).any(|offset| self.restarts_at(field, offset))
+        };
+        self.start.is_some_and(|start| {
+            self.fields[start].in_payload && (start + 1..self.fields.len()).any(restarts_in)
+        })
+    }
+
     /// The units, bytes or hex digits, that a trailing field keeps back from the text.
     pub fn held_units(&self, text: &Text, field: usize) -> usize {
         let part = &self.fields[field];

@@ -1,0 +1,123 @@
+//! The reference for `mailbox`.
+
+mod inbox;
+mod outbox;
+
+use super::fec_link::FecEar;
+use super::protocol_port::ProtocolPort;
+use super::uart::resting_rate;
+use super::{LineMonitor, Reference, Timing};
+use crate::{Expect, Pins};
+use inbox::Inbox;
+use lrc_hdl::model::fec::{Code, Received};
+use lrc_hdl::model::message::{Direction, Messages, Wire};
+use lrc_hdl::model::uart::Line;
+use outbox::Outbox;
+
+/// Clocks for a block of COBS to be stored. No other frame may pause at all.
+const LONGEST_PAUSE: u64 = 8 * 256;
+
+enum Carrier {
+    Protocol(Box<ProtocolPort>),
+    Fec(FecEar, LineMonitor),
+}
+
+impl Carrier {
+    fn monitor(&mut self) -> &mut LineMonitor {
+        match self {
+            Self::Protocol(port) => &mut port.monitor,
+            Self::Fec(_, monitor) => monitor,
+        }
+    }
+}
+
+pub(crate) struct Mailbox {
+    carrier: Carrier,
+    line: Line,
+    latency: u64,
+    inbox: Option<Inbox>,
+    outbox: Option<Outbox>,
+}
+
+impl Mailbox {
+    pub fn new(messages: &Messages, wire: Wire, timing: Timing) -> Self {
+        let line = wire.line();
+        let carrier = match wire {
+            // Nothing limits an ORC's frame but a store, and a mailbox has none.
+            Wire::Fec { code, max_bytes, .. } => Carrier::Fec(
+                FecEar::new(code, line, if code == Code::Orc { 1 << 20 } else { max_bytes }),
+                LineMonitor::new(line, 0).with_ports(true, false),
+            ),
+            Wire::Protocol(endpoint) => {
+                Carrier::Protocol(ProtocolPort::new(endpoint, timing, LONGEST_PAUSE).into())
+            }
+        };
+        Self {
+            carrier,
+            line,
+            latency: timing.latency.status.unwrap_or(0) as u64,
+            inbox: messages.any_go(Direction::Receive).then(|| Inbox::new(messages, line)),
+            outbox: messages.any_go(Direction::Send).then(|| Outbox::new(messages, line)),
+        }
+    }
+}
+
+impl Reference for Mailbox {
+    fn reset(&mut self) {
+        match &mut self.carrier {
+            Carrier::Protocol(port) => port.reset(),
+            Carrier::Fec(ear, _) => ear.reset(),
+        }
+        self.carrier.monitor().reset();
+        self.inbox.iter_mut().for_each(Inbox::reset);
+        self.outbox.iter_mut().for_each(Outbox::reset);
+    }
+
+    fn clock(&mut self, pins: Pins, expect: &mut Expect) {
+        if let Some(inbox) = &mut self.inbox {
+            let deadline = expect.clock() + self.latency;
+            match &mut self.carrier {
+                Carrier::Protocol(port) => {
+                    let frames = port.receive(pins, expect.clock(), |_, _| {});
+                    frames.into_iter().for_each(|frame| inbox.end(frame.payload, deadline + frame.delay));
+                }
+                Carrier::Fec(ear, _) => match ear.clock(pins) {
+                    Some((Received::Good(payload) | Received::Corrected(payload), _)) => {
+                        inbox.end(Some(payload), deadline)
+                    }
+                    Some(_) => inbox.end(None, deadline),
+                    None => {}
+                },
+            }
+            inbox.clock(pins, expect);
+        }
+        if let Some(outbox) = &mut self.outbox {
+            outbox.guide(pins, self.carrier.monitor());
+            let must_wait = match &mut self.carrier {
+                Carrier::Protocol(port) => {
+                    port.transmit(pins, expect);
+                    port.must_wait()
+                }
+                Carrier::Fec(_, monitor) => {
+                    monitor.clock(pins, expect);
+                    pins.is_high("de")
+                }
+            };
+            outbox.clock(pins, must_wait, expect);
+        }
+    }
+
+    fn resting_value(&self, port: &str) -> Option<u64> {
+        resting_rate(self.line, port)
+    }
+
+    fn is_busy(&self) -> bool {
+        let (is_hearing, is_stuck) = match &self.carrier {
+            Carrier::Protocol(port) => (port.is_hearing(), port.is_line_stuck()),
+            Carrier::Fec(ear, _) => (ear.is_hearing(), false),
+        };
+        is_hearing
+            || self.inbox.iter().any(Inbox::is_busy)
+            || (!is_stuck && self.outbox.iter().any(Outbox::is_busy))
+    }
+}

@@ -1,0 +1,184 @@
+//! The pins of a core that has a protocol on a line: the frames that it hears, and when it may send one.
+
+use super::synchroniser::Synchroniser;
+use super::{LineMonitor, Timing};
+use crate::{Expect, Pins};
+use lrc_hdl::model::protocol::{End, Endpoint, Finder, Found, Frame};
+use lrc_hdl::model::uart::{Listener, Pause};
+use std::ops::Range;
+
+/// A frame that has ended on the line.
+pub(super) struct Ended {
+    /// The clocks by which a search may keep the core behind the line.
+    pub delay: u64,
+    /// What a transceiver says of it.
+    pub status: &'static str,
+    /// The bytes of payload that the core met, and the payload if the frame is good.
+    pub length: usize,
+    pub payload: Option<Vec<u8>>,
+}
+
+fn status(frame: &Frame) -> &'static str {
+    match &frame.outcome {
+        Ok(()) => "status_good",
+        _ if frame.is_too_long => "status_no_room",
+        _ if frame.had_character_error => "status_character_error",
+        _ if frame.timed_out => "status_timeout",
+        Err(fault) if fault.wrong_check().is_some() => "status_wrong_check",
+        _ => "status_syntax_error",
+    }
+}
+
+/// All that a reset forgets.
+struct State {
+    listener: Listener,
+    finder: Finder,
+    owes_timeout: bool,
+    /// The clock by which the core must have read, and read again, all that has arrived.
+    searches_until: u64,
+    /// Clocks for which the line has been free, and its fastest rate in that time.
+    free_for: u64,
+    fewest_clocks_per_bit: u32,
+    /// The clocks on which a frame may open, going by the latest quiet spell that was long enough.
+    may_open: Range<u64>,
+}
+
+impl State {
+    fn new(endpoint: &Endpoint) -> Self {
+        Self {
+            listener: Listener::new(endpoint.line()),
+            finder: Finder::at(endpoint),
+            owes_timeout: false,
+            searches_until: 0,
+            free_for: 0,
+            fewest_clocks_per_bit: endpoint.line().clocks_per_bit,
+            may_open: 0..0,
+        }
+    }
+}
+
+/// On each clock, call `receive` if the core has an `rxd`, and then `transmit` if it has a `txd`.
+pub(super) struct ProtocolPort {
+    pub endpoint: Endpoint,
+    pub monitor: LineMonitor,
+    timeout: Pause,
+    gap: Pause,
+    /// Clocks for each step of a search, or 0.
+    pace: u64,
+    was_driving: bool,
+    synchroniser: Synchroniser,
+    state: State,
+    /// Clocks for which `rxd` has been low.
+    low_for: u64,
+    /// The line keeps it from sending.
+    hears_traffic: bool,
+}
+
+impl ProtocolPort {
+    /// A character may take `lead` clocks to reach the UART.
+    pub fn new(endpoint: Endpoint, timing: Timing, lead: u64) -> Self {
+        let line = endpoint.line();
+        Self {
+            monitor: LineMonitor::new(line, lead + 2 * u64::from(line.clocks_per_bit))
+                .with_ports(true, endpoint.has_baud_port()),
+            timeout: endpoint.timeout(),
+            gap: endpoint.gap(),
+            pace: timing.latency.search.unwrap_or(0) as u64,
+            was_driving: false,
+            synchroniser: Synchroniser::new(),
+            state: State::new(&endpoint),
+            low_for: 0,
+            hears_traffic: false,
+            endpoint,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.state = State::new(&self.endpoint);
+        self.synchroniser.reset();
+        self.monitor.reset();
+    }
+
+    fn clocks_per_bit(&self, pins: Pins) -> u32 {
+        match self.endpoint.has_baud_port() {
+            true => pins.value("clocks_per_bit").low() as u32,
+            false => self.endpoint.line().clocks_per_bit,
+        }
+    }
+
+    /// Gives the frames that end on this clock, and tells `stray` of each character outside any.
+    pub fn receive(&mut self, pins: Pins, clock: u64, mut stray: impl FnMut(u8, bool)) -> Vec<Ended> {
+        let (is_shared, is_driving) = (self.endpoint.is_half_duplex(), pins.is_high("de"));
+        if self.endpoint.has_baud_port() {
+            self.state.listener.follow_rate(self.clocks_per_bit(pins));
+        }
+        self.low_for = if pins.is_high("rxd") { 0 } else { self.low_for + 1 };
+        // Its own transmission has just ended on a shared line.
+        let is_cut_off = std::mem::replace(&mut self.was_driving, is_driving) && is_shared && !is_driving;
+        let (this, level) = (&mut self.state, pins.is_high("rxd") || (is_shared && is_driving));
+        let (character, steps) = (self.synchroniser.pass(level, &mut this.listener), this.finder.steps());
+        self.hears_traffic = self.endpoint.waits_for_quiet() && !this.listener.has_rested(Pause::default());
+        let mut frames = vec![];
+        let mut report = |found: Found| match found {
+            Found::Stray(character, has_error) => stray(character, has_error),
+            Found::Frame(frame) => frames.push(Ended {
+                delay: 0,
+                status: status(&frame),
+                length: frame.payload.len(),
+                payload: frame.outcome.is_ok().then(|| frame.payload.to_vec()),
+            }),
+        };
+        match character {
+            Some(heard) => {
+                this.finder.push(heard.data as u8, heard.parity_error || heard.framing_error, &mut report)
+            }
+            None if is_cut_off || (this.owes_timeout && this.listener.has_rested(self.timeout)) => {
+                this.finder.timeout(&mut report)
+            }
+            None => return frames,
+        }
+        this.owes_timeout = character.is_some() || (is_cut_off && this.owes_timeout);
+        // The core's stated latency allows for one step of a search.
+        this.searches_until = this.searches_until.max(clock) + self.pace * (this.finder.steps() - steps);
+        frames.iter_mut().for_each(|frame| frame.delay = this.searches_until - self.pace - clock);
+        frames
+    }
+
+    /// The core commits to a frame up to a bit time before `de` rises, and cannot then be stopped. That time
+    /// counts towards the gap.
+    pub fn transmit(&mut self, pins: Pins, expect: &mut Expect) {
+        self.monitor.clock(pins, expect);
+        let (is_line_taken, clock) = (pins.is_high("de") || self.hears_traffic, expect.clock() + 1);
+        let clocks_per_bit = self.clocks_per_bit(pins);
+        let (this, slowest) = (&mut self.state, self.endpoint.line());
+        this.free_for = if is_line_taken { 0 } else { this.free_for + 1 };
+        this.fewest_clocks_per_bit = this.fewest_clocks_per_bit.min(clocks_per_bit);
+        let mut fastest = slowest;
+        fastest.clocks_per_bit = this.fewest_clocks_per_bit;
+        let to_wait = self.gap.length(fastest).saturating_sub(this.free_for);
+        let commitment = u64::from(slowest.clocks_per_bit) + 16;
+        if is_line_taken && to_wait > 0 {
+            this.fewest_clocks_per_bit = clocks_per_bit;
+        } else if to_wait <= commitment {
+            let first = if this.may_open.contains(&clock) { clock } else { clock + to_wait };
+            this.may_open = first..clock + commitment + 1;
+        }
+        self.monitor.gate_frames(this.may_open.contains(&clock), this.free_for >= self.gap.length(slowest));
+    }
+
+    /// The line's own pace keeps the core from starting a frame.
+    pub fn must_wait(&self) -> bool {
+        self.monitor.is_busy() || self.state.free_for <= self.gap.length(self.endpoint.line())
+    }
+
+    /// A run can end in the middle of a character. No silence is then to be waited for.
+    pub fn is_line_stuck(&self) -> bool {
+        self.low_for > 2 * self.endpoint.line().clocks_per_character()
+    }
+
+    /// A character is under way, or a silence has yet to end a frame.
+    pub fn is_hearing(&self) -> bool {
+        let awaits_silence = self.endpoint.protocol().end() == End::Silence && self.state.owes_timeout;
+        self.state.listener.is_receiving() || (awaits_silence && !self.is_line_stuck())
+    }
+}

@@ -1,0 +1,181 @@
+//! Traffic for a mailbox: its messages with any values, frames that are nearly those, and damage.
+
+use super::serial::rest;
+use super::{brief, bytes, flip_a_bit, line, one_in, protocol};
+use crate::Input;
+use fastrand::Rng;
+use lrc_hdl::model::message::{Direction, Framing, Message, Messages, Value, Wire};
+use lrc_hdl::model::protocol::End;
+
+/// Puts `numbers` on a message's ports, and asks for it to be sent unless it goes by itself.
+pub fn offer(message: &Message, numbers: &[i128]) -> Vec<Input> {
+    let set = |(value, number): (&Value, &i128)| Input::Set(message.port_of(value), value.to_port(*number));
+    let asks = message
+        .time()
+        .is_none()
+        .then(|| Input::Offer { valid: message.port("valid"), ready: message.port("ready") });
+    message.values().zip(numbers).map(set).chain(asks).collect()
+}
+
+/// The values of a payload that the message's frame can carry.
+pub(super) fn usual_numbers(message: &Message) -> Vec<i128> {
+    message.unpack(message.example()).unwrap_or_default()
+}
+
+pub(super) fn any_numbers(message: &Message, random: &mut Rng) -> Vec<i128> {
+    let number =
+        |value: &Value| value.from_port(u64::from_le_bytes(bytes(8, random).try_into().unwrap_or_default()));
+    message.values().map(number).collect()
+}
+
+/// A payload of `message` that its frame can carry, in which as many bits as can be are those of `wanted`.
+pub(super) fn nearest(message: &Message, framing: &Framing, data_bits: usize, wanted: &[u8]) -> Vec<u8> {
+    let is_carried = |payload: &[u8]| {
+        framing
+            .frame(payload)
+            .is_ok_and(|frame| frame.iter().all(|character| u32::from(*character) >> data_bits == 0))
+    };
+    let mut payload = message.example().to_vec();
+    let narrow: Vec<u8> = payload.iter().map(|byte| byte & 0x7f).collect();
+    if !is_carried(&payload) && is_carried(&narrow) && message.unpack(&narrow).is_some() {
+        payload = narrow;
+    }
+    for (at, byte) in wanted.iter().enumerate().take(payload.len()) {
+        for bit in
+            (0..8).map(|bit| 1 << bit).filter(|bit| (byte ^ payload[at]) & bit != 0).collect::<Vec<u8>>()
+        {
+            payload[at] ^= bit;
+            if message.unpack(&payload).is_none() || !is_carried(&payload) {
+                payload[at] ^= bit;
+            }
+        }
+    }
+    payload
+}
+
+/// A payload that the frame can carry. Mostly it is a message, and otherwise it is nearly one, or anything.
+fn payload(messages: &Messages, data_bits: usize, random: &mut Rng) -> Vec<u8> {
+    let received: Vec<&Message> = messages.going(Direction::Receive).collect();
+    let (message, framing) = (received[random.usize(..received.len())], messages.framing());
+    let exact = nearest(message, framing, data_bits, &bytes(message.example().len(), random));
+    let mut other = exact.clone();
+    match (random.u32(..8), framing) {
+        (0, _) => flip_a_bit(&mut other, random),
+        (1, Framing::Protocol(protocol)) => other = protocol::payload(protocol, random.u64(..)),
+        (1 | 2, _) => {
+            let size = exact.len() + random.usize(..4) - 1;
+            other = resized(message, framing, size, random).unwrap_or(other);
+        }
+        _ => {}
+    }
+    if !other.is_empty() && framing.frame(&other).is_ok() { other } else { exact }
+}
+
+/// A payload of `size` bytes that the frame can carry, and that begins like `message`.
+pub(super) fn resized(
+    message: &Message,
+    framing: &Framing,
+    size: usize,
+    random: &mut Rng,
+) -> Option<Vec<u8>> {
+    let like_it = |mut payload: Vec<u8>| {
+        for (at, byte) in message.example().iter().enumerate().take(size) {
+            let own = std::mem::replace(&mut payload[at], *byte);
+            payload[at] = if framing.frame(&payload).is_ok() { *byte } else { own };
+        }
+        payload
+    };
+    let sample = |length: usize| match framing {
+        Framing::Protocol(protocol) => protocol.sample(length, &mut || random.u8(..)),
+        _ => bytes(length, random),
+    };
+    let is_it = |payload: &Vec<u8>| size > 0 && payload.len() == size && framing.frame(payload).is_ok();
+    (0..=size).rev().map(sample).find(is_it).map(like_it)
+}
+
+pub(crate) fn mixed(
+    messages: &Messages,
+    wire: &Wire,
+    keeps_up_at: Option<usize>,
+    random: &mut Rng,
+) -> Vec<Input> {
+    let (sent, data_bits): (Vec<&Message>, _) =
+        (messages.going(Direction::Send).collect(), wire.line().format.data_bits);
+    if !messages.any_go(Direction::Receive) || (!sent.is_empty() && one_in(3, random)) {
+        let message = sent[random.usize(..sent.len())];
+        let carried = nearest(
+            message,
+            &messages.framing().going(Direction::Send),
+            data_bits,
+            &bytes(message.payload_bytes(), random),
+        );
+        let numbers = message
+            .unpack(&carried)
+            .filter(|_| random.bool())
+            .unwrap_or_else(|| any_numbers(message, random));
+        // The values may change as soon as they have been taken.
+        let junk = offer(message, &any_numbers(message, random))
+            .into_iter()
+            .take(numbers.len())
+            .filter(|_| message.time().is_none());
+        let longest = if one_in(3, random) { 20 * wire.line().clocks_per_character() } else { 4 };
+        let pause = Input::Pause(random.u64(1..longest));
+        return offer(message, &numbers).into_iter().chain(junk).chain([pause]).collect();
+    }
+    match wire {
+        Wire::Protocol(endpoint) => line::heard(endpoint, keeps_up_at, random, |random| {
+            protocol::line_with(endpoint.protocol(), &payload(messages, data_bits, random), random)
+        }),
+        Wire::Fec { code, line, .. } => {
+            line::heard_coded(*code, *line, &payload(messages, data_bits, random), random)
+        }
+    }
+}
+
+/// Good frames that differ from `message` in one bit or in their size, and are no message at all.
+pub(super) fn near_misses(messages: &Messages, message: &Message, data_bits: usize) -> Vec<Vec<u8>> {
+    let (framing, random) = (messages.framing(), &mut Rng::with_seed(1));
+    let exact = nearest(message, framing, data_bits, message.example());
+    let flipped = (0..8 * exact.len()).map(|bit| {
+        let mut payload = exact.clone();
+        payload[bit / 8] ^= 1 << (bit % 8);
+        payload
+    });
+    // A count that wrapped round would take the last for the right size.
+    let sizes = [exact.len() - 1, exact.len() + 1, exact.len() + (exact.len() + 2).next_power_of_two()];
+    let others: Vec<Vec<u8>> =
+        sizes.into_iter().filter_map(|size| resized(message, framing, size, random)).collect();
+    let is_unknown =
+        |payload: &Vec<u8>| messages.going(Direction::Receive).all(|each| each.unpack(payload).is_none());
+    flipped.chain(others).filter(is_unknown).filter_map(|payload| framing.frame(&payload).ok()).collect()
+}
+
+/// The first message that is received, a good frame that is none, and that message damaged; then the first that can be asked for.
+pub(crate) fn brief(messages: &Messages, wire: &Wire) -> Vec<Input> {
+    let (line, mut inputs) = (wire.line(), vec![]);
+    let silence = match wire {
+        Wire::Protocol(endpoint) if endpoint.protocol().end() == End::Silence => {
+            endpoint.timeout().length(line)
+        }
+        _ => 0,
+    };
+    if let Some(message) = messages.going(Direction::Receive).next() {
+        let exact = nearest(message, messages.framing(), line.format.data_bits, &[0x35; 256]);
+        let frame = messages.framing().frame(&exact).unwrap_or_default();
+        let unknown = near_misses(messages, message, line.format.data_bits).into_iter().take(1);
+        let middle = frame.len().saturating_sub(2) * line.format.bit_times();
+        let frames = [(frame.clone(), vec![])]
+            .into_iter()
+            .chain(unknown.map(|frame| (frame, vec![])))
+            .chain([(frame, vec![middle + 1, middle + 2])]);
+        for (frame, flips) in frames {
+            inputs.extend(
+                brief::on_line(line, &frame, &flips)
+                    .into_iter()
+                    .chain([rest(silence + u64::from(line.clocks_per_bit))]),
+            );
+        }
+    }
+    let asked = messages.going(Direction::Send).filter(|message| message.time().is_none()).take(1);
+    inputs.into_iter().chain(asked.flat_map(|message| offer(message, &usual_numbers(message)))).collect()
+}

@@ -1,0 +1,186 @@
+//! Scenes for a mailbox.
+
+use super::frames::Carrier;
+use super::line::{FarEnd, RESET, fec_damage, glimpse};
+use super::{Scene, scene};
+use crate::Input;
+use crate::stimulus::mailbox::{any_numbers, near_misses, nearest, offer, resized, usual_numbers};
+use crate::stimulus::serial::rest;
+use fastrand::Rng;
+use lrc_hdl::model::message::{Direction, Framing, Message, Messages, Wire};
+use lrc_hdl::model::protocol::End;
+use lrc_hdl::model::uart::Line;
+
+/// Payloads in which each bit of a value is set and is clear, and in which no two bits always agree.
+fn assortment(message: &Message, framing: &Framing, data_bits: usize) -> Vec<Vec<u8>> {
+    let size = message.example().len();
+    let counting = |step: usize| (0..size).map(|at| (0x31 + at * step) as u8).collect();
+    let mut payloads: Vec<Vec<u8>> = [
+        counting(0x13),
+        vec![0xff; size],
+        vec![0x0f; size],
+        vec![0x33; size],
+        vec![0x55; size],
+        vec![0; size],
+    ]
+    .iter()
+    .map(|wanted| nearest(message, framing, data_bits, wanted))
+    .collect();
+    payloads.dedup_by_key(|payload| message.unpack(payload));
+    payloads
+}
+
+fn receiving(messages: &Messages, wire: &Wire, line: Line, latest: u64) -> Vec<Scene> {
+    let (far, framing, data_bits) = (FarEnd(line), messages.framing(), line.format.data_bits);
+    let Some(first) = messages.going(Direction::Receive).next() else { return vec![] };
+    let (timeout, ends_in_silence) = match wire {
+        Wire::Protocol(endpoint) => {
+            (endpoint.timeout().length(line), endpoint.protocol().end() == End::Silence)
+        }
+        Wire::Fec { .. } => (0, false),
+    };
+    let then_silent = |heard: Vec<Input>| [heard, vec![rest(timeout + far.bits(2))]].concat();
+    let whole = |frame: &[u8]| if ends_in_silence { then_silent(far.says(frame)) } else { far.says(frame) };
+    let frames = |message: &Message| -> Vec<Vec<u8>> {
+        assortment(message, framing, data_bits)
+            .iter()
+            .filter_map(|payload| framing.frame(payload).ok())
+            .collect()
+    };
+    let frame = frames(first).remove(0);
+    let characters =
+        frame.len() + if ends_in_silence { (timeout / line.clocks_per_character()) as usize } else { 0 };
+    let mut scenes = vec![glimpse(characters, scene("A message comes in", whole(&frame)))];
+    for message in messages.going(Direction::Receive) {
+        let (name, own) = (message.name(), frames(message));
+        let longer = resized(message, framing, 2 * message.example().len() + 3, &mut Rng::with_seed(1));
+        let longer =
+            longer.filter(|_| message.may_be_longer()).and_then(|payload| framing.frame(&payload).ok());
+        let unknown = near_misses(messages, message, data_bits);
+        // Each of these follows a frame with other values, which it must leave as they are.
+        let damaged = far.damaged(
+            &own[own.len() / 2],
+            &[1, 2].map(|bit| (own[0].len() - 1) / 2 * line.format.bit_times() + bit),
+        );
+        let waiting = message
+            .clocks(line)
+            .map(|clocks| [whole(&own[0]), vec![rest(clocks + latest + 8)], whole(&own[0])].concat());
+        scenes.extend([
+            scene(
+                format!("{name} comes in, with each bit set and clear"),
+                own.iter().chain(&longer).flat_map(|frame| whole(frame)),
+            ),
+            scene(
+                format!("Good frames that are nearly {name}"),
+                own[..1].iter().chain(&unknown).flat_map(|frame| whole(frame)),
+            ),
+            scene(format!("A damaged {name}"), then_silent(damaged)),
+            scene(format!("{name} goes stale"), waiting.into_iter().flatten()),
+        ]);
+    }
+    match wire {
+        Wire::Protocol(endpoint) => {
+            let carrier =
+                Carrier { protocol: endpoint.protocol(), data_bits, max_bytes: endpoint.max_bytes() };
+            let heard = |bursts: Vec<Vec<u8>>| {
+                bursts.into_iter().flat_map(|burst| then_silent(far.says(&burst))).collect::<Vec<_>>()
+            };
+            scenes.extend(carrier.bursts().into_iter().map(|(title, bursts)| scene(title, heard(bursts))));
+            scenes.extend(far.line_faults(&frame, timeout));
+        }
+        Wire::Fec { code, .. } => {
+            scenes.extend(fec_damage(*code, line, &assortment(first, framing, data_bits)[0]))
+        }
+    }
+    let ended = [
+        far.says(&frame),
+        Vec::from_iter(ends_in_silence.then(|| rest(timeout.saturating_sub(far.bits(1)).max(1)))),
+    ]
+    .concat();
+    let latest = latest.min(40) + if ends_in_silence { far.bits(2) } else { 2 };
+    scenes.extend([
+        scene("A reset on each clock before a message is shown", far.cut_off(&ended, latest)),
+        scene(
+            "Resets in the middle of a frame, and after one",
+            [
+                far.says(&frame[..frame.len() / 2]),
+                vec![RESET, rest(far.bits(2))],
+                then_silent(far.says(&frame)),
+                vec![RESET],
+            ]
+            .concat(),
+        ),
+    ]);
+    scenes
+}
+
+fn sending(messages: &Messages, line: Line) -> Vec<Scene> {
+    let (framing, random) = (messages.framing().going(Direction::Send), &mut Rng::with_seed(1));
+    // The values change as soon as they have been taken.
+    let sent = |message: &Message, numbers: &[i128]| {
+        let inverted: Vec<i128> = message
+            .values()
+            .zip(numbers)
+            .map(|(value, number)| value.from_port(!value.to_port(*number)))
+            .collect();
+        let after =
+            offer(message, &inverted).into_iter().take(numbers.len()).filter(|_| message.time().is_none());
+        offer(message, numbers)
+            .into_iter()
+            .chain(after)
+            .chain(message.clocks(line).map(Input::Pause))
+            .collect::<Vec<_>>()
+    };
+    let asked = || messages.going(Direction::Send).filter(|message| message.time().is_none());
+    let usual = |message: &Message| sent(message, &usual_numbers(message));
+    let mut scenes = Vec::from_iter(asked().next().map(|message| {
+        glimpse(
+            framing.frame(message.example()).map_or(0, |frame| frame.len()),
+            scene("A message goes out", usual(message)),
+        )
+    }));
+    for message in messages.going(Direction::Send) {
+        let mut numbers: Vec<Vec<i128>> = assortment(message, &framing, line.format.data_bits)
+            .iter()
+            .filter_map(|payload| message.unpack(payload))
+            .collect();
+        let is_refused = |numbers: &Vec<i128>| {
+            !message.frame(numbers).is_ok_and(|frame| {
+                frame.iter().all(|character| u32::from(*character) >> line.format.data_bits == 0)
+            })
+        };
+        let tries = if messages.can_be_refused(line.format.data_bits) { 3000 } else { 0 };
+        let refused: Vec<_> =
+            (0..tries).map(|_| any_numbers(message, random)).filter(is_refused).take(3).collect();
+        numbers.splice(1..1, refused);
+        let title = format!("{} goes out, with each bit set and clear", message.name());
+        scenes.push(scene(
+            title,
+            numbers.iter().flat_map(|numbers| sent(message, numbers)).chain(usual(message)),
+        ));
+    }
+    let all: Vec<Input> = asked().flat_map(usual).collect();
+    let cut_off = [1, 2, 3, 9, 3 * u64::from(line.clocks_per_bit)]
+        .map(|late| [&all[..], &[Input::Pause(late), RESET]].concat());
+    scenes.extend([
+        scene("Messages that wait take turns", all.repeat(2)),
+        scene("Resets while messages wait, and while one goes out", [cut_off.concat(), all.clone()].concat()),
+    ]);
+    scenes
+}
+
+/// `latest` is the most clocks from a stop bit to a status.
+pub(crate) fn all(messages: &Messages, wire: &Wire, line: Line, latest: usize) -> Vec<Scene> {
+    let (mut scenes, sent) = (receiving(messages, wire, line, latest as u64), sending(messages, line));
+    let first = |scenes: &[Scene]| {
+        scenes.iter().find(|scene| scene.glimpse.is_some()).map(|scene| scene.inputs.clone())
+    };
+    let both = first(&scenes).zip(first(&sent)).map(|(heard, asked)| {
+        let (head, tail) =
+            heard.split_at(heard.len() / 2 / line.format.bit_times() * line.format.bit_times());
+        [head, &asked, tail, &[Input::Pause(line.clocks_per_character())], &asked, &heard, &heard].concat()
+    });
+    scenes.extend(sent);
+    scenes.extend(both.map(|inputs| scene("Messages go out while frames come in", inputs)));
+    scenes
+}

@@ -1,0 +1,207 @@
+//! What lies under a mailbox: pins on one side, and payloads on the other. It is a protocol's stages, or `fec-link`'s.
+
+use super::rehearsal::Rehearsal;
+use crate::cores::fec_link::{FecListener, FecSender};
+use crate::cores::parts::{Flat, Plug, Register, Sink, Source, StoredByte, plugs_into};
+use crate::cores::transceiver::{Hearing, Listener, SerialPort};
+use crate::cores::{Transmitter, UartRx};
+use crate::model::fec::Code;
+use crate::model::message::{Direction, Messages};
+use crate::model::protocol::Endpoint;
+use crate::model::uart::Line;
+use crate::{Error, Optimize};
+use rust_hdl::prelude::*;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Verdict {
+    pub is_bad: Bit,
+    /// It is bad, and is not part of a bad frame that has been reported.
+    pub is_reported: Bit,
+}
+
+#[derive(LogicInterface, Default)]
+pub(super) struct CourierPorts {
+    pub clock: Signal<In, Clock>,
+    pub rst: Signal<In, Bit>,
+    pub rxd: Signal<In, Bit>,
+    pub txd: Signal<Out, Bit>,
+    pub de: Signal<Out, Bit>,
+    pub clocks_per_bit: Signal<In, Bits<32>>,
+    pub source: Source<Bits<8>>,
+    /// It comes after its frame's last byte, and before the next frame's first.
+    pub verdict: Source<Verdict>,
+    pub sink: Sink<StoredByte>,
+    pub tready: Signal<Out, Bit>,
+    /// The payload on offer will be wanted again.
+    pub repeats: Signal<Out, Bit>,
+    pub send_error: Signal<Out, Bit>,
+}
+
+pub(super) type Courier = Plug<CourierPorts>;
+
+part! {
+    pub(super) struct ProtocolCourier {
+        ports: Flat<CourierPorts>,
+        port: SerialPort,
+        listener: Listener,
+        judgement: Signal<Local, Verdict>,
+        has_judged: Register<Bit>,
+        judged: Register<Verdict>,
+        rehearsal: Rehearsal,
+        transmitter: Transmitter,
+        /// A frame's first byte of payload can be what ends the frame before.
+        must_wait: Constant<Bit>,
+        has_seven_bits: Constant<Bit>,
+    }
+}
+
+plugs_into!(impl[] ProtocolCourier => CourierPorts);
+
+impl ProtocolCourier {
+    /// Also gives the most clocks from a frame's last stop bit to its values, and those for each step of a search.
+    pub fn plugged(
+        optimize: Optimize,
+        messages: &Messages,
+        endpoint: &Endpoint,
+    ) -> Result<(Courier, usize, Option<usize>), Error> {
+        let (port, listener) = (
+            SerialPort::new(optimize, endpoint)?,
+            Listener::new(optimize, endpoint, messages.fixed_size().is_some())?,
+        );
+        let (data_bits, must_wait) =
+            (endpoint.line().format.data_bits, endpoint.protocol().layout.payload_can_restart());
+        let (latency, pace) =
+            (UartRx::<8>::LAG + listener.latency() + usize::from(must_wait), listener.pace());
+        let rehearses = messages.can_be_refused(data_bits);
+        let courier = assemble!(ProtocolCourier {
+            port: if messages.any_go(Direction::Receive) && messages.any_go(Direction::Send) {
+                port
+            } else {
+                port.one_way()
+            },
+            listener,
+            rehearsal: Rehearsal::new(rehearses),
+            transmitter: Transmitter::with_no_store(optimize, &endpoint.protocol().sent(), !rehearses)?,
+            must_wait: Constant::new(must_wait),
+            has_seven_bits: Constant::new(data_bits == 7),
+        });
+        Ok((Plug::new(courier), latency, pace))
+    }
+}
+
+impl Logic for ProtocolCourier {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, port, listener, rehearsal, transmitter);
+        dff_setup!(self, clock, has_judged, judged);
+        self.port.rst.next = self.rst.val();
+        self.port.rxd.next = self.rxd.val();
+        self.port.clocks_per_bit.next = self.clocks_per_bit.val();
+        self.txd.next = self.port.txd.val();
+        self.de.next = self.port.de.val();
+        self.listener.rst.next = self.rst.val();
+        Hearing::join(&mut self.port.heard, &mut self.listener.heard);
+
+        self.judgement.next.is_bad = self.listener.verdict.beat.val().is_bad;
+        self.judgement.next.is_reported =
+            self.listener.verdict.beat.val().is_bad && !self.listener.verdict.beat.val().is_false_start;
+
+        comment!("An opener can overtake the verdict on the frame that it cuts");
+        comment!("off. So bytes are held back, and the verdict follows them.");
+        self.has_judged.d.next = self.listener.verdict.valid.val() && !self.rst.val();
+        self.judged.d.next = self.judgement.val();
+        if self.must_wait.val() {
+            self.source.valid.next = self.listener.source.valid.val();
+            self.source.beat.next = self.listener.source.beat.val();
+            self.verdict.valid.next = self.has_judged.q.val();
+            self.verdict.beat.next = self.judged.q.val();
+        } else {
+            self.source.valid.next = self.listener.found.valid.val();
+            self.source.beat.next = self.listener.found.beat.val();
+            self.verdict.valid.next = self.listener.verdict.valid.val();
+            self.verdict.beat.next = self.judgement.val();
+        }
+
+        self.transmitter.rst.next = self.rst.val() || self.rehearsal.drops.val();
+        self.transmitter.s_axis_tvalid.next = self.sink.valid.val() && self.rehearsal.feeds.val();
+        self.transmitter.s_axis_tdata.next = self.sink.beat.val().byte;
+        self.transmitter.s_axis_tlast.next = self.sink.beat.val().last;
+        self.transmitter.s_axis_tuser.next = false;
+        self.tready.next = (self.transmitter.s_axis_tready.val() && self.rehearsal.feeds.val())
+            || self.rehearsal.drops.val();
+        self.port.sink.valid.next = self.transmitter.m_axis_tvalid.val() && self.rehearsal.is_heard.val();
+        self.port.sink.beat.next.byte = self.transmitter.m_axis_tdata.val();
+        self.port.sink.beat.next.last = self.transmitter.m_axis_tlast.val();
+        self.transmitter.m_axis_tready.next = self.port.tready.val() || !self.rehearsal.is_heard.val();
+
+        self.rehearsal.rst.next = self.rst.val();
+        self.rehearsal.payload_ends.next =
+            self.sink.valid.val() && self.tready.val() && self.sink.beat.val().last;
+        self.rehearsal.frame_ends.next = self.transmitter.m_axis_tvalid.val()
+            && self.transmitter.m_axis_tlast.val()
+            && (self.port.tready.val() || !self.rehearsal.is_heard.val());
+        self.rehearsal.is_refused.next = self.transmitter.status_bad.val()
+            || (self.has_seven_bits.val()
+                && self.transmitter.m_axis_tvalid.val()
+                && self.transmitter.m_axis_tdata.val().get_bit(7));
+        self.repeats.next = self.rehearsal.repeats.val();
+        self.send_error.next = self.rehearsal.send_error.val();
+    }
+}
+
+part! {
+    pub(super) struct FecCourier {
+        ports: Flat<CourierPorts>,
+        listener: FecListener,
+        has_judged: Register<Bit>,
+        was_bad: Register<Bit>,
+        sender: FecSender,
+    }
+}
+
+plugs_into!(impl[] FecCourier => CourierPorts);
+
+impl FecCourier {
+    /// Also gives the most clocks from a frame's last stop bit to its values.
+    pub fn plugged(
+        optimize: Optimize,
+        code: Code,
+        line: Line,
+        max_bytes: usize,
+    ) -> Result<(Courier, usize), Error> {
+        let listener = FecListener::new(optimize, code, line, max_bytes)?;
+        let (sender, latency) =
+            (FecSender::new(optimize, code, line)?.with_driver_enable(), listener.latency() + 1);
+        Ok((Plug::new(assemble!(FecCourier { listener, sender })), latency))
+    }
+}
+
+impl Logic for FecCourier {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, listener, sender);
+        dff_setup!(self, clock, has_judged, was_bad);
+        self.listener.rst.next = self.rst.val();
+        self.listener.rxd.next = self.rxd.val();
+        self.source.valid.next = self.listener.source.valid.val();
+        self.source.beat.next = self.listener.source.beat.val();
+
+        comment!("The verdict comes with the last byte, but must follow it.");
+        self.has_judged.d.next = self.listener.verdict.valid.val() && !self.rst.val();
+        self.was_bad.d.next = self.listener.verdict.beat.val();
+        self.verdict.valid.next = self.has_judged.q.val();
+        self.verdict.beat.next.is_bad = self.was_bad.q.val();
+        self.verdict.beat.next.is_reported = self.was_bad.q.val();
+
+        self.sender.rst.next = self.rst.val();
+        self.sender.s_axis_tvalid.next = self.sink.valid.val();
+        self.sender.s_axis_tdata.next = self.sink.beat.val().byte;
+        self.sender.s_axis_tlast.next = self.sink.beat.val().last;
+        self.sender.s_axis_tuser.next = false;
+        self.tready.next = self.sender.s_axis_tready.val();
+        self.txd.next = self.sender.txd.val();
+        self.de.next = self.sender.de.val();
+        self.repeats.next = false;
+        self.send_error.next = false;
+    }
+}

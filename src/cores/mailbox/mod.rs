@@ -1,0 +1,216 @@
+//! From the pins of a serial line to named values, and back.
+//!
+//! ```text
+//!  rxd ─►┌─────────┐─ bytes, verdict ─► Unpacker ─► values, valid ─► Interval ─► stale
+//!        │ Courier │
+//!  txd ◄─└─────────┘◄─ bytes ────────── Packer ◄─── values, and valid or an Interval
+//! ```
+//!
+//! No port depends on a direction that has no message, so the printer leaves that direction out.
+
+mod courier;
+mod interval;
+mod packer;
+mod parcel;
+mod placement;
+mod ports;
+mod rehearsal;
+mod unpacker;
+
+pub use ports::mailbox_layer;
+
+use super::Rate;
+use super::parts::{Hint, Register, Stream, optional_input, signals};
+use crate::model::message::{Direction, Messages, Wire};
+use crate::{Error, Optimize, Port};
+use courier::{Courier, FecCourier, ProtocolCourier};
+use interval::Interval;
+use packer::Packer;
+use rust_hdl::prelude::*;
+use unpacker::Unpacker;
+
+part! {
+    /// A serial line's pins on one side, and the values of a file's messages on the other.
+    ///
+    /// A Rust field cannot take its name from a file. So values and messages are in lists, in the file's order, and each
+    /// value is in the low bits of its signal. [`Module`](crate::verilog::Module) prints them under their names.
+    ///
+    /// ```
+    /// use lrc_hdl::{cores::Mailbox, model::message::Messages, verilog::Module};
+    ///
+    /// let messages = Messages::from_toml(r#"
+    ///     version = 2
+    ///     protocol = "mh-z19"
+    ///     [[receive]]
+    ///     name = "reading"
+    ///     values = [{ is = [0x86] }, { name = "ppm", bytes = 2 }, { bytes = 4 }]
+    /// "#)?;
+    /// let mailbox = Mailbox::new(&messages, 12_000_000, 9600)?;
+    /// assert_eq!((mailbox.received.len(), mailbox.received_valid.len()), (1, 1));
+    /// assert!(Module::new(&mailbox, "co2", "A CO2 sensor.")?.text().contains("[15:0] reading_ppm"));
+    /// # Ok::<(), lrc_hdl::Error>(())
+    /// ```
+    pub struct Mailbox {
+        /// The clock, which is `clk` in Verilog.
+        pub clock: Signal<In, Clock>,
+        /// Synchronous reset, active high.
+        pub rst: Signal<In, Bit>,
+        /// The line in, idle high. It need not be driven if nothing is received.
+        pub rxd: Signal<In, Bit>,
+        /// The line out, idle high.
+        pub txd: Signal<Out, Bit>,
+        /// Enables an RS-485 driver.
+        pub de: Signal<Out, Bit>,
+        /// The clocks in a bit time. It need not be driven unless the endpoint has a baud port.
+        pub clocks_per_bit: Signal<In, Bits<32>>,
+        /// One clock for each damaged frame.
+        pub status_bad: Signal<Out, Bit>,
+        /// One clock for each good frame that matches no message.
+        pub status_unknown: Signal<Out, Bit>,
+        /// One clock for each message whose frame cannot carry its values.
+        pub send_error: Signal<Out, Bit>,
+        /// The values of all the messages that are received.
+        pub received: Vec<Signal<Out, Bits<64>>>,
+        /// For each of those messages: one clock as its values change.
+        pub received_valid: Vec<Signal<Out, Bit>>,
+        /// For each: it has a `stale-after`, and none has come for that long.
+        pub received_stale: Vec<Signal<Out, Bit>>,
+        /// The values of all the messages that are sent.
+        pub send: Vec<Signal<In, Bits<64>>>,
+        /// For each of those messages: asks for it to be sent. It need not be driven if the message has an `every`.
+        pub send_valid: Vec<Signal<In, Bit>>,
+        /// For each: its values are taken now, if it is asked for.
+        pub send_ready: Vec<Signal<Out, Bit>>,
+        courier: Courier,
+        unpacker: Unpacker,
+        was_bad: Register<Bit>,
+        age: Vec<Interval>,
+        period: Vec<Interval>,
+        packer: Packer,
+        hint: Constant<Hint>,
+        _ports: Vec<Port>,
+        _latency: usize,
+        _pace: Option<usize>,
+    }
+}
+
+impl Mailbox {
+    /// A mailbox in the area profile, on a line with the usual rules of its frames.
+    ///
+    /// # Errors
+    /// If the clock cannot make the rate.
+    pub fn new(messages: &Messages, clock_hz: u32, baud: u32) -> Result<Self, Error> {
+        Self::optimized(Optimize::Area, messages, &messages.usual_wire(clock_hz, baud)?)
+    }
+
+    /// The same in either profile, on a line with any rules.
+    ///
+    /// # Errors
+    /// If those are not rules that it can have, or are for other frames than those of `messages`.
+    pub fn optimized(optimize: Optimize, messages: &Messages, wire: &Wire) -> Result<Self, Error> {
+        messages.check_wire(wire)?;
+        let ((courier, latency, pace), rate_bits) = match wire {
+            Wire::Protocol(endpoint) => {
+                (ProtocolCourier::plugged(optimize, messages, endpoint)?, Rate::of(endpoint).port_bits())
+            }
+            Wire::Fec { code, line, max_bytes } => {
+                let (courier, latency) = FecCourier::plugged(optimize, *code, *line, *max_bytes)?;
+                ((courier, latency, None), 0)
+            }
+        };
+        let (line, data_bits) = (wire.line(), wire.line().format.data_bits);
+        let (unpacker, packer) =
+            (Unpacker::new(messages), Packer::new(messages, messages.can_be_refused(data_bits)));
+        let intervals =
+            |direction| messages.going(direction).map(|message| Interval::new(message, line)).collect();
+        let input = |is_needed: bool| if is_needed { Signal::default() } else { optional_input() };
+        Ok(assemble!(Mailbox {
+            rxd: input(messages.any_go(Direction::Receive)),
+            clocks_per_bit: optional_input(),
+            received: signals(unpacker.values.len()),
+            received_valid: signals(unpacker.valid.len()),
+            received_stale: signals(unpacker.valid.len()),
+            send: signals(packer.values.len()),
+            send_valid: messages
+                .going(Direction::Send)
+                .map(|message| input(message.time().is_none()))
+                .collect(),
+            send_ready: signals(packer.ready.len()),
+            courier,
+            unpacker,
+            age: intervals(Direction::Receive),
+            period: intervals(Direction::Send),
+            packer,
+            hint: Hint::for_profile(optimize),
+            _ports: ports::of_mailbox(messages, rate_bits, data_bits),
+            _latency: latency,
+            _pace: pace,
+        }))
+    }
+
+    /// The most clocks from when the UART reads a frame's last stop bit to its values.
+    pub(crate) fn latency(&self) -> usize {
+        self._latency
+    }
+
+    /// If it searches again: the clocks that it spends on a character each time that it reads it.
+    pub(crate) fn pace(&self) -> Option<usize> {
+        self._pace
+    }
+}
+
+listed_circuit!(
+    Mailbox,
+    [rst rxd txd de clocks_per_bit status_bad status_unknown send_error],
+    [received received_valid received_stale send send_valid send_ready]
+);
+
+impl Logic for Mailbox {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, courier, unpacker, packer);
+        dff_setup!(self, clock, was_bad);
+        self.courier.rst.next = self.rst.val();
+        self.courier.rxd.next = self.rxd.val();
+        self.courier.clocks_per_bit.next = self.clocks_per_bit.val();
+        self.txd.next = self.courier.txd.val();
+        self.de.next = self.courier.de.val();
+
+        self.unpacker.rst.next = self.rst.val();
+        Stream::join(&mut self.courier.source, &mut self.unpacker.sink);
+        self.unpacker.verdict.valid.next = self.courier.verdict.valid.val();
+        self.unpacker.verdict.beat.next = self.courier.verdict.beat.val().is_bad;
+        self.was_bad.d.next = self.courier.verdict.valid.val()
+            && self.courier.verdict.beat.val().is_reported
+            && !self.rst.val();
+        self.status_bad.next = self.was_bad.q.val();
+        self.status_unknown.next = self.unpacker.is_unknown.val();
+        for n in 0..self.received.len() {
+            self.received[n].next = self.unpacker.values[n].val();
+        }
+        for n in 0..self.age.len() {
+            self.age[n].clock.next = self.clock.val();
+            self.age[n].rst.next = self.rst.val();
+            self.age[n].clear.next = self.unpacker.valid[n].val();
+            self.received_valid[n].next = self.unpacker.valid[n].val();
+            self.received_stale[n].next = self.age[n].expired.val() && !self.unpacker.valid[n].val();
+        }
+
+        self.packer.rst.next = self.rst.val();
+        for n in 0..self.send.len() {
+            self.packer.values[n].next = self.send[n].val();
+        }
+        for n in 0..self.period.len() {
+            self.period[n].clock.next = self.clock.val();
+            self.period[n].rst.next = self.rst.val();
+            self.period[n].clear.next = self.period[n].expired.val();
+            self.packer.valid[n].next =
+                self.period[n].expired.val() || (self.send_valid[n].val() && !self.period[n].is_timed.val());
+            self.send_ready[n].next = self.packer.ready[n].val();
+        }
+        Stream::join(&mut self.packer.source, &mut self.courier.sink);
+        self.packer.tready.next = self.courier.tready.val();
+        self.packer.repeats.next = self.courier.repeats.val();
+        self.send_error.next = self.courier.send_error.val();
+    }
+}

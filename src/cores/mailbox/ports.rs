@@ -1,0 +1,141 @@
+//! A mailbox's ports, whose names and number come from its file.
+
+use super::packer::Packer;
+use super::unpacker::Unpacker;
+use crate::cores::uart::line_ports;
+use crate::model::message::{Direction, Message, Messages};
+use crate::text::interned;
+use crate::verilog::Module;
+use crate::{Error, Port, Role};
+use rust_hdl::prelude::Block;
+
+/// A port for each value of the `nth` message that goes one way. They are elements of the field `list`.
+fn values(messages: &Messages, direction: Direction, nth: usize, list: &str) -> Vec<Port> {
+    let all = messages
+        .going(direction)
+        .enumerate()
+        .flat_map(|(at, message)| message.values().map(move |value| (at, message, value)));
+    let about = |message: &Message| match (direction, message.time()) {
+        (Direction::Receive, _) => format!("Its value in the latest {}, or 0 after a reset.", message.name()),
+        (Direction::Send, None) => {
+            format!("Taken when {} and {} are both high.", message.port("valid"), message.port("ready"))
+        }
+        (Direction::Send, Some(time)) => format!("Taken and sent every {}.", time.in_words()),
+    };
+    let own = all.enumerate().filter(|(_, (at, ..))| *at == nth);
+    own.map(|(index, (_, message, value))| {
+        let port = Port::new(
+            message.port_of(value),
+            direction == Direction::Send,
+            value.bits,
+            Role::Plain,
+            interned(&about(message)),
+        );
+        Port::listed(Port { is_signed: value.is_signed, ..port }, list, index)
+    })
+    .collect()
+}
+
+/// `rate_bits` is the width of `clocks_per_bit`, or 0.
+pub(super) fn of_mailbox(messages: &Messages, rate_bits: usize, data_bits: usize) -> Vec<Port> {
+    let (receives, sends) = (messages.any_go(Direction::Receive), messages.any_go(Direction::Send));
+    let status = |name, about| Port::output(name, 1, about).with_role(Role::Status);
+    let mut ports = line_ports(receives, sends, rate_bits);
+    ports.extend(receives.then(|| status("status_bad", "One clock for each damaged frame.")));
+    ports.extend(
+        receives.then(|| status("status_unknown", "One clock for each good frame that matches no message.")),
+    );
+    let refused = "One clock for each message that is not sent, because its frame cannot carry its values.";
+    ports.extend(
+        messages
+            .can_be_refused(data_bits)
+            .then(|| Port::output("send_error", 1, refused).with_role(Role::Strobe)),
+    );
+    for (nth, message) in messages.going(Direction::Receive).enumerate() {
+        ports.extend(values(messages, Direction::Receive, nth, "received"));
+        let about = interned(&format!(
+            "One clock for each {}. Its values change on that clock, and then hold.",
+            message.name()
+        ));
+        ports.push(Port::listed(
+            Port::output(message.port("valid"), 1, about).with_role(Role::Strobe),
+            "received_valid",
+            nth,
+        ));
+        ports.extend(message.time().map(|time| {
+            let about = format!(
+                "High until the first {}, and whenever none has come for {}.",
+                message.name(),
+                time.in_words()
+            );
+            Port::listed(Port::output(message.port("stale"), 1, interned(&about)), "received_stale", nth)
+        }));
+    }
+    for (nth, message) in messages.going(Direction::Send).enumerate() {
+        ports.extend(values(messages, Direction::Send, nth, "send"));
+        if message.time().is_none() {
+            let about = [
+                format!("Asks for {} to be sent.", message.name()),
+                format!("No earlier {} is waiting, so one is taken now.", message.name()),
+            ];
+            ports.push(Port::listed(
+                Port::input(message.port("valid"), 1, interned(&about[0])),
+                "send_valid",
+                nth,
+            ));
+            ports.push(Port::listed(
+                Port::output(message.port("ready"), 1, interned(&about[1])),
+                "send_ready",
+                nth,
+            ));
+        }
+    }
+    ports
+}
+
+/// The unpacker or the packer, printed alone for its proof. Its values are `value_0` and on.
+#[doc(hidden)]
+pub fn mailbox_layer(
+    messages: &Messages,
+    direction: Direction,
+    can_repeat: bool,
+) -> Result<(Module, Vec<Port>), Error> {
+    let is_packer = direction == Direction::Send;
+    let numbered = |list: &str, stem: &str, nth: usize, is_input: bool, width: usize| {
+        Port::listed(
+            Port::new(interned(&format!("{stem}_{nth}")), is_input, width, Role::Plain, ""),
+            list,
+            nth,
+        )
+    };
+    let mut ports = vec![Port::input("rst", 1, "")];
+    ports.extend(match is_packer {
+        true => [
+            Port::output("has_byte", 1, "").at("source.valid"),
+            Port::output("beat", 9, "").at("source.beat"),
+            Port::input("tready", 1, ""),
+            Port::input("repeats", 1, ""),
+        ]
+        .to_vec(),
+        false => [
+            Port::input("has_byte", 1, "").at("sink.valid"),
+            Port::input("octet", 8, "").at("sink.beat"),
+            Port::input("ends", 1, "").at("verdict.valid"),
+            Port::input("is_bad", 1, "").at("verdict.beat"),
+            Port::output("is_unknown", 1, ""),
+        ]
+        .to_vec(),
+    });
+    let values = messages.going(direction).flat_map(Message::values).enumerate();
+    ports.extend(values.map(|(nth, value)| numbered("values", "value", nth, is_packer, value.bits)));
+    for nth in 0..messages.going(direction).count() {
+        ports.push(numbered("valid", "valid", nth, is_packer, 1));
+        ports.extend(is_packer.then(|| numbered("ready", "ready", nth, false, 1)));
+    }
+    let layer: Box<dyn Block> = if is_packer {
+        Box::new(Packer::new(messages, can_repeat))
+    } else {
+        Box::new(Unpacker::new(messages))
+    };
+    Ok((Module::of_block(&*layer, &ports, "layer", "One layer of a mailbox.")?, ports))
+}

@@ -1,0 +1,127 @@
+//! The line that a mailbox is on.
+
+use super::{Direction, Framing, Message, Messages};
+use crate::Error;
+use crate::model::fec::{Code, USUAL_MAX_BYTES};
+use crate::model::protocol::Endpoint;
+use crate::model::uart::Line;
+
+/// A line, and the rules of the frames on it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Wire {
+    /// It carries a protocol.
+    Protocol(Endpoint),
+    /// It carries the frames of `fec-link`.
+    Fec {
+        /// What repairs them.
+        code: Code,
+        /// Its rate, with the code's format.
+        line: Line,
+        /// The longest payload that can be repaired.
+        max_bytes: usize,
+    },
+}
+
+impl Wire {
+    /// Its rate and format.
+    pub fn line(&self) -> Line {
+        match self {
+            Self::Protocol(endpoint) => endpoint.line(),
+            Self::Fec { line, .. } => *line,
+        }
+    }
+}
+
+impl Message {
+    /// Its [`time`](Self::time) in clocks. Bit times are those of `line`, whatever a baud port says.
+    #[doc(hidden)]
+    pub fn clocks(&self, line: Line) -> Option<u64> {
+        self.time.map(|time| time.length(line).max(2))
+    }
+}
+
+impl Messages {
+    /// A line at this rate, with the usual rules of their frames and room for each of them.
+    ///
+    /// # Errors
+    /// If the clock cannot make the rate.
+    pub fn usual_wire(&self, clock_hz: u32, baud: u32) -> Result<Wire, Error> {
+        Ok(match &self.framing {
+            Framing::Protocol(protocol) => {
+                let usual =
+                    Endpoint::new(protocol.clone(), Line::new(clock_hz, baud, protocol.usual_format())?);
+                Wire::Protocol(usual.with_room_for(self.longest_received()))
+            }
+            Framing::Fec(code) => {
+                let line = Line::new(clock_hz, baud, code.format())?;
+                Wire::Fec { code: *code, line, max_bytes: self.longest_received().max(USUAL_MAX_BYTES) }
+            }
+        })
+    }
+
+    pub(crate) fn longest_received(&self) -> usize {
+        self.going(Direction::Receive).map(|message| message.example().len()).max().unwrap_or(1)
+    }
+
+    pub(crate) fn check_wire(&self, wire: &Wire) -> Result<(), Error> {
+        let max_bytes = match (wire, &self.framing) {
+            (Wire::Protocol(endpoint), Framing::Protocol(protocol)) if endpoint.protocol() == protocol => {
+                endpoint.max_bytes()
+            }
+            (Wire::Fec { code, line, max_bytes }, Framing::Fec(own))
+                if code == own && line.format == own.format() =>
+            {
+                *max_bytes
+            }
+            _ => {
+                return Err(Error::new(
+                    "the wire is for other frames than these messages'; start from their usual_wire",
+                ));
+            }
+        };
+        match self.longest_received() {
+            longest if (longest..=4096).contains(&max_bytes) => Ok(()),
+            longest => Err(Error::new(format!(
+                "--max-bytes cannot be {max_bytes}, since a message has {longest} bytes; choose {longest} to 4096"
+            ))),
+        }
+    }
+
+    /// What keeps them from working as the file says on `wire`, if anything does.
+    pub(crate) fn warning(&self, wire: &Wire) -> Option<String> {
+        let (line, endpoint) =
+            (wire.line(), if let Wire::Protocol(endpoint) = wire { Some(endpoint) } else { None });
+        if endpoint.is_some_and(Endpoint::is_half_duplex) && !self.any_go(Direction::Receive) {
+            return Some(
+                "nothing is received, so there is no rxd, and it cannot wait for a quiet line".to_owned(),
+            );
+        }
+        self.all.iter().find_map(|message| {
+            let gap = endpoint
+                .filter(|_| message.direction == Direction::Send)
+                .map_or(0, |endpoint| endpoint.gap().length(line));
+            let frame =
+                message.framing.frame(message.example()).ok()?.len() as u64 * line.clocks_per_character();
+            let time = message.time.filter(|time| time.length(line) < frame + gap)?;
+            Some(format!(
+                "{} takes longer than its {} to cross the line; raise that time, or --baud",
+                message.name,
+                time.in_words()
+            ))
+        })
+    }
+
+    /// Whether some message that is sent has values that a line of so many data bits cannot carry.
+    #[doc(hidden)]
+    pub fn can_be_refused(&self, data_bits: usize) -> bool {
+        self.going(Direction::Send)
+            .any(|message| message.fit.can_fail || (data_bits < 8 && message.fit.needs_eight_bits))
+    }
+
+    /// The bytes in the payload of every good frame that is received, if they all have the same number.
+    #[doc(hidden)]
+    pub fn fixed_size(&self) -> Option<usize> {
+        let Framing::Protocol(protocol) = &self.framing else { return None };
+        protocol.layout.longest_payload().filter(|longest| *longest == protocol.layout.shortest_payload())
+    }
+}
