@@ -75,19 +75,15 @@ impl Design {
     /// If there is no pseudo-terminal to be had.
     #[cfg(unix)]
     pub fn emulate(self, line: lrc_hdl::model::uart::Line, announce: impl FnOnce(&str)) -> Result<(), Error> {
-        struct Unchecked;
-        impl lrc_sim::Reference for Unchecked {
-            fn reset(&mut self) {}
-        }
-        let (bench, line) =
-            (lrc_sim::Bench::of_boxed(self.circuit, Box::new(Unchecked)).compiled(), line.validated()?);
+        use crate::host::{Terminal, serve, unchecked};
         // It may speak without being spoken to, so it never sleeps.
-        crate::host::serve(
-            bench,
-            line,
+        let terminal = Terminal { line: line.validated()?, patience: u64::MAX, first: vec![] };
+        serve(
+            unchecked(self.circuit),
+            terminal,
             |byte| u32::from(byte) % (1 << line.format.data_bits),
-            u64::MAX,
             announce,
+            |_| {},
         )
     }
 }

@@ -36,6 +36,10 @@ impl<const PROTOCOL: bool> Options<PROTOCOL> {
         self.file().filter(|_| self.0.len() == 1)
     }
 
+    pub fn with(&self, more: impl Iterator<Item = (&'static str, String)>) -> Self {
+        Self(self.0.iter().cloned().chain(more).collect())
+    }
+
     pub fn core(&self, name: &str) -> Result<Core, Failure> {
         let options: Vec<(&str, &str)> = self.0.iter().map(|(name, value)| (*name, value.as_str())).collect();
         let core = Core::new(name, &options)?;

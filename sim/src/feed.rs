@@ -4,9 +4,12 @@ pub use crate::rig::Outlet;
 pub use crate::stimulus::mailbox::offer;
 
 use crate::rig::{Intake, Rig};
-use crate::{Beat, Error, Input};
-use lrc_hdl::Core;
+use crate::stimulus::modbus::serving;
+use crate::{Beat, Error, Input, Pins};
+use lrc_hdl::model::modbus::{Registers, Server};
+use lrc_hdl::model::protocol::{Endpoint, Finder, Found, Frame};
 use lrc_hdl::model::{Row, orc, parity2d, uart::Line};
+use lrc_hdl::{Core, Kind};
 use std::collections::VecDeque;
 use std::iter::Peekable;
 use std::str::FromStr;
@@ -72,6 +75,17 @@ impl Appearance {
     }
 }
 
+/// The address and the value of a holding register that a server writes on this clock.
+pub fn written(server: &Server, pins: Pins) -> Option<(usize, u64)> {
+    let Registers::Ports { holding, .. } = server.registers() else {
+        let is_written = pins.is_high("wb_we_o") && pins.is_high("wb_ack_i");
+        return is_written.then(|| (pins.value("wb_adr_o").low() as usize, pins.value("wb_dat_o").low()));
+    };
+    let pulses =
+        (holding > 0).then(|| pins.value("written")).filter(|pulses| *pulses != Default::default())?;
+    (0..holding).find(|nth| pulses.bit(*nth)).map(|nth| (nth, pins.value(&format!("holding_{nth}")).low()))
+}
+
 fn refusal<Failure: From<Error>>(problem: impl Into<String>) -> Failure {
     Error::Request(problem.into()).into()
 }
@@ -96,6 +110,8 @@ pub struct Feed<Failure> {
     /// The BIP-8 of the undamaged frame so far, and of the frames before it.
     bips: VecDeque<u8>,
     damaged: Vec<Damaged>,
+    /// If the core answers requests: finds those, so that each reply can be waited for.
+    client: Option<(Finder, Endpoint, Server)>,
     ready: VecDeque<Input>,
     failure: Option<Failure>,
 }
@@ -154,6 +170,12 @@ impl<Failure: From<Error>> Feed<Failure> {
             frames_sent: 0,
             bips,
             damaged: vec![],
+            client: match core.kind() {
+                Kind::ModbusServer { endpoint, server, .. } => {
+                    Some((Finder::at(endpoint), endpoint.clone(), *server))
+                }
+                _ => None,
+            },
             ready: VecDeque::new(),
             failure: None,
         })
@@ -277,6 +299,19 @@ impl<Failure: From<Error>> Feed<Failure> {
         self.ready.extend([Input::Pause(2)].into_iter().chain(Input::serial(line, 1.0, levels)));
     }
 
+    fn await_reply(&mut self, character: u8) {
+        let Some((finder, endpoint, server)) = &mut self.client else { return };
+        let mut wait = |found: Found| {
+            if let Found::Frame(Frame { outcome: Ok(()), payload, .. }) = found {
+                self.ready.push_back(Input::Pause(serving(endpoint, server, endpoint.line(), payload)));
+            }
+        };
+        finder.push(character, false, &mut wait);
+        if self.goes_quiet {
+            finder.timeout(&mut wait);
+        }
+    }
+
     fn uncoded(&mut self, clean: &[u32], last: bool) {
         let rows: Vec<u32> =
             clean.iter().map(|data| self.flipped(Row { data: *data, parity: false }).data).collect();
@@ -291,6 +326,7 @@ impl<Failure: From<Error>> Feed<Failure> {
                 }
                 self.send(line, levels);
                 self.ready.extend(silence.filter(|_| self.goes_quiet).map(Input::Pause));
+                self.await_reply(rows[0] as u8);
             }
             Intake::Characters { has_timeout: true } if last || self.goes_quiet => {
                 self.ready.extend([Input::Beat(beat), Input::Pulse("timeout")])

@@ -215,6 +215,16 @@ fn build_on_this_stack(kind: &Kind, optimize: Optimize) -> Result<Built, Error> 
                 false => on_a_line("a message starts once the line is free.", kind.endpoint(), 0, None, core),
             }
         }
+        Kind::ModbusServer { ref endpoint, server } => {
+            let core = ModbusServer::optimized(optimize, endpoint, server)?;
+            let timing = format!(
+                "at most {{status}} from the end of a request to its first register, and four more for each other one. \
+                 It reads up to {} registers at once, and writes up to {}.",
+                server.most_read(),
+                server.most_written()
+            );
+            on_a_line(&timing, Some(endpoint), core.latency(), None, core)
+        }
         Kind::FecLink { code, line, max_bytes } => {
             let core = FecLink::optimized(optimize, code, line.clock_hz, line.baud, max_bytes)?;
             built(None, Some(core.latency()), 0, ON_A_LINE, core)

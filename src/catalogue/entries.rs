@@ -4,6 +4,7 @@ use super::Kind;
 use super::options::Options;
 use crate::Optimize::{Area, Speed};
 use crate::model::message::{Framing, Wire};
+use crate::model::modbus::{Registers, Server};
 use crate::model::parity2d::Code;
 use crate::model::protocol::{Endpoint, Protocol};
 use crate::model::uart::{Format, Line};
@@ -165,6 +166,12 @@ pub(super) const ENTRIES: &[Entry] = &[
         optimize: Area,
         read: mailbox,
     },
+    Entry {
+        name: "modbus-server",
+        purpose: "Lets a Modbus client read and write registers.",
+        optimize: Area,
+        read: modbus_server,
+    },
 ];
 
 /// The lanes, and whether there is a `tkeep`.
@@ -241,6 +248,25 @@ fn mailbox(options: &mut Options) -> Result<Kind, Error> {
         }
     };
     Ok(Kind::Mailbox { messages, wire })
+}
+
+fn modbus_server(options: &mut Options) -> Result<Kind, Error> {
+    options.start_from("modbus-rtu")?;
+    let protocol = options.protocol(Protocol::clone)?;
+    let (endpoint, unit) = (endpoint(options, protocol, 1)?, options.number("unit", 1, "u#")?);
+    let has_ports = options.is_given("holding") || options.is_given("inputs");
+    let registers = if options.bus()? {
+        if has_ports {
+            return Err(Error::new("--bus takes the place of --holding and --inputs; keep one"));
+        }
+        options.asked.extend(["holding", "inputs"]);
+        Registers::Wishbone
+    } else {
+        let holding = options.size("holding", if has_ports { 0 } else { 8 }, "h#")?;
+        Registers::Ports { holding, inputs: options.size("inputs", 0, "i#")? }
+    };
+    let unit = unit.try_into().map_err(|_| Server::no_such_unit(unit))?;
+    Ok(Kind::ModbusServer { server: Server::new(unit, registers)?.within(endpoint.max_bytes())?, endpoint })
 }
 
 /// By default it has room for a payload of `least_room` bytes, or more.

@@ -1,6 +1,7 @@
 //! Each core, with its settled options.
 
 use crate::model::message::{Messages, Wire};
+use crate::model::modbus::Server;
 use crate::model::parity2d::Code;
 use crate::model::protocol::{Endpoint, Protocol};
 use crate::model::uart::Line;
@@ -138,6 +139,14 @@ pub enum Kind {
         /// Its other options
         wire: Wire,
     },
+    /// `modbus-server`
+    #[non_exhaustive]
+    ModbusServer {
+        /// The options of its line
+        endpoint: Endpoint,
+        /// Its other options
+        server: Server,
+    },
 }
 
 impl Kind {
@@ -153,9 +162,9 @@ impl Kind {
     #[doc(hidden)]
     pub fn endpoint(&self) -> Option<&Endpoint> {
         match self {
-            Self::Transceiver { endpoint } | Self::Mailbox { wire: Wire::Protocol(endpoint), .. } => {
-                Some(endpoint)
-            }
+            Self::Transceiver { endpoint }
+            | Self::ModbusServer { endpoint, .. }
+            | Self::Mailbox { wire: Wire::Protocol(endpoint), .. } => Some(endpoint),
             _ => None,
         }
     }

@@ -14,7 +14,7 @@ use crate::model::message::{Direction, Messages};
 use crate::model::protocol::Protocol;
 use crate::model::uart::Pause;
 use crate::verilog::Module;
-use crate::{Circuit, Error, Optimize};
+use crate::{Circuit, Error, Optimize, Role};
 use build::build;
 use entries::ENTRIES;
 use help::OPTIONS;
@@ -97,7 +97,7 @@ impl Core {
         let (kind, optimize) = entry.settle(&mut options)?;
         if options.base.is_some() {
             return Err(Error::new(format!(
-                "{name} cannot take this protocol; choose receiver, transmitter or transceiver, and name no other protocol"
+                "{name} cannot take this protocol; choose receiver, transmitter, transceiver or modbus-server, and name no other protocol"
             )));
         }
         if let Some(extra) = options.leftover() {
@@ -291,7 +291,9 @@ impl Core {
             format!("It stores each frame before it sends it, and has room for a payload of {limit} bytes. --max-bytes sets that.\n\n")
         });
         let frame = frame + &limit.unwrap_or_default();
-        let streams = if self.kind.messages().is_some() { "" } else { "Streams follow AXI4-Stream. " };
+        let circuit = self.circuit();
+        let has_stream = circuit.ports().iter().any(|port| matches!(port.role, Role::Stream(..)));
+        let streams = if has_stream { "Streams follow AXI4-Stream. " } else { "" };
         let about = format!(
             "{}\n\n{frame}Options: {}\nLatency: {}\nMade by lrc-hdl {} with:\n   lrc verilog {self}{naming}\n\n\
              {streams}No output depends on an input within a clock, and the module \
@@ -301,7 +303,7 @@ impl Core {
             self.timing,
             env!("CARGO_PKG_VERSION"),
         );
-        Module::new(&*self.circuit(), name, &about)
+        Module::new(&*circuit, name, &about)
     }
 
     /// The part of a header that shows its frames and its messages.

@@ -191,6 +191,20 @@ impl Options {
         Ok(answer)
     }
 
+    /// Whether the registers are on a bus.
+    pub fn bus(&mut self) -> Result<bool, Error> {
+        let bus = self.choice("bus", &[("wishbone", ())])?;
+        Ok(bus.inspect(|(word, ())| self.settle("bus", word, (*word).to_owned())).is_some())
+    }
+
+    /// The protocol to start from, if no option names one.
+    pub fn start_from(&mut self, name: &'static str) -> Result<(), Error> {
+        if self.base.is_none() && !self.is_given("protocol") && !self.is_given("protocol-file") {
+            self.base = Some(name.parse()?);
+        }
+        Ok(())
+    }
+
     pub fn optimize(&mut self, default: Optimize) -> Result<Optimize, Error> {
         let optimize = self.take_or_note("optimize", default).map_or(Ok(default), |name| name.parse())?;
         if optimize != default {

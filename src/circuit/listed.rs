@@ -9,9 +9,22 @@ impl Port {
         Self { field: interned(&format!("{list}.{nth}")), ..self }
     }
 
-    /// The same port, as the signal at this path.
-    pub(crate) fn at(self, field: &'static str) -> Self {
-        Self { field, ..self }
+    /// For a layer that is printed alone: the bundles by which it takes payloads and their verdicts.
+    pub(crate) fn payloads_in() -> Vec<Self> {
+        let signals = [
+            ("has_byte", 1, "sink.valid"),
+            ("octet", 8, "sink.beat"),
+            ("ends", 1, "verdict.valid"),
+            ("is_bad", 1, "verdict.beat"),
+        ];
+        signals.map(|(name, width, field)| Self { field, ..Self::input(name, width, "") }).into()
+    }
+
+    /// The same for the payloads that it gives.
+    pub(crate) fn payloads_out() -> Vec<Self> {
+        let signals = [("offers", 1, "source.valid"), ("beat", 9, "source.beat")];
+        let outputs = signals.map(|(name, width, field)| Self { field, ..Self::output(name, width, "") });
+        outputs.into_iter().chain([Self::input("tready", 1, "")]).collect()
     }
 
     /// Its field, and its place in that if it is a list.

@@ -14,9 +14,11 @@ macro_rules! comment {
 mod bip_monitor;
 mod byte_queue;
 mod check;
+mod courier;
 mod fec_link;
 mod frame_filter;
 mod mailbox;
+mod modbus;
 mod orc;
 mod parity2d;
 pub(crate) mod parts;
@@ -35,6 +37,9 @@ pub use frame_filter::FrameFilter;
 pub use mailbox::Mailbox;
 #[doc(hidden)]
 pub use mailbox::mailbox_layer;
+pub use modbus::ModbusServer;
+#[doc(hidden)]
+pub use modbus::modbus_layer;
 pub use orc::{OrcCorrector, OrcEncoder};
 pub use parity2d::{Parity2dCorrector, Parity2dEncoder};
 pub use protocol::{Receiver, Transmitter};

@@ -10,6 +10,7 @@ mod crc;
 mod crc_names;
 pub mod fec;
 pub mod message;
+pub mod modbus;
 pub mod orc;
 mod parameters;
 pub mod parity2d;

@@ -76,12 +76,17 @@ impl Module {
         Self::of_block(circuit, ports, name, about)
     }
 
-    pub(crate) fn of_block(
-        circuit: &dyn Block,
-        ports: &[Port],
-        name: &str,
-        about: &str,
-    ) -> Result<Self, Error> {
+    /// A part of a core as the module `layer`, with a reset and these other ports.
+    pub(crate) fn of_layer(layer: &dyn Block, ports: &[Port]) -> Result<Self, Error> {
+        Self::of_block(
+            layer,
+            &[&[Port::input("rst", 1, "")], ports].concat(),
+            "layer",
+            "A part of a core, for its proof.",
+        )
+    }
+
+    fn of_block(circuit: &dyn Block, ports: &[Port], name: &str, about: &str) -> Result<Self, Error> {
         let untranslatable = |cause| Error::new(format!("cannot translate the circuit: {cause}"));
         let mut netlist = flatten::flatten(circuit, ports).map_err(untranslatable)?;
         tidy::tidy(&mut netlist).map_err(untranslatable)?;

@@ -55,6 +55,8 @@ const SENSOR: &str = "mailbox --protocol-file bsp/jobs/sensor.toml --clock-hz 25
 const SIX_BYTES: &str =
     "mailbox --protocol-file bsp/jobs/six-bytes.toml --clock-hz 12MHz --half-duplex yes --rescan no";
 
+const MODBUS_SERVER: &str = "modbus-server --clock-hz 12MHz --baud 19200 --half-duplex yes --holding 8";
+
 /// The headline configurations.
 pub const HEADLINES: &[Headline] = &[
     headline("accumulator", 425.0, 13, 0),
@@ -107,6 +109,8 @@ pub const HEADLINES: &[Headline] = &[
     headline("fec-link", 100.0, 650, 2),
     headline(SENSOR, 120.0, 170, 0),
     headline(SIX_BYTES, 120.0, 400, 0),
+    headline(MODBUS_SERVER, 110.0, 790, 1),
+    headline("modbus-server --clock-hz 12MHz --baud 19200 --half-duplex yes --bus wishbone", 110.0, 580, 1),
 ];
 
 /// Another open core, measured in the same way. docs/speed.md says which version.
@@ -135,4 +139,5 @@ pub const PEERS: &[Peer] = &[
     peer("crcgen", "accumulator --check crc-32/iso-hdlc --lanes 8", 575, 152.0),
     peer("badminton_fpga", SENSOR, 142, 128.0),
     peer("riocore", SIX_BYTES, 438, 100.0),
+    peer("modbus_rtu_slave", MODBUS_SERVER, 1901, 84.0),
 ];

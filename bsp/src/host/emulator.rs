@@ -1,8 +1,11 @@
 //! Runs a design in the simulator, behind a pseudo-terminal.
 
 use crate::{Board, Job, Repeater};
+use lrc_hdl::model::modbus::Registers;
 use lrc_hdl::model::uart::{Format, Line, Listener};
-use lrc_sim::{Bench, Error, Input, Seen};
+use lrc_hdl::{Circuit, Core, Kind};
+use lrc_sim::feed::written;
+use lrc_sim::{Bench, Error, Input, Pins, Reference, Seen};
 use serialport::{SerialPort, TTYPort};
 use std::cell::Cell;
 use std::io::{ErrorKind, Read, Write};
@@ -34,16 +37,74 @@ pub fn emulate(board: &Board, job: Job, announce: impl FnOnce(&str)) -> Result<(
     let design = Repeater::new(&slow_board, job, BAUD)?;
     let timeout = (design.quiet_bits / design.line.format.bit_times()) as u64
         + design.gap_clocks() / design.line.clocks_per_character();
-    serve(design.bench()?, design.line, |byte| design.job.on_line(byte), timeout + CROSSING, announce)
+    let terminal = Terminal { line: design.line, patience: timeout + CROSSING, first: vec![] };
+    serve(design.bench()?, terminal, |byte| design.job.on_line(byte), announce, |_| {})
 }
 
-/// Once neither line has carried anything for `patience` character times, the clock stops until the host speaks.
+/// Serves a `modbus-server` until the process ends, and tells `on_write` of each register's address and value.
+/// Input register `n` holds the number `n`.
+///
+/// # Errors
+/// If there is no pseudo-terminal to be had, or `core` has no registers of its own.
+pub fn emulate_server(
+    core: &Core,
+    announce: impl FnOnce(&str),
+    mut on_write: impl FnMut(usize, u64),
+) -> Result<(), Error> {
+    let core = core.with(&[("clock-hz", &(16 * BAUD).to_string()), ("baud", &BAUD.to_string())])?;
+    let (line, server, inputs) = match core.kind() {
+        Kind::ModbusServer { endpoint, server, .. } if server.registers() != Registers::Wishbone => {
+            (endpoint.line(), server, server.registers().count(true))
+        }
+        _ => {
+            return Err(Error::Request(
+                "only a modbus-server with registers of its own can be emulated".into(),
+            ));
+        }
+    };
+    let ports = core.circuit().ports();
+    let numbers =
+        ports[ports.len() - inputs..].iter().zip(0..).map(|(port, number)| Input::Set(port.name, number));
+    // A client may be impatient, and the model cannot tell what becomes of its requests then.
+    let (bench, watch) = (unchecked(core.circuit()), |pins: Pins| {
+        written(server, pins).into_iter().for_each(|(address, value)| on_write(address, value))
+    });
+    let patience = core
+        .kind()
+        .endpoint()
+        .map_or(0, |endpoint| endpoint.timeout().length(line) + endpoint.gap().length(line));
+    let terminal = Terminal {
+        line,
+        patience: patience / line.clocks_per_character() + CROSSING,
+        first: numbers.collect(),
+    };
+    serve(bench, terminal, |byte| u32::from(byte) % (1 << line.format.data_bits), announce, watch)
+}
+
+/// Runs a circuit with no model beside it.
+pub(crate) fn unchecked(circuit: Box<dyn Circuit>) -> Bench {
+    struct Unchecked;
+    impl Reference for Unchecked {
+        fn reset(&mut self) {}
+    }
+    Bench::of_boxed(circuit, Box::new(Unchecked)).compiled()
+}
+
+/// How a design is put behind a pseudo-terminal.
+pub(crate) struct Terminal {
+    pub line: Line,
+    /// Once neither line has carried anything for so many character times, the clock stops until the host speaks.
+    pub patience: u64,
+    /// What comes before the host's characters.
+    pub first: Vec<Input>,
+}
+
 pub(crate) fn serve(
     bench: Bench,
-    line: Line,
+    Terminal { line, patience, first }: Terminal,
     character: impl Fn(u8) -> u32,
-    patience: u64,
     announce: impl FnOnce(&str),
+    mut watch: impl FnMut(Pins),
 ) -> Result<(), Error> {
     let broken = |error: &dyn std::fmt::Display| Error::Tool(format!("the pseudo-terminal failed: {error}"));
     // Holding the host's end open lets hosts come and go.
@@ -76,11 +137,11 @@ pub(crate) fn serve(
 
     let mut listener = Listener::new(line);
     bench.watch(
-        [Input::Pause(32)].into_iter().chain(std::iter::from_fn(next_character).flatten()),
+        first.into_iter().chain([Input::Pause(32)]).chain(std::iter::from_fn(next_character).flatten()),
         |seen| {
-            if let Seen::Clock(pins) = seen
-                && let Some(character) = listener.clock(pins.is_high("txd"))
-            {
+            let Seen::Clock(pins) = seen else { return };
+            watch(pins);
+            if let Some(character) = listener.clock(pins.is_high("txd")) {
                 quiet_for.set(0);
                 // As on a real line, what no host reads is lost.
                 let _ = to_host.write(&[character.data as u8]);

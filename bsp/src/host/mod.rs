@@ -5,7 +5,7 @@ mod emulator;
 mod tester;
 
 #[cfg(unix)]
-pub(crate) use emulator::serve;
+pub(crate) use emulator::{Terminal, serve, unchecked};
 #[cfg(unix)]
-pub use emulator::{emulate, emulated_line};
+pub use emulator::{emulate, emulate_server, emulated_line};
 pub use tester::{Outcome, test_board};

@@ -52,8 +52,22 @@ enum Action {
         job: JobArgs,
     },
     /// Run the board's design in the simulator, behind a pseudo-terminal whose path it prints
-    #[command(after_help = "Example:\n  lrc board emulate --protocol modbus-ascii")]
+    #[command(
+        after_help = "Example:\n  lrc board emulate --protocol modbus-ascii\n  lrc board emulate modbus-server --holding 8"
+    )]
     Emulate {
+        /// In place of the repeater, this core
+        #[arg(value_name = "CORE", value_parser = ["modbus-server"], conflicts_with_all = ["board", "rows", "data_bits"])]
+        core: Option<String>,
+        /// The server's unit (default: 1)
+        #[arg(long, value_name = "N", requires = "core")]
+        unit: Option<String>,
+        /// Its holding registers (default: 8, or none with --inputs)
+        #[arg(long, value_name = "N", requires = "core")]
+        holding: Option<String>,
+        /// Its input registers, each of which holds its own address (default: 0)
+        #[arg(long, value_name = "N", requires = "core")]
+        inputs: Option<String>,
         /// A board from `lrc list boards`
         #[arg(long, value_name = "NAME", default_value = "alchitry-cu")]
         board: String,
@@ -75,7 +89,18 @@ pub fn run(args: &Args) -> Outcome {
             &lrc_bsp::test_board(port, &job.job()?, *baud, Duration::from_secs((*timeout).into()))?,
             *json,
         ),
-        Action::Emulate { board, receiving, job } => emulate(&board.parse()?, receiving.apply(job.job()?)),
+        Action::Emulate { core: Some(name), unit, holding, inputs, receiving, job, .. } => {
+            let own = [
+                ("unit", unit.clone()),
+                ("holding", holding.clone()),
+                ("inputs", inputs.clone()),
+                receiving.timeout(),
+            ];
+            emulate(Emulated::Server(&job.core(name, &own)?))
+        }
+        Action::Emulate { board, receiving, job, .. } => {
+            emulate(Emulated::Repeater(&board.parse()?, receiving.apply(job.job()?)))
+        }
     }
 }
 
@@ -96,15 +121,32 @@ fn flash(bitstream: &Path, named: Option<&str>, loader: Option<&str>) -> Outcome
     Ok(Verdict::Fine)
 }
 
+#[cfg_attr(not(unix), allow(dead_code))]
+enum Emulated<'a> {
+    Repeater(&'a Board, lrc_bsp::Job),
+    Server(&'a lrc_hdl::Core),
+}
+
 #[cfg(unix)]
-fn emulate(board: &Board, job: lrc_bsp::Job) -> Outcome {
-    note(&format!("emulating a repeater for {job} on this port; stop it with Ctrl-C"));
-    lrc_bsp::emulate(board, job, |port| drop(print(&format!("{port}\n"))))?;
+fn emulate(design: Emulated) -> Outcome {
+    let announce = |port: &str| drop(print(&format!("{port}\n")));
+    match design {
+        Emulated::Repeater(board, job) => {
+            note(&format!("emulating a repeater for {job} on this port; stop it with Ctrl-C"));
+            lrc_bsp::emulate(board, job, announce)?;
+        }
+        Emulated::Server(core) => {
+            note("emulating a Modbus server on this port, which has no parity; stop it with Ctrl-C");
+            lrc_bsp::emulate_server(core, announce, |address, value| {
+                note(&format!("holding_{address}={value}"))
+            })?;
+        }
+    }
     Ok(Verdict::Fine)
 }
 
 #[cfg(not(unix))]
-fn emulate(_: &Board, _: lrc_bsp::Job) -> Outcome {
+fn emulate(_: Emulated) -> Outcome {
     Err(crate::failure::Failure::usage(
         "the emulator needs a pseudo-terminal; run it under Linux, macOS or WSL",
     ))

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "The data for a corrector or fec-link is encoded first. verify, receiver, transceiver and mailbox take frames with their checks.\n\n\
+    after_help = "The data for a corrector or fec-link is encoded first. The other cores that check frames take them with their checks.\n\n\
     Example:\n  lrc sim parity2d-corrector --hex 'e7 dd 39 a9' --flip 2:5"
 )]
 pub struct Args {

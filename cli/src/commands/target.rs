@@ -88,6 +88,11 @@ pub struct ReceivingArgs {
 }
 
 impl ReceivingArgs {
+    /// As an option of a core.
+    pub fn timeout(&self) -> (&'static str, Option<String>) {
+        ("timeout", self.timeout.map(|timeout| timeout.to_string()))
+    }
+
     pub fn apply(&self, job: Job) -> Job {
         let job = self.timeout.into_iter().fold(job, Job::with_timeout);
         self.rescan.into_iter().fold(job, Job::rescan)
@@ -95,6 +100,16 @@ impl ReceivingArgs {
 }
 
 impl JobArgs {
+    /// The core called `name`, for this protocol and format, and with those of `more` that are given.
+    pub fn core(
+        &self,
+        name: &str,
+        more: &[(&'static str, Option<String>)],
+    ) -> Result<lrc_hdl::Core, Failure> {
+        let all = more.iter().cloned().chain([("format", self.format.clone())]);
+        self.options.with(all.filter_map(|(option, value)| Some((option, value?)))).core(name)
+    }
+
     pub fn job(&self) -> Result<Job, Failure> {
         Ok(match self.options.protocol()? {
             Some(protocol) => Job::frames(protocol, self.format.as_deref().map(str::parse).transpose()?)?,

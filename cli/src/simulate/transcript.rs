@@ -5,7 +5,7 @@ use crate::failure::Failure;
 use crate::output::spell;
 use crate::output::{counted, hex};
 use lrc_hdl::model::uart::Listener;
-use lrc_hdl::{Core, Port, Role};
+use lrc_hdl::{Core, Kind, Port, Role};
 use lrc_sim::feed::{Appearance, Damaged, Outlet};
 use lrc_sim::{Pins, Run, Seen};
 use serde_json::{Value, json};
@@ -42,6 +42,11 @@ pub struct Transcript {
     written: io::Result<()>,
     /// Reads `txd`.
     listener: Option<Listener>,
+    /// Its characters make frames, and `de` falls after each.
+    closes_with_de: bool,
+    /// What a server has written, as far as it is listed; and how often.
+    writes: Vec<String>,
+    write_count: u64,
     open: Frame,
     frames: Vec<Frame>,
     frames_out: u64,
@@ -73,6 +78,9 @@ impl Transcript {
                 None
             },
             appearance,
+            closes_with_de: matches!(core.kind(), Kind::Mailbox { .. } | Kind::ModbusServer { .. }),
+            writes: vec![],
+            write_count: 0,
             open: Frame::default(),
             frames: vec![],
             frames_out: 0,
@@ -109,11 +117,21 @@ impl Transcript {
                 {
                     self.take_row(character.data);
                 }
-                if self.open.bytes > 0 && self.core.kind().messages().is_some() && !pins.is_high("de") {
+                if self.open.bytes > 0 && self.closes_with_de && !pins.is_high("de") {
                     self.close();
                 }
+                self.note_writes(pins);
             }
             _ => {}
+        }
+    }
+
+    fn note_writes(&mut self, pins: Pins) {
+        if let Kind::ModbusServer { server, .. } = self.core.kind() {
+            let write = lrc_sim::feed::written(server, pins)
+                .map(|(address, value)| format!("holding_{address}={value}"));
+            self.write_count += u64::from(write.is_some());
+            self.writes.extend(write.filter(|_| self.writes.len() < MOST_BYTES));
         }
     }
 
@@ -211,8 +229,10 @@ impl Transcript {
             .sum();
         let is_judge = damaged.is_some() && ports.iter().any(|port| port.role == Role::Status);
         let (found_nothing, refused) = (is_judge && self.frames_reported == 0, run.pulses("send_error"));
+        let is_server = matches!(self.core.kind(), Kind::ModbusServer { .. });
+        let served_none = is_server && self.frames_out + self.write_count == 0;
         let knew_none = run.pulses("status_unknown") > 0 && self.messages == 0;
-        let passed = failures + self.errors + refused == 0 && !found_nothing && !knew_none;
+        let passed = failures + self.errors + refused == 0 && !found_nothing && !knew_none && !served_none;
         let output = |frame: &Frame| json!({"bytes": frame.bytes, "start": hex(&frame.start)});
         let json = json!({
             "core": self.core.to_string(), "clocks": run.clocks, "beats_in": run.beats_in, "beats_out": run.beats_out,
@@ -228,6 +248,7 @@ impl Transcript {
         totals.extend(
             (refused > 0).then(|| format!("{refused} not sent, since the frame cannot carry the values")),
         );
+        totals.extend(served_none.then(|| "no good request for this unit was found".to_owned()));
         totals.extend(found_nothing.then(|| "no frame found".to_owned()));
         totals.extend(
             Some(run.pulses("stray_valid"))
@@ -259,6 +280,13 @@ impl Transcript {
         for (frame, reports) in &self.reports {
             text += &format!("{noun} {frame}: {}\n", reports.join(", "));
         }
+        text.extend((!self.writes.is_empty()).then(|| {
+            format!(
+                "written: {}{}\n",
+                self.writes.join(" "),
+                if self.write_count > MOST_BYTES as u64 { " ..." } else { "" }
+            )
+        }));
         for frame in &self.frames {
             let rest = if frame.bytes > MOST_BYTES as u64 {
                 format!(" ... ({} bytes)", frame.bytes)

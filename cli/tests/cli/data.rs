@@ -127,7 +127,7 @@ fn sim_runs_every_core_and_gives_the_data_back_whole() {
         let ran = here.lrc(&format!("sim {} --text '<STX>hi<ETX>\\x02' --seed 1 --json", core.name()));
         assert_eq!(
             ran.status,
-            i32::from(["verify", "transmitter", "mailbox"].contains(&core.name())),
+            i32::from(["verify", "transmitter", "mailbox", "modbus-server"].contains(&core.name())),
             "{ran:?}"
         );
         assert!(ran.json()["clocks"].as_u64().unwrap() > 5);

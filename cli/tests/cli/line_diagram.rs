@@ -31,10 +31,14 @@ fn draw(core: &Core, inputs: Vec<Input>) -> String {
                 _ if stream.is_some() => {
                     stream.filter(moves).map(|_| format!("{:02x}", pins.value(port.name).low()))
                 }
+                "holding_0" => {
+                    pins.is_high("written").then(|| format!("{:04x}", pins.value(port.name).low()))
+                }
                 "reading_ppm" => {
                     pins.is_high("reading_valid").then(|| format!("{:04x}", pins.value(port.name).low()))
                 }
-                _ => ((["de", "reading_valid", "reading_stale", "calibrate_valid"].contains(&port.name)
+                _ => ((["de", "written", "reading_valid", "reading_stale", "calibrate_valid"]
+                    .contains(&port.name)
                     || port.role == Role::Status)
                     && pins.is_high(port.name))
                 .then(|| "‾".to_owned()),
@@ -71,6 +75,7 @@ pub fn by_character(name: &str) -> Option<String> {
         ("transceiver", "--protocol iso1155 --half-duplex yes"),
         ("fec-link", "--code parity2d"),
         ("mailbox", "--baud 9600"),
+        ("modbus-server", "--holding 1 --baud 19200"),
     ];
     let text = format!("{name} {} --clock-hz 12MHz", options.iter().find(|(known, _)| *known == name)?.1);
     let core: Core = text.parse().unwrap();
@@ -88,6 +93,17 @@ pub fn by_character(name: &str) -> Option<String> {
                 [heard(line, frame, &[]), Input::frame(b"\x02Y\x03", 1)].concat(),
             ),
         ]
+    } else if name == "modbus-server" {
+        let request =
+            |payload: &[u8]| heard(line, &core.kind().protocol().unwrap().frame(payload).unwrap(), &[]);
+        [
+            (
+                "A write. The register changes once a silence has ended the request.",
+                request(&[1, 6, 0, 0, 0x12, 0x34]),
+            ),
+            ("A broadcast is obeyed, and gets no reply.", request(&[0, 6, 0, 0, 0x12, 0x34])),
+            ("A read of a register that does not exist gets exception 02.", request(&[1, 3, 0, 1, 0, 1])),
+        ]
     } else if name == "mailbox" {
         let frame = b"\xff\x86\x02\x7c\0\0\0\0\xfc";
         let asked = [
@@ -95,10 +111,7 @@ pub fn by_character(name: &str) -> Option<String> {
             Input::Offer { valid: "calibrate_valid", ready: "calibrate_ready" },
         ];
         [
-            (
-                "A reading of 636. Its value appears once the check is in, and it is no longer stale.",
-                heard(line, frame, &[]),
-            ),
+            ("A reading of 636. Its value appears once the check is in.", heard(line, frame, &[])),
             ("The same frame with a flipped bit changes nothing.", heard(line, frame, &[(3, 0)])),
             ("`calibrate` is asked for with a value of 2000.", asked.into()),
         ]

@@ -1,6 +1,7 @@
 //! What a reference says that the circuit must do.
 
 use crate::Beat;
+use lrc_hdl::Value;
 use std::collections::VecDeque;
 
 /// An output that is owed.
@@ -25,7 +26,7 @@ pub struct Expect {
     pub(super) clock: u64,
     pub(super) beats: VecDeque<Owed<Beat>>,
     pub(super) pulses: VecDeque<Owed<Pulse>>,
-    pub(super) levels: Vec<(&'static str, u64)>,
+    pub(super) levels: Vec<(&'static str, Value)>,
     pub(super) ready_from: u64,
 }
 
@@ -48,7 +49,12 @@ impl Expect {
 
     /// An output's value on this very clock.
     pub fn now(&mut self, port: &'static str, value: impl Into<u64>) {
-        self.levels.push((port, value.into()));
+        self.wide_now(port, value.into().into());
+    }
+
+    /// The same for an output of over 64 bits.
+    pub(crate) fn wide_now(&mut self, port: &'static str, value: Value) {
+        self.levels.push((port, value));
     }
 
     /// `s_axis_tready` may be low for this many clocks. Otherwise it must be high on every clock,

@@ -86,10 +86,7 @@ impl Scoreboard {
             reference.beat(beat, &mut self.expect);
             self.waited = 0;
         }
-        self.expect
-            .levels
-            .drain(..)
-            .try_for_each(|(port, value)| compare(port, value.into(), pins.value(port)))?;
+        self.expect.levels.drain(..).try_for_each(|(port, value)| compare(port, value, pins.value(port)))?;
         self.check_beat(pins, seen)?;
         self.check_pulses(pins, seen)?;
         self.check_progress(pins, offered.is_some(), reference.patience())?;

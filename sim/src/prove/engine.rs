@@ -30,17 +30,24 @@ pub(super) enum Answer {
 pub(super) struct Solver {
     scratch: Scratch,
     limit: Duration,
+    /// Otherwise, in a search, a RAM may give any word at all.
+    keeps_rams: bool,
 }
 
 impl Solver {
-    pub fn new(scratch: Scratch, limit: Duration) -> Self {
-        Self { scratch, limit }
+    pub fn new(scratch: Scratch, limit: Duration, keeps_rams: bool) -> Self {
+        Self { scratch, limit, keeps_rams }
     }
 
     /// Looks for a failing assertion: by PDR without a `depth`, and by bounded search with one.
     pub fn search(&self, flags: &str, depth: Option<usize>) -> Result<Answer, Error> {
+        let rams = if self.keeps_rams {
+            ""
+        } else {
+            "proc; memory_collect; delete t:$mem_v2; setundef -undriven -anyseq;"
+        };
         let script = format!(
-            "read_verilog cores.v; read_verilog -formal -sv {flags} proof.sv; {ELABORATE}; write_rtlil proof.il; \
+            "read_verilog cores.v; {rams} read_verilog -formal -sv {flags} proof.sv; {ELABORATE}; write_rtlil proof.il; \
              {TO_GATES}; write_aiger -zinit -map proof.aim proof.aig"
         );
         if !self.yosys(&script)? {

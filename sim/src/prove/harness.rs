@@ -107,17 +107,69 @@ pub(super) fn write(
     lemmas: Lemmas,
     edit: &dyn Fn(&Module) -> String,
 ) -> Result<Scratch, Error> {
-    let define = |(name, value): &(&str, String)| format!("`define {name} {value}\n");
-    if let Some(layer) = &property.layer {
-        let (scratch, header) = (Scratch::new()?, property.defines.iter().map(define).collect::<String>());
-        let files = [("ports.vh", &header[..]), ("cores.v", &edit(layer)), ("proof.sv", property.source)];
-        return files.into_iter().try_for_each(|(name, text)| scratch.write(name, text)).map(|()| scratch);
-    }
-    let (ports, rig) = (property.cores[0].circuit().ports(), Rig::of(&property.cores[0]));
     let induction = match lemmas {
         Lemmas::LeftOut => None,
         Lemmas::Proved(induction) | Lemmas::Assumed(induction) => Some(induction),
     };
+    let Sources { header, cores, references } = match &property.layer {
+        Some(layer) => around_layer(property, layer, induction, edit),
+        None => around_cores(property, induction, edit)?,
+    };
+    let included = induction.map(|induction| format!("`include \"{}\"\n", induction.lemmas));
+    let scratch = Scratch::new()?;
+    let files = [
+        ("ports.vh", &header[..]),
+        ("cores.v", &cores),
+        ("proof.sv", property.source),
+        ("code.vh", property.code),
+        ("faults.vh", include_str!("../../proofs/faults.vh")),
+        ("lemmas.vh", &(references + &included.unwrap_or_default())),
+    ];
+    files.into_iter().try_for_each(|(name, text)| scratch.write(name, text))?;
+    let keyword = if matches!(lemmas, Lemmas::Assumed(_)) { "assume (" } else { "assert (" };
+    FILES.iter().try_for_each(|(name, text)| scratch.write(name, text.replace("assert (", keyword)))?;
+    Ok(scratch)
+}
+
+/// The Verilog that a property stands on.
+struct Sources {
+    header: String,
+    cores: String,
+    /// The registers that lemmas can read.
+    references: String,
+}
+
+fn define((name, value): &(&str, String)) -> String {
+    format!("`define {name} {value}\n")
+}
+
+fn around_layer(
+    property: &Property,
+    layer: &Module,
+    induction: Option<Induction>,
+    edit: &dyn Fn(&Module) -> String,
+) -> Sources {
+    let registers = induction.map_or(vec![], |induction| induction.registers(layer));
+    let references = registers.iter().map(|register| register.reference("core")).collect();
+    let exposed = ("REGISTERS", registers.iter().map(|register| register.connection_to("core")).collect());
+    Sources {
+        header: property.defines.iter().chain([&exposed]).map(define).collect(),
+        cores: watched(layer, edit),
+        references,
+    }
+}
+
+fn watched(module: &Module, edit: &dyn Fn(&Module) -> String) -> String {
+    let watchers: String = collision_watchers(module).map(|(_, verilog)| verilog).collect();
+    edit(module).replace("\nendmodule", &format!("\n{watchers}endmodule"))
+}
+
+fn around_cores(
+    property: &Property,
+    induction: Option<Induction>,
+    edit: &dyn Fn(&Module) -> String,
+) -> Result<Sources, Error> {
+    let (ports, rig) = (property.cores[0].circuit().ports(), Rig::of(&property.cores[0]));
     let data_bits = |side| {
         ports.iter().find(|port| port.role == Role::Stream(side, StreamSignal::Data)).map(|port| port.width)
     };
@@ -138,30 +190,16 @@ pub(super) fn write(
         ("OUTPUT_WIRES", declare("wire", &OUTPUTS, "; ") + "; wire [7:0] statuses;"),
     ];
     let mut header: String = sizes.iter().chain(&property.defines).map(define).collect();
-    let (mut cores, mut included) = (String::new(), String::new());
+    let (mut cores, mut references) = (String::new(), String::new());
     let instances = &["coder", "core"][2 - property.cores.len()..];
     for ((core, name), instance) in property.cores.iter().zip(["first_core", "second_core"]).zip(instances) {
         let module = core.verilog()?;
         let registers = induction.map_or(vec![], |induction| induction.registers(&module));
         header += &wrapper(name, &module, &core.circuit().ports(), &registers);
-        included.extend(registers.iter().map(|register| register.reference(instance)));
-        let watchers: String = collision_watchers(&module).map(|(_, verilog)| verilog).collect();
-        cores += &edit(&module).replace("\nendmodule", &format!("\n{watchers}endmodule"));
+        references.extend(registers.iter().map(|register| register.reference(instance)));
+        cores += &watched(&module, edit);
     }
-    included.extend(induction.map(|induction| format!("`include \"{}\"\n", induction.lemmas)));
-    let scratch = Scratch::new()?;
-    let files = [
-        ("ports.vh", &header[..]),
-        ("cores.v", &cores),
-        ("proof.sv", property.source),
-        ("code.vh", property.code),
-        ("faults.vh", include_str!("../../proofs/faults.vh")),
-        ("lemmas.vh", &included),
-    ];
-    files.into_iter().try_for_each(|(name, text)| scratch.write(name, text))?;
-    let keyword = if matches!(lemmas, Lemmas::Assumed(_)) { "assume (" } else { "assert (" };
-    FILES.iter().try_for_each(|(name, text)| scratch.write(name, text.replace("assert (", keyword)))?;
-    Ok(scratch)
+    Ok(Sources { header, cores, references })
 }
 
 #[cfg(test)]

@@ -12,10 +12,11 @@ macro_rules! files {
 
 pub(super) const FILES: &[(&str, &str)] = &files![
     "byte_checks.vh", "checked.vh", "checked_area.vh", "crc_progress.vh", "filter.vh", "frame_store.vh",
-    "iso1155_frames.vh", "modbus_ascii_frames.vh", "orc.vh", "orc_area.vh", "orc_blocks.vh", "orc_noise.vh",
-    "parity2d.vh", "parity2d_area.vh", "parity2d_area_blocks.vh", "parity2d_area_progress.vh",
-    "parity2d_faults.vh", "ping_pong_control.vh", "parity2d_blocks.vh", "parity2d_noise.vh", "ping_pong.vh",
-    "queue.vh", "rams.vh", "receivers.vh", "stages.vh", "status.vh", "store.vh", "uart_tx.vh", "withheld.vh"
+    "iso1155_frames.vh", "modbus.vh", "modbus_ascii_frames.vh", "orc.vh", "orc_area.vh", "orc_blocks.vh",
+    "orc_noise.vh", "parity2d.vh", "parity2d_area.vh", "parity2d_area_blocks.vh",
+    "parity2d_area_progress.vh", "parity2d_faults.vh", "ping_pong_control.vh", "parity2d_blocks.vh",
+    "parity2d_noise.vh", "ping_pong.vh", "queue.vh", "rams.vh", "receivers.vh", "stages.vh", "status.vh",
+    "store.vh", "uart_tx.vh", "withheld.vh"
 ];
 
 /// How to prove a property by induction.
@@ -88,6 +89,11 @@ impl Register {
         let Self { name, width, words } = self;
         let word = |word: usize| format!(", .\\{name}[{word}] ({name}[{} +: {width}])", word * width);
         words.map_or(format!(", .{name}({name})"), |words| (0..words).map(word).collect())
+    }
+
+    /// Where there is no wrapper, joins that port straight to its [`reference`](Self::reference).
+    pub fn connection_to(&self, instance: &str) -> String {
+        format!(", .{0}(\\{instance}.{0} )", self.name)
     }
 
     /// Lets lemmas read it as `instance.NAME`, which yosys 0.23 cannot by itself, and test `HAS_NAME`.

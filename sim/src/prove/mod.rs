@@ -9,6 +9,7 @@ mod harness;
 mod layers;
 mod lemmas;
 mod link;
+mod modbus;
 mod properties;
 mod property;
 mod values;
@@ -74,7 +75,9 @@ impl Property {
         limit: Duration,
         edit: &dyn Fn(&Module) -> String,
     ) -> Result<(Outcome, Option<String>), Error> {
-        let solver = |lemmas| Ok::<_, Error>(Solver::new(harness::write(self, lemmas, edit)?, limit));
+        let solver = |lemmas| {
+            Ok::<_, Error>(Solver::new(harness::write(self, lemmas, edit)?, limit, self.layer.is_none()))
+        };
         let timed_out =
             |search: &str| Outcome::Unknown(format!("{search} timed out after {} s", limit.as_secs_f64()));
         let induction = match self.induction {

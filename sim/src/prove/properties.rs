@@ -3,11 +3,12 @@
 use super::layers::layers;
 use super::lemmas::Induction;
 use super::link::link;
+use super::modbus;
 use super::property::{Property, property};
 use super::values::values;
 use crate::Error;
 use crate::rig::{Holdup, Rig};
-use lrc_hdl::{Core, Optimize, Port, Role, Side, StreamSignal};
+use lrc_hdl::{Core, Kind, Optimize, Port, Role, Side, StreamSignal};
 
 /// The properties of `core`. One that needs a partner, as `append` needs `verify`, includes it.
 ///
@@ -27,6 +28,14 @@ pub fn properties(core: &Core) -> Result<Vec<Property>, Error> {
     all.extend(values(core, &rig)?);
     all.extend(link(core, &rig)?);
     all.extend(layers(core)?);
+    if let Kind::ModbusServer { server, .. } = core.kind() {
+        all.extend(modbus::properties(server)?);
+        if all.is_empty() {
+            return Err(Error::Request(
+                "a server with no holding register has no write to prove anything of. Use `lrc sim`".into(),
+            ));
+        }
+    }
     if all.is_empty() {
         return Err(Error::Request(format!(
             "{core} has no property to prove: of the taps, only XOR, sum and CRC accumulators do. Use `lrc sim`"

@@ -7,6 +7,7 @@ pub(crate) mod fec_link;
 pub(crate) mod frame_filter;
 mod line_monitor;
 pub(crate) mod mailbox;
+pub(crate) mod modbus;
 pub(crate) mod orc;
 pub(crate) mod parity2d;
 pub(crate) mod protocol;

@@ -303,6 +303,25 @@ impl Rig {
                     )
                 }
             }
+            Kind::ModbusServer { endpoint, server, .. } => {
+                let reference = reference::modbus::ModbusServer::new(endpoint.clone(), server, timing);
+                let (line, shown, aimed) = (endpoint.line(), endpoint.clone(), endpoint.clone());
+                let silence = endpoint.timeout().length(line) + line.clocks_per_character();
+                Self {
+                    brief: Some(Box::new(move || stimulus::modbus::brief(&shown, &server))),
+                    scenes: Box::new(move |on| {
+                        scenes::modbus::all(&aimed, &server, on.unwrap_or(line), latency.status.unwrap_or(0))
+                    }),
+                    intake: Intake::Serial { line, silence: Some(silence), flips_on_line: false },
+                    outlet: Outlet::Serial(line),
+                    data_bits: line.format.data_bits,
+                    longest_wait: None,
+                    ..rig(
+                        Box::new(reference),
+                        Box::new(move |random| stimulus::modbus::mixed(&endpoint, &server, random)),
+                    )
+                }
+            }
             // `Kind` may grow, so the compiler cannot name a missing arm. Every test of the catalogue does.
             _ => panic!(
                 "{} has no rig in lrc-sim's rig module; lrc-sim must be as new as lrc-hdl",

@@ -5,6 +5,7 @@ pub(crate) mod bus;
 pub(crate) mod coded;
 pub(crate) mod line;
 pub(crate) mod mailbox;
+pub(crate) mod modbus;
 pub(crate) mod protocol;
 pub(crate) mod scenes;
 pub(crate) mod serial;

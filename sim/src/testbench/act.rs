@@ -41,7 +41,7 @@ fn values(pins: Pins, before: Option<&Step>) -> Vec<Value> {
 
 fn is_at_work(pins: Pins) -> bool {
     let is_low = |name: &str| pins.ports.iter().any(|port| port.name == name) && !pins.is_high(name);
-    ["s_axis_tvalid", "m_axis_tvalid", "de"].iter().any(|name| is_high(pins, name))
+    ["s_axis_tvalid", "m_axis_tvalid", "de", "wb_stb_o"].iter().any(|name| is_high(pins, name))
         || is_low("txd")
         || is_low("rxd")
 }
@@ -95,8 +95,7 @@ impl Act {
             let ends_in_reset = at + 1 == count && staging.most_characters.is_some();
             let sends = inputs.iter().any(|input| matches!(input, Input::Beat(_) | Input::Offer { .. }));
             let (quiet_for, settling) = (&quiet_for, settling + if sends { gap } else { 0 });
-            let wait = std::iter::repeat(Input::Pause(1))
-                .take(longest_wait)
+            let wait = std::iter::repeat_n(Input::Pause(1), longest_wait)
                 .take_while(move |_| !ends_in_reset && quiet_for.get() < settling);
             inputs.into_iter().chain([CALM]).chain(wait)
         };

@@ -3,6 +3,7 @@
 use crate::activity::{self, Goal};
 use crate::support::{both_profiles, configurations, core, is_quick, lint};
 use lrc_hdl::Core;
+use lrc_hdl::model::protocol::End;
 use lrc_hdl::verilog::compiled;
 use lrc_sim::replay::{self, Replay};
 use lrc_sim::tool::{Scratch, YOSYS, ice40_cell_models};
@@ -19,9 +20,20 @@ fn has_long_bits(core: &Core) -> bool {
     core.kind().line().is_some_and(|line| line.clocks_per_bit > 100)
 }
 
+/// A silence is counted in microseconds, so at 100 MHz it takes more clocks than all its frame.
+fn has_long_silences(core: &Core) -> bool {
+    has_long_bits(core) && core.kind().protocol().is_some_and(|protocol| protocol.end() == End::Silence)
+}
+
 /// The configurations, with eight clocks a bit where the default has hundreds.
 fn quickened() -> Vec<Core> {
-    let quicker = |core: Core| core.partner(core.name(), &[("baud", "12500000")]).unwrap();
+    let quicker = |core: Core| {
+        let rate: &[_] = match has_long_silences(&core) {
+            true => &[("clock-hz", "1MHz"), ("baud", "125000")],
+            false => &[("baud", "12500000")],
+        };
+        core.partner(core.name(), rate).unwrap()
+    };
     configurations().into_iter().map(|core| if has_long_bits(&core) { quicker(core) } else { core }).collect()
 }
 
@@ -77,7 +89,11 @@ fn so_do_the_named_protocols_that_the_quick_tests_leave_out() {
 #[test]
 #[ignore = "slow; `make test-full` runs it"]
 fn so_does_each_line_core_at_its_default_rate() {
-    for_each(Core::all().into_iter().filter(has_long_bits).collect(), matches_in_every_simulator);
+    let slower = |core: Core| match has_long_silences(&core) {
+        true => core.partner(core.name(), &[("clock-hz", "12MHz")]).unwrap(),
+        false => core,
+    };
+    for_each(Core::all().into_iter().filter(has_long_bits).map(slower).collect(), matches_in_every_simulator);
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod identify;
 mod lines;
 mod lists;
 mod mailbox;
+mod modbus;
 mod obeyed;
 mod oracle;
 mod portability;

@@ -209,3 +209,29 @@ fn a_claim_speaks_only_of_ports_that_the_core_has() {
     assert!(!claims("uart-rx").contains("status") && !claims("uart-rx").contains("handshakes"));
     assert!(!claims("append").contains("status") && claims("verify").contains("status"));
 }
+
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn a_layers_property_fails_on_verilog_that_breaks_it() {
+    let (bus, radio) =
+        ("modbus-server --bus wishbone", "mailbox --protocol-file ../examples/mailbox/crsf.toml");
+    let cases = [
+        (radio, "unpacker", "8'h16", "8'h17"),
+        (radio, "unpacker", "&& !is_bad", ""),
+        ("mailbox", "packer", "8'h88", "8'h89"),
+        ("mailbox", "packer", "value_0[15:8]", "value_0[7:0]"),
+        ("modbus-server", "writes", "!is_bad", "1'b1"),
+        ("modbus-server", "writes", "!responder_request_is_count_wrong", "1'b1"),
+        (bus, "wishbone", "assign wb_cyc_o = ", "assign wb_cyc_o = tready || "),
+    ];
+    for (text, name, from, to) in cases {
+        let edit = |module: &Module| {
+            assert!(module.text().contains(from), "{text}: {from}");
+            module.text().replace(from, to)
+        };
+        assert!(
+            matches!(property(text, name).prove_edited(AMPLE, edit).unwrap(), Outcome::Fails(_)),
+            "{text}: {from}"
+        );
+    }
+}

@@ -17,6 +17,8 @@ fn cores() -> Vec<Core> {
         "accumulator --lanes 64",
         "uart-tx --baud-port yes --driver-enable yes --clock-hz 1152000",
         "transceiver --protocol modbus-rtu --half-duplex yes --clock-hz 1MHz --baud 19200",
+        "modbus-server --protocol modbus-ascii --bus wishbone --max-bytes 20 --clock-hz 1152000",
+        "mailbox --protocol-file ../examples/mailbox/twins.toml --clock-hz 1152000",
     ];
     Core::all().into_iter().map(slow).chain(others.map(core)).collect()
 }
@@ -91,8 +93,8 @@ fn a_modbus_bench_notices_half_a_crc_an_ignored_parity_bit_an_echo_and_a_wrong_r
     let faults = [
         ("|listener_reader_check_engine_state", "|listener_reader_check_engine_state[7:0]"),
         ("|listener_reader_check_engine_state", "|listener_reader_check_engine_state[15:1]"),
-        ("rx_has_wrong_parity = ^rx_sampler_shift[8:0]", "rx_has_wrong_parity = 1'b0"),
-        ("hears_echo <= was_driving", "hears_echo <= 1'b0"),
+        ("rx_has_wrong_parity = ^port_rx_sampler_shift[8:0]", "rx_has_wrong_parity = 1'b0"),
+        ("hears_echo <= port_was_driving", "hears_echo <= 1'b0"),
         ("tx_baud_count | 10'h190", "tx_baud_count | 10'h191"),
         ("10'h26f", "10'h26e"),
     ];

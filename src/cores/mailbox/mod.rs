@@ -8,22 +8,20 @@
 //!
 //! No port depends on a direction that has no message, so the printer leaves that direction out.
 
-mod courier;
 mod interval;
 mod packer;
 mod parcel;
 mod placement;
 mod ports;
-mod rehearsal;
 mod unpacker;
 
 pub use ports::mailbox_layer;
 
 use super::Rate;
+use super::courier::{Courier, Duties, FecCourier, ProtocolCourier};
 use super::parts::{Hint, Register, Stream, optional_input, signals};
 use crate::model::message::{Direction, Messages, Wire};
 use crate::{Error, Optimize, Port};
-use courier::{Courier, FecCourier, ProtocolCourier};
 use interval::Interval;
 use packer::Packer;
 use rust_hdl::prelude::*;
@@ -109,23 +107,28 @@ impl Mailbox {
     /// If those are not rules that it can have, or are for other frames than those of `messages`.
     pub fn optimized(optimize: Optimize, messages: &Messages, wire: &Wire) -> Result<Self, Error> {
         messages.check_wire(wire)?;
+        let (line, data_bits) = (wire.line(), wire.line().format.data_bits);
+        let duties = Duties {
+            receives: messages.any_go(Direction::Receive),
+            sends: messages.any_go(Direction::Send),
+            rehearses: messages.can_be_refused(data_bits),
+            may_be_quick: messages.fixed_size().is_some(),
+        };
         let ((courier, latency, pace), rate_bits) = match wire {
             Wire::Protocol(endpoint) => {
-                (ProtocolCourier::plugged(optimize, messages, endpoint)?, Rate::of(endpoint).port_bits())
+                (ProtocolCourier::plugged(optimize, endpoint, duties)?, Rate::of(endpoint).port_bits())
             }
             Wire::Fec { code, line, max_bytes } => {
                 let (courier, latency) = FecCourier::plugged(optimize, *code, *line, *max_bytes)?;
                 ((courier, latency, None), 0)
             }
         };
-        let (line, data_bits) = (wire.line(), wire.line().format.data_bits);
-        let (unpacker, packer) =
-            (Unpacker::new(messages), Packer::new(messages, messages.can_be_refused(data_bits)));
+        let (unpacker, packer) = (Unpacker::new(messages), Packer::new(messages, duties.rehearses));
         let intervals =
             |direction| messages.going(direction).map(|message| Interval::new(message, line)).collect();
         let input = |is_needed: bool| if is_needed { Signal::default() } else { optional_input() };
         Ok(assemble!(Mailbox {
-            rxd: input(messages.any_go(Direction::Receive)),
+            rxd: input(duties.receives),
             clocks_per_bit: optional_input(),
             received: signals(unpacker.values.len()),
             received_valid: signals(unpacker.valid.len()),

@@ -108,24 +108,11 @@ pub fn mailbox_layer(
             nth,
         )
     };
-    let mut ports = vec![Port::input("rst", 1, "")];
-    ports.extend(match is_packer {
-        true => [
-            Port::output("has_byte", 1, "").at("source.valid"),
-            Port::output("beat", 9, "").at("source.beat"),
-            Port::input("tready", 1, ""),
-            Port::input("repeats", 1, ""),
-        ]
-        .to_vec(),
-        false => [
-            Port::input("has_byte", 1, "").at("sink.valid"),
-            Port::input("octet", 8, "").at("sink.beat"),
-            Port::input("ends", 1, "").at("verdict.valid"),
-            Port::input("is_bad", 1, "").at("verdict.beat"),
-            Port::output("is_unknown", 1, ""),
-        ]
-        .to_vec(),
-    });
+    let turn = Port { field: "whose_turn", ..Port::output("turn", messages.going(direction).count(), "") };
+    let mut ports = match is_packer {
+        true => [Port::payloads_out(), vec![Port::input("repeats", 1, ""), turn]].concat(),
+        false => [Port::payloads_in(), vec![Port::output("is_unknown", 1, "")]].concat(),
+    };
     let values = messages.going(direction).flat_map(Message::values).enumerate();
     ports.extend(values.map(|(nth, value)| numbered("values", "value", nth, is_packer, value.bits)));
     for nth in 0..messages.going(direction).count() {
@@ -137,5 +124,5 @@ pub fn mailbox_layer(
     } else {
         Box::new(Unpacker::new(messages))
     };
-    Ok((Module::of_block(&*layer, &ports, "layer", "One layer of a mailbox.")?, ports))
+    Ok((Module::of_layer(&*layer, &ports)?, ports))
 }

@@ -197,6 +197,31 @@ impl Endpoint {
         self.protocol.layout.longest_payload().is_some_and(|longest| longest <= self.max_bytes)
     }
 
+    /// A Modbus payload is any two or more bytes, up to its limit, and only a check can vouch for it.
+    pub(crate) fn check_for_modbus(&self) -> Result<(), Error> {
+        let (protocol, layout) = (&self.protocol, &self.protocol.layout);
+        let is_always_alike = layout.fields.iter().all(|part| part.when.is_none());
+        let sizes = [2, self.max_bytes.min(254)];
+        let frames = sizes.map(|size| (0..=255).all(|byte| protocol.frame(&vec![byte; size]).is_ok()));
+        let is_plain = is_always_alike
+            && frames == [true; 2]
+            && layout.mark_start().is_empty()
+            && protocol.sent() == *protocol;
+        if !is_plain || layout.shortest_payload() != 2 || protocol.checks().is_empty() || self.rescans {
+            return Err(Error::new(format!(
+                "{} is not a frame for Modbus; choose modbus-rtu or modbus-ascii",
+                protocol.name()
+            )));
+        }
+        if self.line.format.data_bits < 8 && !protocol.may_have_seven_bits() {
+            return Err(Error::new(format!(
+                "{} needs eight data bits; choose a format like 8E1",
+                protocol.name()
+            )));
+        }
+        Ok(())
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
         let format = self.line.validated()?.format;
         if !(7..=8).contains(&format.data_bits) {

@@ -29,7 +29,11 @@ impl Protocol {
             let share =
                 if nth + 1 == open.len() { left } else { left.min(usize::from(random()) * (left + 2) / 256) };
             lengths[*field] = share;
-            left -= if self.layout.fields[*field].when.is_some() && random() % 2 == 0 { 0 } else { share };
+            left -= if self.layout.fields[*field].when.is_some() && random().is_multiple_of(2) {
+                0
+            } else {
+                share
+            };
         }
         self.sample_of(&lengths, random)
     }

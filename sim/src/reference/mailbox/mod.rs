@@ -19,7 +19,7 @@ const LONGEST_PAUSE: u64 = 8 * 256;
 
 enum Carrier {
     Protocol(Box<ProtocolPort>),
-    Fec(FecEar, LineMonitor),
+    Fec(Box<FecEar>, LineMonitor),
 }
 
 impl Carrier {
@@ -45,7 +45,7 @@ impl Mailbox {
         let carrier = match wire {
             // Nothing limits an ORC's frame but a store, and a mailbox has none.
             Wire::Fec { code, max_bytes, .. } => Carrier::Fec(
-                FecEar::new(code, line, if code == Code::Orc { 1 << 20 } else { max_bytes }),
+                Box::new(FecEar::new(code, line, if code == Code::Orc { 1 << 20 } else { max_bytes })),
                 LineMonitor::new(line, 0).with_ports(true, false),
             ),
             Wire::Protocol(endpoint) => {

@@ -5,6 +5,7 @@ pub(crate) mod checks;
 pub(crate) mod frames;
 pub(crate) mod line;
 pub(crate) mod mailbox;
+pub(crate) mod modbus;
 
 use crate::Input;
 use fastrand::Rng;

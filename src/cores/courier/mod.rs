@@ -1,15 +1,17 @@
-//! What lies under a mailbox: pins on one side, and payloads on the other. It is a protocol's stages, or `fec-link`'s.
+//! Pins on one side, and payloads on the other, for a core that needs no packet FIFO between them.
+//! It is the stages of `transceiver` without its stores, or those of `fec-link`.
 
-use super::rehearsal::Rehearsal;
+mod rehearsal;
+
 use crate::cores::fec_link::{FecListener, FecSender};
 use crate::cores::parts::{Flat, Plug, Register, Sink, Source, StoredByte, plugs_into};
 use crate::cores::transceiver::{Hearing, Listener, SerialPort};
 use crate::cores::{Transmitter, UartRx};
 use crate::model::fec::Code;
-use crate::model::message::{Direction, Messages};
 use crate::model::protocol::Endpoint;
 use crate::model::uart::Line;
 use crate::{Error, Optimize};
+use rehearsal::Rehearsal;
 use rust_hdl::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -39,6 +41,17 @@ pub(super) struct CourierPorts {
 
 pub(super) type Courier = Plug<CourierPorts>;
 
+/// What a protocol's courier is needed for.
+#[derive(Clone, Copy)]
+pub(super) struct Duties {
+    pub receives: bool,
+    pub sends: bool,
+    /// Some payloads cannot be carried, so each is tried first. Otherwise all are trusted.
+    pub rehearses: bool,
+    /// Little depends on a verdict, so it need not come from a register.
+    pub may_be_quick: bool,
+}
+
 part! {
     pub(super) struct ProtocolCourier {
         ports: Flat<CourierPorts>,
@@ -61,27 +74,24 @@ impl ProtocolCourier {
     /// Also gives the most clocks from a frame's last stop bit to its values, and those for each step of a search.
     pub fn plugged(
         optimize: Optimize,
-        messages: &Messages,
         endpoint: &Endpoint,
+        duties: Duties,
     ) -> Result<(Courier, usize, Option<usize>), Error> {
-        let (port, listener) = (
-            SerialPort::new(optimize, endpoint)?,
-            Listener::new(optimize, endpoint, messages.fixed_size().is_some())?,
-        );
+        let (port, listener) =
+            (SerialPort::new(optimize, endpoint)?, Listener::new(optimize, endpoint, duties.may_be_quick)?);
         let (data_bits, must_wait) =
             (endpoint.line().format.data_bits, endpoint.protocol().layout.payload_can_restart());
         let (latency, pace) =
             (UartRx::<8>::LAG + listener.latency() + usize::from(must_wait), listener.pace());
-        let rehearses = messages.can_be_refused(data_bits);
         let courier = assemble!(ProtocolCourier {
-            port: if messages.any_go(Direction::Receive) && messages.any_go(Direction::Send) {
-                port
-            } else {
-                port.one_way()
-            },
+            port: if duties.receives && duties.sends { port } else { port.one_way() },
             listener,
-            rehearsal: Rehearsal::new(rehearses),
-            transmitter: Transmitter::with_no_store(optimize, &endpoint.protocol().sent(), !rehearses)?,
+            rehearsal: Rehearsal::new(duties.rehearses),
+            transmitter: Transmitter::with_no_store(
+                optimize,
+                &endpoint.protocol().sent(),
+                !duties.rehearses
+            )?,
             must_wait: Constant::new(must_wait),
             has_seven_bits: Constant::new(data_bits == 7),
         });

@@ -1,0 +1,145 @@
+//! The reference for `modbus-server`.
+//!
+//! It reads the input registers as a request ends, so they must then hold still until the reply. And it ignores a
+//! request that ends while another is served, but cannot tell the fate of one that only begins then.
+
+use super::protocol_port::ProtocolPort;
+use super::uart::resting_rate;
+use super::{Reference, Timing};
+use crate::{Expect, Pins};
+use lrc_hdl::model::modbus::{Access, Exception, Registers, Server};
+use lrc_hdl::model::protocol::Endpoint;
+use lrc_hdl::text::interned;
+
+/// Clocks for the longest read, and for its reply's first byte to cross the transmitter.
+const LEAD: u64 = 3 * 125 + 128;
+
+/// The most clocks from the end of one access to the next.
+const BETWEEN_ACCESSES: u64 = 4;
+
+/// A request that is being carried out.
+struct Job {
+    request: Vec<u8>,
+    results: Vec<Result<u16, Exception>>,
+    /// The access that must come next, the clock by which it must, and the clocks for which it has lasted.
+    next: Access,
+    deadline: u64,
+    lasted: usize,
+}
+
+pub(crate) struct ModbusServer {
+    port: ProtocolPort,
+    server: Server,
+    latency: u64,
+    holding: Vec<(&'static str, u16)>,
+    job: Option<Job>,
+}
+
+impl ModbusServer {
+    pub fn new(endpoint: Endpoint, server: Server, timing: Timing) -> Self {
+        let (latency, has_bus) =
+            (timing.latency.status.unwrap_or(0) as u64, server.registers() == Registers::Wishbone);
+        let holding = (0..if has_bus { 0 } else { server.registers().count(false) })
+            .map(|nth| (interned(&format!("holding_{nth}")), 0));
+        Self {
+            port: ProtocolPort::new(endpoint, timing, latency + LEAD),
+            server,
+            latency,
+            holding: holding.collect(),
+            job: None,
+        }
+    }
+
+    /// Runs the model as far as the `results` so far take it: to an access that the pins must show, or to the reply.
+    fn advance(&mut self, request: Vec<u8>, results: Vec<Result<u16, Exception>>, deadline: u64, pins: Pins) {
+        let (mut known, mut next) = (results.iter().copied(), None);
+        let reply = self.server.answer(&request, |access| match (self.server.registers(), access.written) {
+            (Registers::Ports { .. }, None) if access.is_input => {
+                Ok(pins.value(&format!("input_{}", access.address)).low() as u16)
+            }
+            (Registers::Ports { .. }, None) => Ok(self.holding[usize::from(access.address)].1),
+            _ => known.next().unwrap_or_else(|| {
+                next = Some(access);
+                Err(Exception::DeviceFailure)
+            }),
+        });
+        self.job = next.map(|next| Job { request, results, next, deadline, lasted: 0 });
+        let frame = reply
+            .filter(|_| next.is_none())
+            .and_then(|reply| self.port.endpoint.protocol().frame(&reply).ok());
+        for (at, character) in frame.into_iter().flatten().enumerate() {
+            self.port.monitor.queue_any(vec![character.into()], at == 0, at > 0);
+        }
+    }
+
+    /// Gives the result of an access that ends on this clock.
+    fn watch_registers(&mut self, pins: Pins, expect: &mut Expect) -> Option<Result<u16, Exception>> {
+        let is_now =
+            |job: &&Job| pins.value("written").bit(job.next.address.into()) || expect.clock() >= job.deadline;
+        let access = self.job.as_ref().filter(is_now).map(|job| job.next);
+        let mut written = [0; 32];
+        if let Some(Access { address, written: Some(value), .. }) = access {
+            self.holding[usize::from(address)].1 = value;
+            written[usize::from(address) / 8] = 1 << (address % 8);
+        }
+        expect.wide_now("written", lrc_hdl::Value::from_bytes(&written));
+        self.holding.iter().for_each(|(port, value)| expect.now(port, *value));
+        access.map(|_| Ok(0))
+    }
+
+    fn watch_bus(&mut self, pins: Pins, expect: &mut Expect) -> Option<Result<u16, Exception>> {
+        let is_now =
+            |job: &&mut Job| job.lasted > 0 || pins.is_high("wb_stb_o") || expect.clock() >= job.deadline;
+        let job = self.job.as_mut().filter(is_now);
+        ["wb_cyc_o", "wb_stb_o"].into_iter().for_each(|port| expect.now(port, job.is_some()));
+        expect.now("wb_we_o", job.as_ref().is_some_and(|job| job.next.written.is_some()));
+        let job = job?;
+        expect.now("wb_adr_o", u32::from(job.next.is_input) << 16 | u32::from(job.next.address));
+        job.next.written.into_iter().for_each(|value| expect.now("wb_dat_o", value));
+        job.lasted += 1;
+        match (pins.is_high("wb_err_i"), pins.is_high("wb_ack_i")) {
+            (true, _) => Some(Err(Exception::IllegalAddress)),
+            (_, true) => Some(Ok(pins.value("wb_dat_i").low() as u16)),
+            _ => (job.lasted == Server::BUS_PATIENCE).then_some(Err(Exception::DeviceFailure)),
+        }
+    }
+}
+
+impl Reference for ModbusServer {
+    fn reset(&mut self) {
+        self.port.reset();
+        self.job = None;
+        self.holding.iter_mut().for_each(|(_, value)| *value = 0);
+    }
+
+    fn clock(&mut self, pins: Pins, expect: &mut Expect) {
+        let result = match self.server.registers() {
+            Registers::Wishbone => self.watch_bus(pins, expect),
+            Registers::Ports { .. } => self.watch_registers(pins, expect),
+        };
+        if let Some((result, Job { request, results, .. })) =
+            result.and_then(|result| Some((result, self.job.take()?)))
+        {
+            self.advance(request, [results, vec![result]].concat(), expect.clock() + BETWEEN_ACCESSES, pins);
+        }
+        for request in
+            self.port.receive(pins, expect.clock(), |_, _| {}).into_iter().filter_map(|frame| frame.payload)
+        {
+            if self.job.is_none() && !self.port.monitor.is_busy() {
+                self.advance(request, vec![], expect.clock() + self.latency, pins);
+            }
+        }
+        self.port.transmit(pins, expect);
+    }
+
+    /// Left alone, a bus answers at once, with zeros.
+    fn resting_value(&self, port: &str) -> Option<u64> {
+        (port == "wb_ack_i").then_some(1).or(resting_rate(self.port.endpoint.line(), port))
+    }
+
+    fn is_busy(&self) -> bool {
+        self.port.is_hearing()
+            || self.job.is_some()
+            || (self.port.monitor.is_busy() && !self.port.is_line_stuck())
+    }
+}
