@@ -1,28 +1,28 @@
 // Each message that a mailbox's packer takes goes out once, with the values that it had then. Messages take turns.
 //
-// The macros give each message's payload, as the model packs it from `taken`, with the first byte lowest.
+// Each message has a queue of its payload's bytes that hold values. The macros say how the model packs `values` into
+// those, which places of the payload they are for, and what the rest of the payload is.
 `include "ports.vh"
 
 module proof (input clk, input rst, input [`MESSAGES - 1:0] valid, input [`VALUE_BITS:0] values, input tready, input tries);
-    wire [`MESSAGES - 1:0] ready;
-    wire has_byte, last;
+    wire [`MESSAGES - 1:0] ready, turn;
+    wire offers, last;
     wire [7:0] octet;
     // A payload that is only tried does not count as gone.
     wire repeats = tries && `CAN_REPEAT;
     layer core (
-        .clk(clk), .rst(rst), .has_byte(has_byte), .beat({last, octet}), .tready(tready), .repeats(repeats) `CONNECTIONS
+        .clk(clk), .rst(rst), .offers(offers), .beat({last, octet}), .tready(tready), .repeats(repeats), .turn(turn)
+        `CONNECTIONS
     );
 
-    // No port says whose payload is on offer. So it must fit some message that waits, and one of those must then be ready again.
-    reg [`MESSAGES - 1:0] waiting = 0, fitting = 0;
-    reg [`VALUE_BITS:0] taken = 0;
+    reg [`MESSAGES - 1:0] waiting = 0, had_turn = 0;
+    reg [`QUEUE_BITS:0] queues = 0;
     reg [$clog2(`BYTES + 1) - 1:0] place = 0;
-    reg was_reset = 1, has_gone = 0, was_stalled = 0;
-    reg [8:0] was_offered = 0;
-    wire [`MESSAGES - 1:0] released = waiting & ready, takes = valid & ready;
-    wire [`MESSAGES - 1:0] fits = `FITS & (place == 0 ? waiting & ~ready : fitting);
-    wire [`VALUE_BITS:0] changes = `FOR_EACH_BIT(takes);
-    wire moves = has_byte && tready;
+    reg was_reset = 1, must_go_on = 0;
+    wire moves = offers && tready;
+    wire [`MESSAGES - 1:0] fits = `FITS, advances = moves ? turn & `HAS_VALUES : 0;
+    wire [`MESSAGES - 1:0] goes = moves && last && !repeats ? turn : 0;
+    wire [`QUEUE_BITS:0] loads = `FOR_EACH_QUEUE(ready), shifts = `FOR_EACH_QUEUE(advances) & ~loads;
 
     // The clocks for which nothing has been on offer, and the messages that have gone while each one waited.
     reg [$clog2(`MESSAGES + 1) - 1:0] idled = 0;
@@ -30,29 +30,30 @@ module proof (input clk, input rst, input [`MESSAGES - 1:0] valid, input [`VALUE
     integer nth;
     initial for (nth = 0; nth < `MESSAGES; nth = nth + 1) passed_by[nth] = 0;
 
+    // A message that waits is not ready, so the last values that its queue loads are those that were taken.
     always @(posedge clk) begin
-        waiting <= (waiting & ~ready) | takes;
-        taken <= (values & changes) | (taken & ~changes);
-        if (moves) {place, fitting} <= {last ? 1'b0 : place + 1'b1, fits};
-        has_gone <= moves && last && !repeats;
-        {was_reset, was_stalled, was_offered} <= {rst, has_byte && !tready, last, octet};
-        idled <= (waiting & ~ready) != 0 && !has_byte ? idled + 1'b1 : 0;
+        waiting <= (waiting & ~goes) | (valid & ready);
+        queues <= (`PACKED & loads) | (`ADVANCED & shifts) | (queues & ~loads & ~shifts);
+        if (moves) place <= last ? 0 : place + 1'b1;
+        {was_reset, must_go_on, had_turn} <= {rst, offers && goes == 0, turn};
+        idled <= waiting != 0 && !offers ? idled + 1'b1 : 0;
         for (nth = 0; nth < `MESSAGES; nth = nth + 1)
-            passed_by[nth] <= waiting[nth] && !ready[nth] && !rst ? passed_by[nth] | released : 0;
-        if (rst) {waiting, place, has_gone, was_stalled, idled} <= 0;
+            passed_by[nth] <= waiting[nth] && !goes[nth] && !rst ? passed_by[nth] | goes : 0;
+        if (rst) {waiting, place, must_go_on, idled} <= 0;
     end
 
 `ifdef COVER
-    always @* assert (!(has_gone && ((taken & `FOR_EACH_BIT(released)) != 0 || !`ALL_HAVE_VALUES)));
+    reg has_stalled = 0;
+    always @(posedge clk) has_stalled <= has_stalled || (offers && !tready);
+    always @* assert (!(has_stalled && goes != 0));
 `else
     integer other;
     always @* begin
-        assert (was_reset ? ready == 0 : &(ready | waiting));
-        if (has_byte) assert (fits != 0);
-        if (was_stalled) assert (has_byte && {last, octet} == was_offered);
-        assert ((released != 0) == has_gone && (released & (released - 1'b1)) == 0 && (released & ~fitting) == 0);
+        assert (was_reset ? ready == 0 : &(ready ^ waiting));
+        if (offers) assert ((turn & (turn - 1'b1)) == 0 && (turn & waiting & fits) != 0);
+        if (must_go_on) assert (offers && turn == had_turn);
         assert (idled < `MESSAGES);
-        for (other = 0; other < `MESSAGES; other = other + 1) if (!ready[other]) assert ((passed_by[other] & released) == 0);
+        for (other = 0; other < `MESSAGES; other = other + 1) assert ((passed_by[other] & goes) == 0);
     end
 `endif
 endmodule

@@ -14,7 +14,7 @@ module proof (input clk, input rst, input has_byte, input [7:0] octet, input end
         .is_unknown(is_unknown) `CONNECTIONS
     );
 
-    // The frame so far, with its first byte lowest. Its size stops one past the longest message's.
+    // The frame so far, with its first byte lowest. Its size stops one past the longest message's, or past the fixed size.
     reg [8 * `BYTES - 1:0] payload = 0;
     reg [$clog2(`BYTES + 2) - 1:0] size = 0;
     wire is_good = ends && !is_bad && !rst;

@@ -54,18 +54,55 @@ fn is_received(message: &Message) -> String {
     format!("size {} {}{constants}", if message.may_be_longer() { ">=" } else { "==" }, example.len())
 }
 
-/// When `octet` and `last` are those at `place` in a payload whose values begin at bit `first` of `taken`.
-fn is_sent((blank, places): &(Vec<u8>, Vec<Bit>), first: usize) -> String {
-    let bit = |bit: Bit| match places.iter().position(|place| *place == bit) {
-        Some(nth) => format!("taken[{}]", first + nth),
-        None => format!("1'b{}", blank[bit / 8] >> (bit % 8) & 1),
-    };
-    let byte = |at: usize| format!("(place == {at} && octet == {})", vector((8 * at..8 * at + 8).map(bit)));
-    format!(
-        "last == (place == {}) && ({})",
-        blank.len() - 1,
-        (0..blank.len()).map(byte).collect::<Vec<_>>().join(" || ")
-    )
+/// The macros for a message that is sent. Its values begin at bit `first` of `values`, and its queue at bit `head` of `queues`.
+struct Queue {
+    bits: usize,
+    packed: Vec<String>,
+    advanced: Vec<String>,
+    has_values: String,
+    fits: String,
+}
+
+impl Queue {
+    fn new((blank, places): &(Vec<u8>, Vec<Bit>), first: usize, head: usize, can_repeat: bool) -> Self {
+        let filled: Vec<usize> =
+            (0..blank.len()).filter(|at| places.iter().any(|place| place / 8 == *at)).collect();
+        let packed = |bit: Bit| {
+            places
+                .iter()
+                .position(|place| *place == bit)
+                .map_or("1'b0".to_owned(), |nth| format!("values[{}]", first + nth))
+        };
+        let bits = 8 * filled.len();
+        let advanced = |bit: usize| match bit + 8 < bits || can_repeat {
+            true => format!("queues[{}]", head + (bit + 8) % bits),
+            false => "1'b0".to_owned(),
+        };
+        let byte = |at: usize| {
+            let values = if filled.contains(&at) { format!(" | queues[{head} +: 8]") } else { String::new() };
+            format!("(place == {at} && octet == (8'd{}{values}))", blank[at])
+        };
+        Self {
+            bits,
+            packed: filled.iter().flat_map(|at| 8 * at..8 * at + 8).map(packed).collect(),
+            advanced: (0..bits).map(advanced).collect(),
+            has_values: filled.iter().map(|at| format!("place == {at} || ")).collect::<String>() + "1'b0",
+            fits: format!(
+                "last == (place == {}) && ({})",
+                blank.len() - 1,
+                (0..blank.len()).map(byte).collect::<Vec<_>>().join(" || ")
+            ),
+        }
+    }
+}
+
+/// A vector in which each message's flag stands once for each of its bits.
+fn spread(widths: impl Iterator<Item = usize>) -> String {
+    let copies = widths
+        .enumerate()
+        .filter(|(_, width)| *width > 0)
+        .map(|(nth, width)| format!("{{{width}{{flags[{nth}]}}}}"));
+    of_values(copies.collect::<Vec<_>>().into_iter())
 }
 
 /// Joins the layer's numbered ports to the property's vectors.
@@ -87,41 +124,47 @@ fn layer(core: &Core, messages: &Messages, direction: Direction) -> Result<Prope
     let (module, ports) = mailbox_layer(messages, direction, can_repeat)?;
     let all: Vec<&Message> = messages.going(direction).collect();
     let surveys = all.iter().map(|message| survey(message)).collect::<Result<Vec<_>, _>>()?;
+    let fixed_size = messages.fixed_size().filter(|_| direction == Direction::Receive);
+    let longest = all.iter().map(|message| message.payload_bytes()).chain(fixed_size).max();
     let bits_before = |nth: usize| surveys[..nth].iter().map(|(_, places)| places.len()).sum::<usize>();
-    let spread = surveys.iter().enumerate().filter(|(_, (_, places))| !places.is_empty());
-    let (name, claim, source, fits) = match direction {
-        Direction::Receive => (
-            "unpacker",
-            "values change only with their valid, exactly after a good frame that matches, and to that frame's values",
-            include_str!("../../proofs/unpacker.sv"),
-            vector(all.iter().map(|message| is_received(message))),
-        ),
-        Direction::Send => (
-            "packer",
-            "each message that is taken goes out once, with the values that it had then, and none is passed over twice",
-            include_str!("../../proofs/packer.sv"),
-            vector(surveys.iter().enumerate().map(|(nth, survey)| is_sent(survey, bits_before(nth)))),
-        ),
-    };
-    let defines: [(_, &dyn ToString); 10] = [
-        ("MESSAGES", &all.len()),
-        ("BYTES", &all.iter().map(|message| message.payload_bytes()).max().unwrap_or(1)),
-        ("VALUE_BITS", &bits_before(all.len())),
-        ("ALL_HAVE_VALUES", &u8::from(surveys.iter().all(|(_, places)| !places.is_empty()))),
-        ("FIXED_SIZE", &messages.fixed_size().unwrap_or(0)),
-        ("CAN_REPEAT", &u8::from(can_repeat)),
-        ("CONNECTIONS", &connections(&ports)),
-        ("FITS", &fits),
-        (
-            "CARRIED",
-            &of_values(surveys.iter().flat_map(|(_, places)| places).map(|bit| format!("payload[{bit}]"))),
-        ),
-        (
-            "FOR_EACH_BIT(flags)",
-            &of_values(spread.map(|(nth, (_, places))| format!("{{{}{{flags[{nth}]}}}}", places.len()))),
-        ),
+    let mut defines = vec![
+        ("MESSAGES", all.len().to_string()),
+        ("BYTES", longest.unwrap_or(1).to_string()),
+        ("VALUE_BITS", bits_before(all.len()).to_string()),
+        ("CONNECTIONS", connections(&ports)),
     ];
-    Ok(Property { layer: Some(module), ..property(name, claim, &[], source, &defines) })
+    let plain = if direction == Direction::Receive {
+        defines.extend([
+            ("ALL_HAVE_VALUES", u8::from(surveys.iter().all(|(_, places)| !places.is_empty())).to_string()),
+            ("FIXED_SIZE", fixed_size.unwrap_or(0).to_string()),
+            ("FITS", vector(all.iter().map(|message| is_received(message)))),
+            (
+                "CARRIED",
+                of_values(surveys.iter().flat_map(|(_, places)| places).map(|bit| format!("payload[{bit}]"))),
+            ),
+            ("FOR_EACH_BIT(flags)", spread(surveys.iter().map(|(_, places)| places.len()))),
+        ]);
+        let claim = "values change only with their valid, exactly after a good frame that matches, and to that frame's values";
+        property("unpacker", claim, &[], include_str!("../../proofs/unpacker.sv"), &[])
+    } else {
+        let (mut queues, mut head) = (vec![], 0);
+        for (nth, survey) in surveys.iter().enumerate() {
+            queues.push(Queue::new(survey, bits_before(nth), head, can_repeat));
+            head += queues[nth].bits;
+        }
+        defines.extend([
+            ("CAN_REPEAT", u8::from(can_repeat).to_string()),
+            ("QUEUE_BITS", head.to_string()),
+            ("FITS", vector(queues.iter().map(|queue| queue.fits.clone()))),
+            ("HAS_VALUES", vector(queues.iter().map(|queue| queue.has_values.clone()))),
+            ("PACKED", of_values(queues.iter().flat_map(|queue| queue.packed.clone()))),
+            ("ADVANCED", of_values(queues.iter().flat_map(|queue| queue.advanced.clone()))),
+            ("FOR_EACH_QUEUE(flags)", spread(queues.iter().map(|queue| queue.bits))),
+        ]);
+        let claim = "each message that is taken goes out once, with the values that it had then, and none is passed over twice";
+        property("packer", claim, &[], include_str!("../../proofs/packer.sv"), &[])
+    };
+    Ok(Property { layer: Some(module), defines, ..plain })
 }
 
 pub(super) fn layers(core: &Core) -> Result<Vec<Property>, Error> {

@@ -107,6 +107,7 @@ fn random_mailbox(seed: u64) -> (String, Core) {
     } else {
         let mut answer = || if random.bool() { "yes" } else { "no" };
         options.extend([
+            ("format", "8N1"),
             ("timeout", "40bits"),
             ("max-bytes", "40"),
             ("rescan", answer()),
@@ -148,13 +149,21 @@ fn random_mailboxes_match_their_model() {
 
 #[test]
 #[ignore = "slow; `make test-full` runs it"]
-fn random_mailboxes_match_it_in_rust_hdl_too_and_replay_in_icarus_and_pass_the_lint() {
+fn random_mailboxes_replay_in_icarus_and_pass_the_lint() {
     for_each(0..count(), |core, seed| {
-        let trace =
-            activity::run(Bench::interpreted(core), core, seed, Stress::HEAVY, 5000, Goal::Data)?.trace;
-        replay::circuit(&trace, &mut *compiled(&*core.circuit()).unwrap())?;
+        let trace = activity::run(Bench::new(core), core, seed, Stress::HEAVY, 5000, Goal::Data)?.trace;
         let module = core.verilog()?;
         replay::module(&trace, &module).and_then(|()| lint_module(&module))
+    });
+}
+
+/// That simulator is slow, so each gets only a few frames each way.
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn random_mailboxes_match_their_model_in_rust_hdl_too() {
+    for_each((0..count()).step_by(3), |core, _| {
+        let trace = Bench::interpreted(core).record().run(traffic::brief(core).unwrap())?.trace;
+        replay::circuit(&trace, &mut *compiled(&*core.circuit()).unwrap())
     });
 }
 
