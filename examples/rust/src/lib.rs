@@ -1,22 +1,12 @@
 //! A design of your own on lrc-hdl: a Modbus server whose first holding register sets the LEDs.
-//!
-//! ```text
-//!  rxd ─► Transceiver ─► requests ─► Registers ─► led
-//!  txd ◄─             ◄─ replies  ◄─
-//! ```
-
-mod registers;
 
 use lrc_bsp::{Board, BoardIo};
-use lrc_hdl::cores::Transceiver;
+use lrc_hdl::Error;
+use lrc_hdl::cores::ModbusServer;
+use lrc_hdl::model::modbus::{self, Registers};
 use lrc_hdl::model::protocol::{Endpoint, Protocol};
 use lrc_hdl::model::uart::Line;
-use lrc_hdl::{Axis, Error, Rst, Tlast};
-use registers::Registers;
 use rust_hdl::prelude::*;
-
-/// Room for a write of 28 registers, which is far more than there are. A longer request gets no reply.
-const LONGEST_REQUEST: usize = 64;
 
 lrc_hdl::ports! {
     /// Serves four holding registers, in Modbus ASCII or RTU.
@@ -32,18 +22,17 @@ lrc_hdl::ports! {
         pub led: Signal<Out, Bits<8>>,
         ..
         io: BoardIo,
-        modbus: Transceiver,
-        registers: Registers,
+        modbus: ModbusServer,
     }
 }
 
 impl Server {
     /// A server that answers to the address `unit`.
     pub fn new(board: &Board, protocol: Protocol, line: Line, unit: u8) -> Result<Self, Error> {
+        let server = modbus::Server::new(unit, Registers::Ports { holding: 4, inputs: 0 })?;
         Ok(lrc_hdl::assemble!(Server {
             io: BoardIo::new(board),
-            modbus: Transceiver::new(&Endpoint::new(protocol, line).with_max_bytes(LONGEST_REQUEST))?,
-            registers: Registers::new(unit)?,
+            modbus: ModbusServer::new(&Endpoint::new(protocol, line), server)?
         }))
     }
 }
@@ -51,18 +40,14 @@ impl Server {
 impl Logic for Server {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, io, modbus, registers);
+        clock!(self, clock, io, modbus);
         self.io.rst_n.next = self.rst_n.val();
-        self.io.lit.next = self.registers.lowest_byte.val();
+        self.io.lit.next = bit_cast::<8, 16>(self.modbus.holding[0].val());
         self.led.next = self.io.led.val();
 
         self.modbus.rst.next = self.io.rst.val();
         self.modbus.rxd.next = self.rxd.val();
         self.txd.next = self.modbus.txd.val();
-        self.modbus.s_axis_tuser.next = false;
-        self.modbus.unframed.next = false;
-        Axis::<(Tlast, Rst)>::join(&mut self.modbus, &mut self.registers);
-        Axis::<Tlast>::join(&mut self.registers, &mut self.modbus);
     }
 }
 
