@@ -166,8 +166,10 @@ impl<'a> Flow<'a> {
         let files = [
             "--json", "netlist.json", "--asc", "placed.asc", "--report", "timing.json", "--timing-allow-fail",
         ];
+        // The repeaters come close to 100 MHz, so timing counts for three times as much as nextpnr has it.
+        let placer = ["--placer-heap-timingweight", "30"];
         let advice = "Check the package and the pins, and that the design fits the part (for the repeater, lower --rows)";
-        let log = self.run(NEXTPNR, None, &[&part[..], &files].concat(), advice)?;
+        let log = self.run(NEXTPNR, None, &[&part[..], &files, &placer].concat(), advice)?;
         let report = read_json(&self.scratch, "timing.json", NEXTPNR.name)?;
         let clocks = clocks::clocks(&report, &log, board);
         Ok((report, clocks))
