@@ -126,7 +126,8 @@ impl Logic for FrameReader {
             self.check_fails.next = self.check_fails.val() || self.tap[n].fails.val();
         }
         ParsedSource::join(&mut self.parser.parsed, &mut self.picker.parsed);
-        Source::<Bits<8>>::link(&mut self.found, &mut self.picker.source);
+        self.found.valid.next = self.picker.source.valid.val();
+        self.found.beat.next = self.picker.source.beat.val();
         self.payload.sink.valid.next = self.picker.source.valid.val() || self.parser.is_misfit.val();
         self.payload.sink.beat.next = self.picker.source.beat.val();
         self.payload.close.valid.next = self.parser.parsed.close.valid.val();
