@@ -56,9 +56,21 @@ fn every_line_core_matches_its_model_at_length() {
         listed.map(|core| (core, 12_000)).chain(named.chain([padded]).map(|core| (core, 4000)))
     {
         let stress = Stress { idle: 0.5, stall: 0.99, reset: 0.00003 };
-        let run = Bench::new(&core).seed(7).stress(stress).run(traffic::mixed(&core, 7).take(inputs));
+        // A mailbox and a server have no streams, so their statuses and the frames that they send are counted.
+        let (mut events, mut was_sending) = (0, false);
+        let inputs = traffic::mixed(&core, 7).take(inputs);
+        let run = Bench::new(&core).seed(7).stress(stress).watch(inputs, |seen| match seen {
+            Seen::Pulse(..) => events += 1,
+            Seen::Clock(pins) => {
+                events += u64::from(was_sending && !pins.is_high("de"));
+                was_sending = pins.is_high("de");
+            }
+            _ => {}
+        });
         let run = run.unwrap_or_else(|error| panic!("{core}: {error}"));
-        assert!(run.beats_in + run.beats_out > 30, "{core}");
+        let has_streams = core.circuit().ports().iter().any(|port| port.name.contains("_axis_"));
+        let is_busy = if has_streams { run.beats_in + run.beats_out > 30 } else { events > 10 };
+        assert!(is_busy, "{core}: {events} events");
     }
 }
 
