@@ -62,7 +62,7 @@ fn each_family_synthesises_for_other_vendors_and_its_rams_are_inferred() {
     let vendors = [
         ("synth_ecp5 -noflatten", "DP16KD PDPW16KD TRELLIS_DPR16X4"),
         ("synth_xilinx -noiopad", "RAM*"),
-        ("synth_gowin -noflatten -noiopads", "DP* SDP* RAM16*"),
+        ("synth_gowin -noflatten -noiopads", "DP* SDP* SP* RAM16*"),
     ];
     for (synthesis, cells) in vendors {
         let of_any_type: String = cells.split(' ').map(|cell| format!("t:{cell} %u ")).collect();
