@@ -2,12 +2,12 @@
 
 use crate::activity::{self, Goal};
 use crate::support::{both_profiles, configurations, core, is_quick, lint};
-use lrc_hdl::Core;
 use lrc_hdl::model::protocol::End;
 use lrc_hdl::verilog::compiled;
+use lrc_hdl::{Core, Kind};
 use lrc_sim::replay::{self, Replay};
 use lrc_sim::tool::{Scratch, YOSYS, ice40_cell_models};
-use lrc_sim::{Bench, Error, Run, Stress};
+use lrc_sim::{Bench, Error, Run, Stress, traffic};
 use rust_hdl::prelude::{ModuleDefines, check_all};
 
 fn for_each(cores: Vec<Core>, test: impl Fn(&Core) -> Result<(), Error>) {
@@ -96,16 +96,33 @@ fn so_does_each_line_core_at_its_default_rate() {
     for_each(Core::all().into_iter().filter(has_long_bits).map(slower).collect(), matches_in_every_simulator);
 }
 
+fn replays_on_rust_hdls_own_verilog(core: &Core, run: Run) -> Result<(), Error> {
+    let (mut circuit, mut modules) = (core.circuit(), ModuleDefines::default());
+    circuit.connect_all();
+    check_all(&*circuit).map_err(|error| Error::Request(format!("{error:?}")))?;
+    circuit.accept("top", &mut modules);
+    let stock = Replay { top: "top", clock: "clock", only_when_valid: true, flags: &["-g2012"] };
+    stock.run(&run.trace, &modules.defines())
+}
+
+fn has_values(core: &Core) -> bool {
+    matches!(core.kind(), Kind::Mailbox { .. } | Kind::ModbusServer { .. })
+}
+
 #[test]
 #[ignore = "slow; `make test-full` runs it"]
 fn every_core_replays_on_rust_hdls_own_verilog() {
-    for_each(quickened(), |core| {
-        let (mut circuit, mut modules) = (core.circuit(), ModuleDefines::default());
-        circuit.connect_all();
-        check_all(&*circuit).map_err(|error| Error::Request(format!("{error:?}")))?;
-        circuit.accept("top", &mut modules);
-        let stock = Replay { top: "top", clock: "clock", only_when_valid: true, flags: &["-g2012"] };
-        stock.run(&run(core, 5, Stress::HEAVY, 150, Goal::Data)?.trace, &modules.defines())
+    for_each(quickened().into_iter().filter(|core| !has_values(core)).collect(), |core| {
+        replays_on_rust_hdls_own_verilog(core, run(core, 5, Stress::HEAVY, 150, Goal::Data)?)
+    });
+}
+
+/// That Verilog is slow, and random traffic takes long to hold a given message. So each gets a few frames each way.
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn so_do_the_mailboxes_and_the_servers() {
+    for_each(quickened().into_iter().filter(has_values).collect(), |core| {
+        replays_on_rust_hdls_own_verilog(core, Bench::new(core).record().run(traffic::brief(core).unwrap())?)
     });
 }
 
