@@ -4,7 +4,7 @@ use crate::support::core;
 use lrc_hdl::Core;
 use lrc_hdl::model::uart::Listener;
 use lrc_hdl::verilog::compiled;
-use lrc_sim::{Bench, Input, Reference, Stress, traffic};
+use lrc_sim::{Bench, Input, Reference, Stress, Trace, replay, traffic};
 
 fn server(options: &str) -> Core {
     core(&format!("modbus-server --clock-hz 800 --baud 100 {options}"))
@@ -20,15 +20,20 @@ fn heard(core: &Core, payload: &[u8]) -> Vec<Input> {
     [Input::Pause(4)].into_iter().chain(Input::serial(line, 1.0, levels)).collect()
 }
 
-/// What the emitted Verilog sends.
-fn sent(core: &Core, bench: Bench, inputs: Vec<Input>) -> Vec<u8> {
-    let (trace, mut client) =
-        (bench.record().run(inputs).unwrap().trace, Listener::new(core.kind().line().unwrap()));
+fn characters(core: &Core, trace: &Trace) -> Vec<u8> {
+    let mut client = Listener::new(core.kind().line().unwrap());
     trace
         .clocks()
         .filter_map(|pins| client.clock(pins.is_high("txd")))
         .map(|character| character.data as u8)
         .collect()
+}
+
+/// What the emitted Verilog sends.
+fn sent(core: &Core, bench: Bench, inputs: Vec<Input>) -> Vec<u8> {
+    let trace = bench.record().run(inputs).unwrap().trace;
+    replay::module(&trace, &core.verilog().unwrap()).unwrap();
+    characters(core, &trace)
 }
 
 fn unchecked(core: &Core) -> Bench {
@@ -62,7 +67,8 @@ fn the_most_registers_are_written_and_read_back() {
         [heard(&core, &write), vec![Input::Pause(2500)], heard(&core, &[1, 3, 0, 0, 0, 125])].concat();
     let replies =
         [frame(&core, &write[..6]), frame(&core, &[&[1, 3, 250, 0, 0, 0, 0], &values[..]].concat())];
-    assert_eq!(sent(&core, Bench::new(&core), inputs), replies.concat());
+    // Icarus takes minutes over so many registers, so this runs only in our own simulator.
+    assert_eq!(characters(&core, &Bench::new(&core).record().run(inputs).unwrap().trace), replies.concat());
 }
 
 #[test]
