@@ -26,6 +26,10 @@ impl<const PROTOCOL: bool> Options<PROTOCOL> {
         self.0.first().map(|(name, _)| *name)
     }
 
+    pub fn has(&self, option: &str) -> bool {
+        self.0.iter().any(|(name, _)| *name == option)
+    }
+
     /// The protocol file that it reads, if any.
     pub fn file(&self) -> Option<&Path> {
         self.0.iter().find(|(name, _)| *name == "protocol-file").map(|(_, path)| Path::new(path))

@@ -36,6 +36,7 @@ impl FromStr for Flip {
 }
 
 /// What the user asked to have done to the data.
+#[derive(Clone)]
 pub struct Damage {
     pub flips: Vec<Flip>,
     pub dead: Vec<u8>,
@@ -91,7 +92,7 @@ fn refusal<Failure: From<Error>>(problem: impl Into<String>) -> Failure {
 }
 
 /// Each byte, and whether the line goes quiet after it.
-type Bytes<Failure> = Box<dyn Iterator<Item = Result<(u8, bool), Failure>>>;
+pub type Bytes<Failure> = Box<dyn Iterator<Item = Result<(u8, bool), Failure>>>;
 
 pub struct Feed<Failure> {
     intake: Intake,
@@ -110,8 +111,9 @@ pub struct Feed<Failure> {
     /// The BIP-8 of the undamaged frame so far, and of the frames before it.
     bips: VecDeque<u8>,
     damaged: Vec<Damaged>,
-    /// If the core answers requests: finds those, so that each reply can be waited for.
-    client: Option<(Finder, Endpoint, Server)>,
+    /// If the core is on a line: finds its frames, so that a time-out or a server's reply can be waited for.
+    listener: Option<(Finder, Endpoint)>,
+    server: Option<Server>,
     ready: VecDeque<Input>,
     failure: Option<Failure>,
 }
@@ -170,12 +172,8 @@ impl<Failure: From<Error>> Feed<Failure> {
             frames_sent: 0,
             bips,
             damaged: vec![],
-            client: match core.kind() {
-                Kind::ModbusServer { endpoint, server, .. } => {
-                    Some((Finder::at(endpoint), endpoint.clone(), *server))
-                }
-                _ => None,
-            },
+            listener: core.kind().endpoint().map(|endpoint| (Finder::at(endpoint), endpoint.clone())),
+            server: if let Kind::ModbusServer { server, .. } = core.kind() { Some(*server) } else { None },
             ready: VecDeque::new(),
             failure: None,
         })
@@ -299,17 +297,23 @@ impl<Failure: From<Error>> Feed<Failure> {
         self.ready.extend([Input::Pause(2)].into_iter().chain(Input::serial(line, 1.0, levels)));
     }
 
-    fn await_reply(&mut self, character: u8) {
-        let Some((finder, endpoint, server)) = &mut self.client else { return };
-        let mut wait = |found: Found| {
-            if let Found::Frame(Frame { outcome: Ok(()), payload, .. }) = found {
-                self.ready.push_back(Input::Pause(serving(endpoint, server, endpoint.line(), payload)));
+    /// Waits for what `character` leads to: any silence after it, the time-out of a frame that the input leaves open, and a reply.
+    fn wait(&mut self, character: u8, silence: Option<u64>, is_last: bool) {
+        let Some((finder, endpoint)) = &mut self.listener else { return };
+        let mut replies = vec![];
+        let mut await_reply = |found: Found| {
+            if let (Found::Frame(Frame { outcome: Ok(()), payload, .. }), Some(server)) =
+                (found, &self.server)
+            {
+                replies.push(serving(endpoint, server, endpoint.line(), payload));
             }
         };
-        finder.push(character, false, &mut wait);
-        if self.goes_quiet {
-            finder.timeout(&mut wait);
+        finder.push(character, false, &mut await_reply);
+        if self.goes_quiet || (is_last && finder.deframer().is_in_frame()) {
+            finder.timeout(&mut await_reply);
+            self.ready.extend(silence.map(Input::Pause));
         }
+        self.ready.extend(replies.into_iter().map(Input::Pause));
     }
 
     fn uncoded(&mut self, clean: &[u32], last: bool) {
@@ -325,8 +329,7 @@ impl<Failure: From<Error>> Feed<Failure> {
                     levels[parity] = line.format.levels(clean[0])[parity];
                 }
                 self.send(line, levels);
-                self.ready.extend(silence.filter(|_| self.goes_quiet).map(Input::Pause));
-                self.await_reply(rows[0] as u8);
+                self.wait(rows[0] as u8, silence, last);
             }
             Intake::Characters { has_timeout: true } if last || self.goes_quiet => {
                 self.ready.extend([Input::Beat(beat), Input::Pulse("timeout")])

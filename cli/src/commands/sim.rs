@@ -1,15 +1,23 @@
 //! `lrc sim`
 
 use crate::core_args::Options;
-use crate::failure::{Outcome, Verdict};
+use crate::failure::{Failure, Outcome, Verdict};
 use crate::input::Source;
 use crate::output::{claim_named, print, print_json};
-use crate::progress::Progress;
+use crate::progress::{Progress, note};
 use crate::simulate::Transcript;
 use crate::simulate::mailbox::{Play, shown};
-use lrc_sim::feed::{Damage, Feed, Flip};
-use lrc_sim::{Bench, Seen, Stress};
+use lrc_hdl::Core;
+use lrc_hdl::model::protocol::End;
+use lrc_hdl::model::uart::Pause;
+use lrc_sim::feed::{Bytes, Damage, Feed, Flip};
+use lrc_sim::{Bench, Input, Seen, Stress};
 use std::path::PathBuf;
+
+/// A time-out of more clocks than this gives way to a short one, if the data ends within so many bytes and needs it.
+const LONGEST_WAIT: u64 = 2_000_000;
+const SHORT_TIMEOUT: Pause = Pause::bits(32);
+const LOOK_AHEAD: usize = 1 << 16;
 
 #[derive(clap::Args)]
 #[command(
@@ -53,16 +61,43 @@ pub struct Args {
     options: Options,
 }
 
+/// Whether the data leaves a frame open, and its time-out would take long to simulate.
+fn waits_long(core: &Core, bytes: &mut Bytes<Failure>, damage: &Damage) -> bool {
+    let Some(endpoint) = core.kind().endpoint().filter(|endpoint| endpoint.protocol().end() != End::Silence)
+    else {
+        return false;
+    };
+    let timeout = endpoint.timeout().length(endpoint.line());
+    if timeout <= LONGEST_WAIT.max(SHORT_TIMEOUT.length(endpoint.line())) {
+        return false;
+    }
+    let head: Vec<_> = bytes.by_ref().take(LOOK_AHEAD).collect();
+    let copy: Vec<(u8, bool)> = head.iter().flatten().copied().collect();
+    let is_whole = copy.len() == head.len() && head.len() < LOOK_AHEAD;
+    *bytes = Box::new(head.into_iter().chain(std::mem::replace(bytes, Box::new(std::iter::empty()))));
+    let trial = Feed::<Failure>::new(core, Box::new(copy.into_iter().map(Ok)), None, damage.clone());
+    is_whole
+        && trial.is_ok_and(|mut feed| {
+            feed.any(|input| matches!(input, Input::Pause(clocks) if clocks >= timeout))
+        })
+}
+
 pub fn run(args: &Args) -> Outcome {
-    let core = args.options.core(&args.core)?;
+    let mut core = args.options.core(&args.core)?;
     claim_named(&[args.source.path(), args.options.file()], &[&args.vcd, &args.output])?;
     let damage = Damage { flips: args.flip.clone(), dead: args.dead.clone(), erased: args.erased.clone() };
     let play = Play::of(&core, &args.message)?;
-    let bytes: Option<Box<dyn Iterator<Item = _>>> = match &play {
+    let mut bytes: Option<Bytes<Failure>> = match &play {
         None => Some(Box::new(args.source.open()?.bytes_and_silences(core.kind().protocol()))),
         Some(play) if play.heard.is_empty() && args.flip.is_empty() => None,
         Some(play) => Some(Box::new(play.heard.clone().into_iter().map(Ok))),
     };
+    if !args.options.has("timeout") && bytes.as_mut().is_some_and(|bytes| waits_long(&core, bytes, &damage)) {
+        core = args.options.with([("timeout", SHORT_TIMEOUT.to_string())].into_iter()).core(&args.core)?;
+        note(&format!(
+            "note: the data ends inside a frame, and the usual time-out would take minutes to simulate; this run has --timeout {SHORT_TIMEOUT}"
+        ));
+    }
     let mut feed = bytes
         .map(|bytes| Feed::new(&core, bytes, args.rows.map(|rows| rows as usize), damage))
         .transpose()?;

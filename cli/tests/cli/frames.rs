@@ -101,3 +101,13 @@ fn check_searches_again_after_a_bad_frame() {
     // Each of these openers starts a frame that runs to the end of the file.
     here.piping(&[0x02; 300_000], "check --protocol iso1155").says(1, "1 frame: 0 good");
 }
+
+#[test]
+fn a_simulation_runs_on_past_the_time_out() {
+    let here = Folder::new();
+    let swallowed = "sim transceiver --protocol ubx --hex 'b5 62 0a 04 40 00 0e 34  b5 62 0a 04 00 00 0e 34'";
+    let ran = here.lrc(&format!("{swallowed} --clock-hz 800 --baud 100"));
+    assert!(ran.out.contains("1 good; 1 timeout") && ran.err.is_empty(), "{ran:?}");
+    let ran = here.lrc(&format!("{swallowed} --seed 1"));
+    assert!(ran.out.contains("1 good; 1 timeout") && ran.err.contains("this run has --timeout"), "{ran:?}");
+}
