@@ -111,3 +111,10 @@ fn a_simulation_runs_on_past_the_time_out() {
     let ran = here.lrc(&format!("{swallowed} --seed 1"));
     assert!(ran.out.contains("1 good; 1 timeout") && ran.err.contains("this run has --timeout"), "{ran:?}");
 }
+
+#[test]
+fn a_cr_before_an_optional_one_ends_the_frame() {
+    let here = Folder::new();
+    here.lrc(r"sim receiver --protocol intel-hex --text ':00000001FF\r\rxyz:00000001FF\n'")
+        .says(1, "1 good; 1 ");
+}

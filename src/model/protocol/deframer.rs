@@ -286,7 +286,7 @@ impl State {
             Err(rule) => self.end(Err(Fault::Malformed(rule))),
             Ok(byte) if layout.is_text(field) => self.text(layout, (byte, pair)),
             Ok(byte)
-                if part.values(offset).is_empty()
+                if self.expected(layout).is_empty()
                     || (part.is_coded && part.values(offset).contains(&byte)) =>
             {
                 self.accept(layout, (byte, pair))
