@@ -3,6 +3,7 @@
 use crate::failure::Failure;
 use crate::progress::note;
 use lrc_hdl::model::Check;
+use lrc_hdl::model::protocol::CutShort;
 use lrc_sim::output::Right;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -83,4 +84,13 @@ pub(crate) use row;
 /// A check's value in as many hex digits as it has.
 pub fn spell(check: Check, value: u64) -> String {
     format!("{value:0digits$x}", digits = check.width().div_ceil(4))
+}
+
+/// The words for a search that was cut short.
+pub fn cut_short(CutShort { first, places, shortest }: CutShort) -> String {
+    let others =
+        if places > 1 { format!(" and at {}", counted(places - 1, "later place")) } else { String::new() };
+    format!(
+        "the search was cut short at offset {first}{others}, where a frame of over {shortest} bytes may have been missed"
+    )
 }

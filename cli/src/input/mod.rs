@@ -1,7 +1,6 @@
 //! The one reader for every command's data. It streams, so memory does not grow with the input.
 
 mod paste;
-mod silences;
 mod text;
 
 pub use text::bits;
@@ -10,10 +9,9 @@ use crate::failure::Failure;
 use crate::progress::note;
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use lrc_hdl::model::ByteOrder;
-use lrc_hdl::model::protocol::{End, Protocol};
+use lrc_hdl::model::protocol::{Burst, End, Next, Protocol, Silences};
 use lrc_hdl::text::utf16_order;
 use paste::{Paste, Piece};
-pub use silences::{Burst, Silences};
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::{Path, PathBuf};
@@ -216,7 +214,9 @@ impl Reader {
     ) -> impl Iterator<Item = Result<Burst, Failure>> + use<> {
         let mut silences = protocol.filter(|protocol| protocol.end() == End::Silence).map(Silences::new);
         let mut split = move |(bytes, then): Run| match &mut silences {
-            Some(silences) => silences.split(&bytes, then == Then::Break),
+            Some(silences) => {
+                silences.split(&bytes, if then == Then::Break { Next::Silence } else { Next::More })
+            }
             None => Burst { bytes, silences: vec![] },
         };
         self.chain([Ok((vec![], Then::Break))]).map(move |run| run.map(&mut split))
@@ -227,12 +227,11 @@ impl Reader {
         self,
         protocol: Option<&Protocol>,
     ) -> impl Iterator<Item = Result<(u8, bool), Failure>> + use<> {
-        let spread = |Burst { bytes, silences }: Burst| {
-            bytes
-                .into_iter()
-                .zip(1..)
-                .map(|(byte, end)| (byte, silences.binary_search(&end).is_ok()))
-                .collect()
+        let spread = |burst: Burst| {
+            let each = burst.stretches().flat_map(|(bytes, stretch)| {
+                bytes.iter().zip(1..).map(move |(byte, end)| (*byte, stretch.is_some() && end == bytes.len()))
+            });
+            each.collect()
         };
         self.between_silences(protocol).flat_map(move |run| each_or_failure(run.map(spread)))
     }

@@ -1,18 +1,12 @@
 //! `lrc encode` and `lrc decode`, against the emitted Verilog.
 
-use crate::support::{Folder, LRC};
+use crate::support::{Folder, LRC, lines, start};
 use lrc_hdl::Core;
 use lrc_hdl::model::protocol::Protocol;
 use lrc_hdl::model::uart::Listener;
 use lrc_sim::{Bench, Input, Seen, replay, traffic};
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::Stdio;
-
-fn lines(frames: &[Vec<u8>]) -> String {
-    let line =
-        |frame: &Vec<u8>| frame.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ") + "\n";
-    frames.iter().map(line).collect()
-}
+use std::time::Duration;
 
 fn frames(text: &str) -> Vec<Vec<u8>> {
     text.lines()
@@ -111,6 +105,64 @@ fn a_port_that_marks_its_errors_is_understood() {
     let here = Folder::new();
     here.piping(b"\x02\xff\xff\x03\xfc", "decode --protocol iso1155 --raw --marked").says(0, "02 ff 03");
     here.piping(b"\x02\xff\x00A\x03B", "decode --protocol iso1155 --raw --marked").says(1, "character error");
+    // A break is a damaged 00, and a CRC still holds with a 00 after it.
+    let decoded = here.piping(
+        b"\x01\x03\x00\x00\x00\x01\x84\x0a\xff\x00\x00",
+        "decode --protocol modbus-rtu --raw --marked",
+    );
+    assert_eq!(decoded.out, "");
+    decoded.says(1, "character error");
+}
+
+/// Sends `first`, and then `frame` again and again with too short a pause for any time-out, until a payload comes out.
+/// Gives that, and how many frames it took.
+fn first_payload(name: &str, first: &[u8], frame: &[u8]) -> (String, usize) {
+    let arguments = ["decode", "--protocol", name, "--raw", "--timeout", "1000000ms"];
+    let here = Folder::new();
+    let mut decode = start(here.command(LRC).args(arguments));
+    let (mut port, mut lines) =
+        (decode.stdin.take().unwrap(), BufReader::new(decode.stdout.take().unwrap()).lines());
+    let reading = std::thread::spawn(move || lines.next());
+    port.write_all(first).unwrap();
+    let mut sent = 0;
+    while !reading.is_finished() && sent < 400 && port.write_all(frame).is_ok() {
+        std::thread::sleep(Duration::from_millis(20));
+        sent += 1;
+    }
+    drop(port);
+    decode.wait().unwrap();
+    (reading.join().unwrap().unwrap().unwrap(), sent)
+}
+
+/// So few frames fill neither the look-ahead for silences nor the damaged length.
+#[test]
+fn a_busy_line_holds_no_frame_back() {
+    let request = [1, 3, 0, 0, 0, 1, 0x84, 0x0a];
+    let heartbeat = [0x55, 0xaa, 0, 0, 0, 0, 0xff];
+    let cases: [(&str, &[u8], &[u8], &str); 3] = [
+        ("modbus-rtu", &[], &request, "01 03 00 00 00 01"),
+        ("modbus-rtu", &[9, 9, 9], &request, "01 03 00 00 00 01"),
+        ("tuya-mcu", &[0x55, 0xaa, 0, 0, 0x80, 0, 0xff], &heartbeat, "00 00 00 00"),
+    ];
+    for (name, first, frame, payload) in cases {
+        let (line, sent) = first_payload(name, first, frame);
+        assert!(line == payload && sent < 400, "{name}: {line} after {sent} frames");
+    }
+}
+
+#[test]
+fn what_is_held_comes_out_when_the_input_fails() {
+    let here = Folder::new();
+    let arguments = ["decode", "--protocol", "tuya-mcu"];
+    let mut decode = start(here.command(LRC).args(arguments));
+    let mut port = decode.stdin.take().unwrap();
+    // The last byte keeps the good frame from being the latest, so nothing but the failure can free it.
+    port.write_all(b"RX: 55 aa 00 00 80 00 ff 55 aa 00 00 00 00 ff 07\n").unwrap();
+    let mut notes = BufReader::new(decode.stderr.take().unwrap()).lines();
+    assert!(notes.next().unwrap().unwrap().contains("read as a log"));
+    port.write_all(b"01 0g\n").unwrap();
+    let output = decode.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(2), &b"00 00 00 00\n"[..]));
 }
 
 /// Each answer must come while the pipe is still open, or this test would never end.
@@ -119,15 +171,12 @@ fn each_frame_is_flushed_as_it_comes() {
     let here = Folder::new();
     for name in ["modbus-rtu", "modbus-ascii"] {
         let protocol: Protocol = name.parse().unwrap();
-        let start = |command: &str| {
-            let arguments = [command, "--protocol", name, "--raw"];
-            here.command(LRC).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
-        };
-        let (mut encode, mut decode) = (start("encode"), start("decode"));
+        let [mut encode, mut decode] = ["encode", "decode"]
+            .map(|command| start(here.command(LRC).args([command, "--protocol", name, "--raw"])));
         let mut decoded = BufReader::new(decode.stdout.take().unwrap()).lines();
         for payload in [[1, 3], [7, 9]] {
             let mut frame = protocol.frame(&payload).unwrap();
-            encode.stdin.as_mut().unwrap().write_all(lines(&[payload.into()]).as_bytes()).unwrap();
+            encode.stdin.as_mut().unwrap().write_all(lines(&[payload]).as_bytes()).unwrap();
             encode.stdout.as_mut().unwrap().read_exact(&mut frame).unwrap();
             decode.stdin.as_mut().unwrap().write_all(&frame).unwrap();
             assert_eq!(frames(&decoded.next().unwrap().unwrap()), [payload]);

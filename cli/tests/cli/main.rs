@@ -1,5 +1,6 @@
 //! The `lrc` command as its users run it, and the manual that describes it.
 
+mod accounts;
 mod board;
 mod data;
 mod docs;

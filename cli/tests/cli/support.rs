@@ -1,6 +1,6 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 pub const LRC: &str = env!("CARGO_BIN_EXE_lrc");
 
@@ -90,9 +90,20 @@ impl Folder {
     }
 }
 
+/// Each frame as a line of hex, just as `lrc` prints it.
+pub fn lines(frames: &[impl AsRef<[u8]>]) -> String {
+    let line =
+        |frame: &[u8]| frame.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ") + "\n";
+    frames.iter().map(AsRef::as_ref).map(line).collect()
+}
+
+/// Starts `command` with a pipe on each of its three streams.
+pub fn start(command: &mut Command) -> Child {
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
 pub fn run(command: &mut Command, input: &[u8]) -> Ran {
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = start(command);
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_vec());
     std::thread::spawn(move || stdin.write_all(&input));
     let output = child.wait_with_output().unwrap();

@@ -120,7 +120,7 @@ impl ProtocolPort {
         self.hears_traffic = self.endpoint.waits_for_quiet() && !this.listener.has_rested(Pause::default());
         let mut frames = vec![];
         let mut report = |found: Found| match found {
-            Found::Stray(character, has_error) => stray(character, has_error),
+            Found::Stray(character, has_error, _) => stray(character, has_error),
             Found::Frame(frame) => frames.push(Ended {
                 delay: 0,
                 status: status(&frame),

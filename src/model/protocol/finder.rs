@@ -1,24 +1,26 @@
 //! Finds whole frames on a line. After a bad one it can search again, from that frame's second character.
 
 use super::layout::Layout;
+use super::overrun::{RUNS_OVER, runs_over_frames};
 use super::{Deframer, Endpoint, Event, Fault, Protocol};
 use std::sync::Arc;
 
-/// The most characters that are kept of one frame, so that memory does not grow with the input.
+/// The most characters that are kept of one frame, unless it may be searched again, so that memory does not grow with the input.
 const KEPT: usize = 1 << 18;
 
-/// Text that is full of openers would be read again for each. So a reader of files stops going back
-/// once it has read each character this many times over, beyond a first allowance.
+/// Text that is full of openers would be read again for each. So a reader of files may read each character only this
+/// many times over, beyond a first allowance. It gives up a try that has used half of what was left, or is very long.
 const MOST_READINGS: u64 = 32;
 const ALLOWANCE: u64 = 1 << 24;
+const LONGEST_TRY: u64 = ALLOWANCE / 2;
 
 /// What a [`Finder`] reports, in the order of the line.
 #[derive(Clone, Debug)]
 pub enum Found<'a> {
     /// A frame has ended.
     Frame(Frame<'a>),
-    /// A character lies outside any frame, and has or has not come with an error.
-    Stray(u8, bool),
+    /// A character lies outside any frame, has or has not come with an error, and has this place.
+    Stray(u8, bool, u64),
 }
 
 /// A good or a bad frame.
@@ -38,6 +40,8 @@ pub struct Frame<'a> {
     pub timed_out: bool,
     /// The protocol may allow it, but the receiver has no room for it.
     pub is_too_long: bool,
+    /// A reader of files could not afford to follow it to its end.
+    pub is_cut_short: bool,
 }
 
 /// The reference for everything that receives whole frames. It searches again in the plainest way: it keeps
@@ -47,6 +51,8 @@ pub struct Finder {
     layout: Arc<Layout>,
     deframer: Deframer,
     rescans: bool,
+    /// It reports the tries and the strays inside a bad frame too, and doubts a frame that is full of others.
+    serves_capture: bool,
     /// The entries in a circuit's history. A reader of files has no such limit.
     ring: Option<u64>,
     /// It has lowered the protocol's limit on a length, so one that is too great is so only for want of room.
@@ -64,6 +70,7 @@ pub struct Finder {
     /// That frame was broken off, so the rest of it may reach as far as this.
     remains_until: u64,
     steps: u64,
+    allowance: u64,
 }
 
 impl Finder {
@@ -90,6 +97,7 @@ impl Finder {
             deframer: Deframer::of(layout.clone()),
             layout,
             rescans,
+            serves_capture: false,
             ring: None,
             limits_lengths: false,
             history: vec![],
@@ -101,7 +109,22 @@ impl Finder {
             mark: 0,
             remains_until: 0,
             steps: 0,
+            allowance: ALLOWANCE,
         }
+    }
+
+    /// For a quick search of so many characters, which reads each only a few times over.
+    pub(super) fn for_glance(layout: Arc<Layout>, characters: usize) -> Self {
+        Self { allowance: 2 * characters as u64, ..Self::reading(layout, true) }
+    }
+
+    pub(super) fn for_capture(self) -> Self {
+        Self { serves_capture: true, ..self }
+    }
+
+    /// Where the open frame starts, or the next one could.
+    pub(super) fn start(&self) -> u64 {
+        self.start
     }
 
     /// How many characters and silences it has read, and how many times it has gone back, in all.
@@ -122,14 +145,22 @@ impl Finder {
     /// Takes a character; `has_error` says that the UART found it damaged.
     #[inline]
     pub fn push(&mut self, character: u8, has_error: bool, report: &mut impl FnMut(Found)) {
-        if self.history.len() == 2 * KEPT {
-            self.history.drain(..KEPT);
-            self.base += KEPT as u64;
-            self.damaged.retain(|at| *at >= self.base);
+        if self.history.len() >= 2 * KEPT {
+            self.forget();
         }
         self.damaged.extend(has_error.then_some(self.read));
         self.history.push(character);
         self.catch_up(report);
+    }
+
+    /// Drops the older half of the history, unless the search may go back into it.
+    fn forget(&mut self) {
+        let half = self.history.len() / 2;
+        if !self.rescans || self.start >= self.base + half as u64 {
+            self.history.drain(..half);
+            self.base += half as u64;
+            self.damaged.retain(|at| *at >= self.base);
+        }
     }
 
     /// The line has gone quiet, or the capture is over.
@@ -168,7 +199,12 @@ impl Finder {
                     let is_cut = self.deframer.events()[at..].contains(&Event::Start);
                     let next = if is_cut { 1 + self.layout.lead_in.len() as u64 } else { 0 };
                     let ending = if is_silence { Ending::Silence } else { Ending::Character };
-                    if self.end(outcome.clone(), ending, (self.read - next).max(self.start), report) {
+                    let outcome = if outcome.is_ok() && self.has_run_over_frames() {
+                        Err(RUNS_OVER)
+                    } else {
+                        outcome.clone()
+                    };
+                    if self.end(outcome, ending, (self.read - next).max(self.start), report) {
                         return true;
                     }
                 }
@@ -178,13 +214,26 @@ impl Finder {
             self.start = self.read - undecided as u64;
         } else if self.rescans {
             // A ring has an address that it never visits, and another that stays empty.
-            let is_full = self.ring.is_some_and(|ring| self.read - self.start + 2 >= ring);
-            if let Some(fault) = self.deframer.doom().or(is_full.then_some(Fault::Overlong)) {
-                self.deframer.give_up();
-                return self.end(Err(fault), Ending::GivenUp { is_full }, self.read, report);
-            }
+            let tried = self.read - self.start;
+            let is_full = self.ring.is_some_and(|ring| tried + 2 >= ring);
+            let is_too_dear = self.ring.is_none()
+                && (tried >= LONGEST_TRY
+                    || self.steps + tried >= self.allowance + MOST_READINGS * self.start);
+            let (fault, ending) = match self.deframer.doom().or(is_full.then_some(Fault::Overlong)) {
+                Some(fault) => (fault, Ending::GivenUp { is_full }),
+                None if is_too_dear => (Fault::Unfinished, Ending::CutShort),
+                None => return false,
+            };
+            self.deframer.give_up();
+            return self.end(Err(fault), ending, self.read, report);
         }
         false
+    }
+
+    #[inline]
+    fn has_run_over_frames(&self) -> bool {
+        let frame = || &self.history[(self.start - self.base) as usize..(self.read - self.base) as usize];
+        self.serves_capture && self.rescans && runs_over_frames(&self.layout, frame())
     }
 
     fn pass(&mut self, stray: u8, report: &mut impl FnMut(Found)) {
@@ -192,8 +241,8 @@ impl Finder {
         let passed =
             self.history[(self.start - self.base) as usize..].iter().take_while(|each| **each != stray);
         self.start += passed.count() as u64;
-        if self.start >= self.mark.max(self.remains_until) {
-            report(Found::Stray(stray, self.damaged.binary_search(&self.start).is_ok()));
+        if self.serves_capture || self.start >= self.mark.max(self.remains_until) {
+            report(Found::Stray(stray, self.damaged.binary_search(&self.start).is_ok(), self.start));
         }
         self.start += 1;
     }
@@ -208,7 +257,7 @@ impl Finder {
         let (is_good, had_character_error) = (outcome.is_ok(), self.deframer.had_character_error());
         let is_false_start =
             self.start < self.mark || (self.start < self.remains_until && !had_character_error);
-        if is_good || !is_false_start {
+        if is_good || !is_false_start || self.serves_capture {
             let is_whole = ending == Ending::Character
                 && (!self.layout.is_counted()
                     || outcome.as_ref().is_err_and(|fault| fault.wrong_check().is_some()));
@@ -229,16 +278,16 @@ impl Finder {
                 is_too_long: ending == (Ending::GivenUp { is_full: true })
                     || (self.limits_lengths && self.deframer.has_too_great_a_length())
                     || end - self.start > KEPT as u64,
+                is_cut_short: ending == Ending::CutShort,
             }));
         }
         self.payload.clear();
-        let can_afford = self.ring.is_some() || self.steps < ALLOWANCE + MOST_READINGS * self.read;
-        if is_good || !self.rescans || !can_afford {
+        if is_good || !self.rescans {
             self.start = end;
             return false;
         }
         self.deframer.give_up();
-        self.start = (self.start + 1).max(self.base);
+        self.start += 1;
         (self.read, self.steps) = (self.start, self.steps + 1);
         true
     }
@@ -250,4 +299,5 @@ enum Ending {
     Character,
     Silence,
     GivenUp { is_full: bool },
+    CutShort,
 }

@@ -12,7 +12,9 @@
 //! # Ok::<(), lrc_hdl::Error>(())
 //! ```
 
+mod capture;
 mod coder;
+mod damage;
 mod deframer;
 mod diagram;
 mod endpoint;
@@ -26,13 +28,17 @@ pub(crate) mod line_code;
 mod named;
 mod origin;
 mod outcome;
+mod overrun;
 mod sample;
+mod silences;
 mod silent_ends;
 mod tally;
 mod usage;
 mod version1;
 mod walk;
 
+#[doc(hidden)]
+pub use capture::{Capture, CutShort};
 pub use deframer::Deframer;
 pub use endpoint::Endpoint;
 pub use field::{Field, FieldList};
@@ -42,7 +48,7 @@ pub use framer::Framer;
 pub use line_code::LineCode;
 pub use outcome::{Event, Fault, Refusal};
 #[doc(hidden)]
-pub use silent_ends::SilentEnds;
+pub use silences::{Burst, Next, Silences, Stretch};
 pub use tally::Cause;
 #[doc(hidden)]
 pub use usage::{LogHabit, Quirk};

@@ -4,11 +4,17 @@ use super::layout::Form;
 use super::{Deframer, Event, Protocol};
 use crate::model::{ByteOrder, Check, Digest};
 
+/// How far to look for a frame's end if the protocol sets no limit.
+const LONGEST_PAYLOAD: usize = 1024;
+
 /// Asks it of a protocol whose frames end in silence.
 #[derive(Clone, Debug)]
-pub struct SilentEnds {
+pub(super) struct SilentEnds {
     between_frames: Deframer,
     plain: Option<Plain>,
+    check_bits: f64,
+    /// The most bytes in a frame that is looked for.
+    pub longest: usize,
 }
 
 /// A frame of nothing but data and a check of its later bytes. Running that check alone is many times faster.
@@ -63,7 +69,24 @@ impl Plain {
 impl SilentEnds {
     /// For `protocol`.
     pub fn new(protocol: &Protocol) -> Self {
-        Self { between_frames: Deframer::new(protocol.clone()).unexplaining(), plain: Plain::of(protocol) }
+        Self {
+            between_frames: Deframer::new(protocol.clone()).unexplaining(),
+            plain: Plain::of(protocol),
+            check_bits: protocol.checks().iter().map(|check| check.width() as f64).sum(),
+            longest: protocol.longest_frame(protocol.max_payload().unwrap_or(LONGEST_PAYLOAD)),
+        }
+    }
+
+    /// The bits that the check earns by holding at one of so many places.
+    pub fn earns(&self, places: usize) -> f64 {
+        self.check_bits - (places as f64).log2()
+    }
+
+    /// Where a lone frame at the start of `bytes` ends, if it earns so many `bits`. A CRC that ends in 00 also holds a byte early.
+    pub fn first_end(&self, bytes: &[u8], bits: f64) -> Option<usize> {
+        let bytes = &bytes[..bytes.len().min(self.longest)];
+        let end = self.find(bytes, |_| self.earns(bytes.len()) >= bits)?;
+        Some(if end < bytes.len() && self.is_frame(&bytes[..=end]) { end + 1 } else { end })
     }
 
     /// The first length after which a silence would end a good frame, and which `is_wanted`.
@@ -89,5 +112,16 @@ impl SilentEnds {
     /// Whether `bytes` are one good frame.
     pub fn is_frame(&self, bytes: &[u8]) -> bool {
         self.find(bytes, |length| length == bytes.len()).is_some()
+    }
+
+    /// Whether one flipped bit is all that keeps `bytes` from being that.
+    pub fn is_nearly_a_frame(&self, bytes: &[u8]) -> bool {
+        let mut mended = bytes.to_vec();
+        (0..8 * bytes.len()).any(|bit| {
+            mended[bit / 8] ^= 1 << (bit % 8);
+            let passes = self.is_frame(&mended);
+            mended[bit / 8] = bytes[bit / 8];
+            passes
+        })
     }
 }

@@ -15,6 +15,8 @@ pub enum LogHabit {
     FieldsAfterCheck,
     /// Another protocol's binary frames lie between the lines.
     BinaryBetweenFrames,
+    /// A UART shows the break and the sync byte before each frame as 00 55.
+    BreakAndSync,
 }
 
 /// Something that real devices send, and that `lrc check` can recognise.
@@ -34,12 +36,13 @@ pub enum Quirk {
     ShortLength,
 }
 
-pub(super) const LOG_HABITS: [(&str, LogHabit); 5] = [
+pub(super) const LOG_HABITS: [(&str, LogHabit); 6] = [
     ("inner-cr-lf", LogHabit::InnerCrLf),
     ("inner-cr", LogHabit::InnerCr),
     ("tag-blocks", LogHabit::TagBlocks),
     ("fields-after-check", LogHabit::FieldsAfterCheck),
     ("binary-between-frames", LogHabit::BinaryBetweenFrames),
+    ("break-and-sync", LogHabit::BreakAndSync),
 ];
 
 pub(super) const QUIRKS: [(&str, Quirk); 6] = [

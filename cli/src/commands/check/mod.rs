@@ -5,12 +5,14 @@ mod parity;
 mod quirks;
 mod scan;
 mod tag;
+mod trial;
 mod verdicts;
 
 use crate::core_args::ProtocolOptions;
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::input::{Burst, Source};
-use crate::output::{counted, print, print_while_read};
+use crate::input::Source;
+use crate::output::{counted, cut_short, print, print_while_read};
+use crate::progress::note;
 use lrc_hdl::model::protocol::{Cause, End, Protocol};
 use scan::Scan;
 use serde_json::json;
@@ -56,12 +58,10 @@ pub fn run(args: &Args) -> Outcome {
     let mut listing =
         Listing { args, listed: 0, text: if args.json { "{\"frames\": [".into() } else { String::new() } };
     for burst in args.source.open()?.between_silences(Some(&protocol)) {
-        let (Burst { bytes, silences }, mut from) = (burst?, 0);
-        for end in silences {
-            scan.take(&bytes[std::mem::replace(&mut from, end)..end]);
-            scan.go_quiet();
+        for (bytes, stretch) in burst?.stretches() {
+            scan.take(bytes);
+            stretch.into_iter().for_each(|stretch| scan.go_quiet(stretch));
         }
-        scan.take(&bytes[from..]);
         listing.list(&mut scan);
         // The input may be endless.
         if !print_while_read(&std::mem::take(&mut listing.text))? {
@@ -120,7 +120,11 @@ impl Listing<'_> {
 
     fn summarise(&mut self, scan: &Scan, protocol: &Protocol) {
         let (good, bad, strays, overlooked) =
-            (scan.verdicts.good, scan.verdicts.bad, scan.verdicts.strays, scan.overlooked());
+            (scan.verdicts.good, scan.verdicts.bad, scan.outside(), scan.overlooked());
+        let cut_short = scan.cut_short().map(cut_short);
+        cut_short
+            .iter()
+            .for_each(|words| note(&format!("warning: {words}; --rescan no follows a frame of any length")));
         let hint = match scan.verdicts.parity.as_ref().map(|parity| (parity.good_if_stripped, parity.is_throughout()))
         {
             Some((passing, _)) if passing > good => {
@@ -143,9 +147,10 @@ impl Listing<'_> {
         };
         let left_out = protocol.leaves_out().filter(|_| bad > 0 || good == 0);
         if self.args.json {
-            let (hint, overlooked, left_out) = (json!(hint), json!(overlooked), json!(left_out));
+            let [hint, overlooked, left_out, cut_short] =
+                [json!(hint), json!(overlooked), json!(left_out), json!(cut_short)];
             self.text += &format!(
-                "\n], \"good\": {good}, \"bad\": {bad}, \"stray_bytes\": {strays}, \"hint\": {hint}, \"overlooked\": {overlooked}, \"leaves_out\": {left_out}}}\n"
+                "\n], \"good\": {good}, \"bad\": {bad}, \"stray_bytes\": {strays}, \"hint\": {hint}, \"overlooked\": {overlooked}, \"leaves_out\": {left_out}, \"cut_short\": {cut_short}}}\n"
             );
             return;
         }

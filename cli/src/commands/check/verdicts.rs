@@ -34,6 +34,8 @@ pub struct Verdicts {
     pub frames: Vec<Verdict>,
     pub good: u64,
     pub bad: u64,
+    /// The bytes in those, and how many times the model has passed over a character.
+    pub in_frames: u64,
     pub strays: u64,
 }
 
@@ -51,6 +53,7 @@ impl Verdicts {
             frames: vec![],
             good: 0,
             bad: 0,
+            in_frames: 0,
             strays: 0,
         }
     }
@@ -63,7 +66,7 @@ impl Verdicts {
         self.shifts.push_back((characters, offset));
     }
 
-    fn in_file(&self, characters: u64) -> u64 {
+    pub fn in_file(&self, characters: u64) -> u64 {
         let known = self.shifts.partition_point(|(from, _)| *from <= characters);
         known.checked_sub(1).map_or(characters, |at| self.shifts[at].1 + characters - self.shifts[at].0)
     }
@@ -80,7 +83,7 @@ impl Verdicts {
 
     pub fn record(&mut self, found: Found) {
         match found {
-            Found::Stray(stray, _) => {
+            Found::Stray(stray, ..) => {
                 self.strays += 1;
                 self.before.drain(..self.before.len().saturating_sub(3));
                 self.before.push(stray);
@@ -88,7 +91,6 @@ impl Verdicts {
             Found::Frame(frame)
                 if self.expects_binary && quirks::is_no_sentence(&frame, self.binary_bytes) =>
             {
-                self.strays += frame.span.end - frame.span.start;
                 self.overlooked.binary_starts += 1;
             }
             Found::Frame(frame) => self.judge(frame),
@@ -109,18 +111,13 @@ impl Verdicts {
         self.binary_bytes *= u64::from(fault.is_some());
         self.before.clear();
         let offset = self.in_file(frame.span.start);
-        self.frames.push(Verdict {
-            offset,
-            length: self.in_file(frame.span.end) - offset,
-            fault,
-            is_tag: false,
-            has_parity,
-            quirk,
-        });
+        let length = self.in_file(frame.span.end) - offset;
+        self.in_frames += length;
+        self.frames.push(Verdict { offset, length, fault, is_tag: false, has_parity, quirk });
     }
 
     pub fn bad_tag(&mut self, (offset, length, fault): (u64, u64, Fault)) {
-        (self.bad, self.strays) = (self.bad + 1, self.strays - length);
+        (self.bad, self.in_frames) = (self.bad + 1, self.in_frames + length);
         self.frames.push(Verdict {
             offset,
             length,

@@ -1,20 +1,19 @@
 //! `lrc decode`
 
-use super::{Link, LinkArgs, fec};
+use super::port::{After, Port};
+use super::receiver::{Heard, Receiver};
+use super::{Link, LinkArgs};
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::input::{Burst, Silences, Source, Then};
+use crate::input::Source;
 use crate::messages::Filled;
-use crate::output::{hex, print_while_read};
+use crate::output::{counted, cut_short, hex, print_while_read};
 use crate::progress::note;
-use lrc_hdl::model::fec::Received;
 use lrc_hdl::model::message::{Direction, Message};
-use lrc_hdl::model::protocol::{End, Finder, Found};
+use lrc_hdl::model::protocol::End;
 use lrc_hdl::model::uart::Pause;
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-/// A USB adapter may hold characters back for 16 ms, so a shorter silence means nothing to a PC.
-const SILENCE: Duration = Duration::from_millis(50);
+/// The pause that cuts a frame off, unless silence ends frames.
 const TIMEOUT: Duration = Duration::from_millis(1500);
 
 #[derive(clap::Args)]
@@ -49,11 +48,6 @@ pub struct Args {
 enum Way {
     Receive,
     Send,
-}
-
-enum Receiver {
-    Framed(Box<Finder>, Option<Box<Silences>>),
-    Fec(fec::Receiver, u8),
 }
 
 #[derive(Default)]
@@ -96,88 +90,22 @@ impl Results {
         None
     }
 
-    fn add(&mut self, outcome: Result<&[u8], String>) {
-        match outcome {
-            Ok(payload) => {
+    fn add(&mut self, heard: Heard) {
+        match heard {
+            Heard::Good { payload, is_repaired } => {
                 self.good += 1;
                 let line = self.shown(payload);
                 self.text.extend(line.map(|line| line + "\n"));
+                if is_repaired {
+                    note(&format!("frame {} was repaired", self.good + self.bad));
+                }
             }
-            Err(fault) => {
+            Heard::Bad(fault) => {
                 self.bad += 1;
                 note(&format!("frame {} is bad: {fault}", self.good + self.bad));
             }
         }
     }
-
-    fn found(&mut self, found: Found) {
-        let Found::Frame(frame) = found else { return };
-        let payload = frame.outcome.map(|()| frame.payload).map_err(|fault| fault.to_string());
-        self.add(if frame.is_too_long { Err("too long to hold".to_owned()) } else { payload });
-    }
-
-    fn received(&mut self, received: Received) {
-        match received {
-            Received::Good(payload) => self.add(Ok(&payload)),
-            Received::Corrected(payload) => {
-                self.add(Ok(&payload));
-                note(&format!("frame {} was repaired", self.good + self.bad));
-            }
-            Received::Overlong => self.add(Err("too long".to_owned())),
-            _ => self.add(Err("beyond repair".to_owned())),
-        }
-    }
-}
-
-/// What comes after some characters.
-#[derive(Clone, Copy, PartialEq)]
-enum After {
-    More,
-    LineEnd,
-    Pause,
-    End,
-}
-
-impl Receiver {
-    fn take(&mut self, characters: &[(u8, bool)], after: After, results: &mut Results) {
-        match self {
-            Self::Fec(receiver, flag) => {
-                // The last frame may have lost its closing flag.
-                let all = characters.iter().copied().chain((after == After::End).then_some((*flag, false)));
-                all.flat_map(|(character, has_error)| receiver.push(character, has_error))
-                    .for_each(|frame| results.received(frame));
-            }
-            Self::Framed(finder, Some(silences)) => {
-                let bytes: Vec<u8> = characters.iter().map(|(character, _)| *character).collect();
-                let Burst { bytes, silences } = silences.split(&bytes, after != After::More);
-                for (byte, end) in bytes.into_iter().zip(1..) {
-                    finder.push(byte, false, &mut |found| results.found(found));
-                    if silences.binary_search(&end).is_ok() {
-                        finder.timeout(&mut |found| results.found(found));
-                    }
-                }
-            }
-            Self::Framed(finder, None) => {
-                characters.iter().for_each(|(character, has_error)| {
-                    finder.push(*character, *has_error, &mut |found| results.found(found))
-                });
-                if matches!(after, After::Pause | After::End) {
-                    finder.timeout(&mut |found| results.found(found));
-                }
-            }
-        }
-    }
-}
-
-/// A port that marks its errors puts ff 00 before a damaged character, and doubles a true ff. `held` is an unfinished mark.
-fn unmarked(bytes: &[u8], held: &mut Vec<u8>) -> Vec<(u8, bool)> {
-    let each = |byte: &u8| {
-        held.push(*byte);
-        let character = (!matches!(held[..], [0xff] | [0xff, 0])).then_some((*byte, held.len() == 3))?;
-        held.clear();
-        Some(character)
-    };
-    bytes.iter().filter_map(each).collect()
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -197,48 +125,33 @@ pub fn run(args: &Args) -> Outcome {
             Link::of(&messages, direction)
         }
     };
-    let mut receiver = match link {
-        Link::Fec(code) => Receiver::Fec(fec::Receiver::new(code), code.flag()),
-        Link::Framed(protocol) => Receiver::Framed(
-            Finder::new(&protocol, protocol.usually_rescans()).into(),
-            (protocol.end() == End::Silence).then(|| Silences::new(&protocol).into()),
-        ),
-    };
+    let ends_in_silence = matches!(&link, Link::Framed(protocol) if protocol.end() == End::Silence);
     let patience = match args.timeout {
         _ if !args.raw => Duration::MAX,
         Some(Pause { bits: 0, micros: micros @ 1.., .. }) => Duration::from_micros(micros.into()),
         Some(_) => {
             return Err(Failure::usage("a PC does not know the line's bit times; give --timeout like 20ms"));
         }
-        None if matches!(receiver, Receiver::Framed(_, Some(_))) => SILENCE,
+        None if ends_in_silence => super::port::REST,
         None => TIMEOUT,
     };
-    // Reading blocks, so only another thread can notice a pause.
-    let (reader, (sender, runs)) = (args.source.open_live(args.raw)?, mpsc::sync_channel(4));
-    std::thread::spawn(move || reader.into_iter().try_for_each(|run| sender.send(run)));
-    let (mut held, mut after) = (vec![], After::Pause);
-    while after != After::End {
-        let bytes;
-        (bytes, after) = match runs.recv_timeout(if after == After::Pause { Duration::MAX } else { patience })
-        {
-            Ok(run) => run.map(|(bytes, then)| {
-                (bytes, if then == Then::Break { After::LineEnd } else { After::More })
-            })?,
-            Err(RecvTimeoutError::Timeout) => (vec![], After::Pause),
-            Err(RecvTimeoutError::Disconnected) => (vec![], After::End),
-        };
-        let characters = if args.marked {
-            unmarked(&bytes, &mut held)
-        } else {
-            bytes.into_iter().map(|byte| (byte, false)).collect()
-        };
-        receiver.take(&characters, after, &mut results);
-        if !print_while_read(&std::mem::take(&mut results.text))? {
+    let reader = args.source.open_live(args.raw)?;
+    let (mut port, mut receiver) = (Port::new(reader, patience, args.marked), Receiver::new(link));
+    loop {
+        let (characters, after) = port.read();
+        receiver.take(&characters, after, &mut |heard| results.add(heard));
+        if !print_while_read(&std::mem::take(&mut results.text))? || after == After::End {
             break;
         }
     }
+    receiver.cut_short().into_iter().for_each(|cuts| note(&format!("warning: {}", cut_short(cuts))));
+    if receiver.outside() > 0 {
+        note(&format!("{} outside any frame", counted(receiver.outside(), "byte")));
+    }
+    port.close()?;
     if results.good + results.bad == 0 {
-        note("no frame was found; check the protocol, and add --raw if the input is bytes and not hex");
+        let or_raw = if args.raw { "" } else { ", and add --raw if the input is bytes and not hex" };
+        note(&format!("no frame was found; check the protocol{or_raw}"));
     }
     Ok(Verdict::fine_if(results.bad == 0 && results.good > results.unknown))
 }

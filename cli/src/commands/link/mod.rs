@@ -3,6 +3,8 @@
 pub mod decode;
 pub mod encode;
 mod fec;
+mod port;
+mod receiver;
 
 use crate::core_args::{BASE, ProtocolOptions};
 use crate::failure::Failure;
