@@ -11,7 +11,7 @@ use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use lrc_hdl::model::ByteOrder;
 use lrc_hdl::model::protocol::{Burst, End, Next, Protocol, Silences};
 use lrc_hdl::text::utf16_order;
-use paste::{Paste, Piece};
+use paste::{Matcher, Paste, Piece};
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::{Path, PathBuf};
@@ -28,34 +28,48 @@ pub struct Source {
     #[arg(group = "data")]
     file: Option<PathBuf>,
     /// Bytes in hex, in any usual way, or as a dump or a log; - reads them from standard input
-    #[arg(long, groups = ["data", "pasted"], allow_hyphen_values = true)]
+    #[arg(long, group = "data", allow_hyphen_values = true)]
     hex: Option<String>,
     /// A text file of the same
-    #[arg(long, groups = ["data", "pasted"], value_name = "FILE")]
+    #[arg(long, group = "data", value_name = "FILE")]
     hex_file: Option<PathBuf>,
     /// Text, which may hold names like `<STX>` and the escapes `\r \n \t \0 \xNN \< \\`
     #[arg(long, group = "data", allow_hyphen_values = true)]
     text: Option<String>,
-    /// The numbers in --hex or --hex-file are decimal
-    #[arg(long, requires = "pasted")]
+    /// The numbers are decimal, and not hex
+    #[arg(long)]
     decimal: bool,
     /// Of a log that holds both directions, take this one: rx, tx, an arrow or a channel's name; or both
-    #[arg(long, requires = "pasted", value_name = "WHICH", allow_hyphen_values = true)]
+    #[arg(long, value_name = "WHICH", allow_hyphen_values = true)]
     direction: Option<String>,
+    /// Of a log, read only the lines that match, and on each only what the groups capture
+    #[arg(long = "match", value_name = "REGEX", allow_hyphen_values = true)]
+    matcher: Option<Matcher>,
 }
 
 impl Source {
     pub fn open(&self) -> Result<Reader, Failure> {
-        self.open_as(self.is_pasted())
+        self.open_as(self.is_pasted(), "give raw bytes as FILE, and text with --text")
     }
 
     /// For a command that reads a file or standard input as hex, unless it `is_raw`. It never waits for more than it needs.
-    pub fn open_live(&self, is_raw: bool) -> Result<Reader, Failure> {
-        let reader = self.open_as(self.is_pasted() || (!is_raw && self.text.is_none()))?;
+    /// `remedy` is for input that is not hex.
+    pub fn open_live(&self, is_raw: bool, remedy: &'static str) -> Result<Reader, Failure> {
+        let reader = self.open_as(self.is_pasted() || (!is_raw && self.text.is_none()), remedy)?;
         Ok(Reader { has_begun: reader.paste.is_none(), ..reader })
     }
 
-    fn open_as(&self, is_pasted: bool) -> Result<Reader, Failure> {
+    fn open_as(&self, is_pasted: bool, remedy: &'static str) -> Result<Reader, Failure> {
+        let for_logs = [
+            ("--decimal", self.decimal),
+            ("--direction", self.direction.is_some()),
+            ("--match", self.matcher.is_some()),
+        ];
+        if let Some((option, _)) = for_logs.iter().find(|(_, is_given)| *is_given && !is_pasted) {
+            return Err(Failure::usage(format!(
+                "{option} is for bytes that are written out as numbers; give them with --hex or --hex-file"
+            )));
+        }
         let from_memory = |bytes: Vec<u8>| Box::new(io::Cursor::new(bytes)) as Box<dyn Read + Send>;
         let (name, stream) = match (&self.hex, &self.text, self.path()) {
             (Some(hex), ..) if hex != "-" => ("--hex".to_owned(), from_memory(hex.clone().into_bytes())),
@@ -74,12 +88,15 @@ impl Source {
             );
         }
         let is_file_name = self.hex.as_ref().is_some_and(|hex| Path::new(hex).is_file());
+        let is_typed = name == "standard input" && io::stdin().is_terminal();
+        let mut paste = Paste::new(self.decimal, self.direction.as_deref(), self.matcher.clone(), is_typed);
+        paste.remedy_for_raw = remedy;
         Ok(Reader {
             name,
             advice: if is_file_name { ". To read that file, use --hex-file" } else { "" },
             stream,
             raw: vec![0; CHUNK],
-            paste: is_pasted.then(|| Paste::new(self.decimal, self.direction.as_deref())),
+            paste: is_pasted.then_some(paste),
             may_be_hex: !is_pasted && self.text.is_none(),
             decoder: None,
             has_begun: false,
@@ -180,6 +197,12 @@ impl Reader {
             let decoder = self.decoder.get_or_insert_with(|| encoding_of(raw).new_decoder());
             let mut text = String::with_capacity(3 * length + 16);
             let _ = decoder.decode_to_string(raw, &mut text, self.has_ended);
+            if is_first && is_binary(&text) {
+                return Err(Failure::usage(format!(
+                    "{} holds raw bytes, and not hex; {}",
+                    self.name, paste.remedy_for_raw
+                )));
+            }
             let parsed = paste.push(&text).and_then(|()| if self.has_ended { paste.end() } else { Ok(()) });
             paste.notes.drain(..).for_each(|line| note(&line));
             parsed.map_err(|cause| Failure::usage(format!("{}: {cause}{}", self.name, self.advice)))?;
@@ -257,6 +280,17 @@ fn pasted_run(paste: &mut Paste) -> Option<Run> {
         }
     };
     Some((bytes, Then::More))
+}
+
+/// No text holds it: it is a control character, or stands for bytes that could not be decoded.
+pub fn is_noise(character: char) -> bool {
+    character == char::REPLACEMENT_CHARACTER || (character.is_control() && !character.is_whitespace())
+}
+
+/// A log may begin with a line of noise, but much more than that is no text.
+fn is_binary(text: &str) -> bool {
+    let rest = text.split_once('\n').map_or(text, |(_, rest)| rest);
+    [text, rest].iter().all(|text| 4 * text.matches(is_noise).count() > text.chars().count())
 }
 
 /// Whether a raw file's start could be read as hex. Modbus ASCII could, but its colon says what it is.

@@ -165,6 +165,20 @@ fn what_is_held_comes_out_when_the_input_fails() {
     assert_eq!((output.status.code(), &output.stdout[..]), (Some(2), &b"00 00 00 00\n"[..]));
 }
 
+#[test]
+fn raw_bytes_in_place_of_hex_are_refused_with_the_remedy() {
+    let here = Folder::new();
+    for bytes in [
+        &b"\x01\x03\x00\x00\x00\x01\x84\x0a"[..],
+        b"\x02some text, which is most of it\x03\x07",
+        b"\xff\n01 02\x00\x80\x81\x82",
+    ] {
+        here.write("raw", bytes);
+        here.lrc("encode --protocol modbus-rtu raw").says(2, "od -An");
+        here.lrc("decode --protocol modbus-rtu raw").says(2, "add --raw");
+    }
+}
+
 /// Each answer must come while the pipe is still open, or this test would never end.
 #[test]
 fn each_frame_is_flushed_as_it_comes() {

@@ -227,3 +227,23 @@ fn an_input_with_no_bytes_draws_a_warning() {
     here.lrc("calc --check xor").says(0, "warning: standard input holds no bytes");
     here.lrc("calc --check xor --hex 'no such thing'").says(2, "is not hex");
 }
+
+#[test]
+fn every_command_that_reads_a_log_takes_a_match() {
+    let here = Folder::new();
+    here.write("log", "sent 0x01 0x03 0x00 0x00 0x00 0x01 crc = 0x84 0x0a\n");
+    let rtu = "--protocol modbus-rtu";
+    let commands = [
+        ("calc --check xor --hex-file".to_owned(), "8d"),
+        (format!("check {rtu} --hex-file"), "1 good"),
+        (format!("sim receiver {rtu} --hex-file"), "1 good"),
+        ("identify --hex-file".to_owned(), "modbus-rtu"),
+        (format!("decode {rtu}"), "01 03 00 00 00 01"),
+        (format!("encode {rtu}"), "84 0a 00 00"),
+    ];
+    for (command, result) in commands {
+        here.lrc(&format!("{command} log")).says(2, "--match '");
+        here.lrc(&format!("{command} log --match 'sent (.*) crc = (.*)'")).says(0, result);
+    }
+    here.lrc("calc --check xor log --match '(.*)'").says(2, "--hex-file");
+}

@@ -135,7 +135,7 @@ pub fn run(args: &Args) -> Outcome {
         None if ends_in_silence => super::port::REST,
         None => TIMEOUT,
     };
-    let reader = args.source.open_live(args.raw)?;
+    let reader = args.source.open_live(args.raw, "for the bytes of a port or a capture, add --raw")?;
     let (mut port, mut receiver) = (Port::new(reader, patience, args.marked), Receiver::new(link));
     loop {
         let (characters, after) = port.read();

@@ -13,6 +13,8 @@ use std::time::Duration;
 /// An endless line must not fill the memory.
 const LONGEST_PAYLOAD: usize = 1 << 17;
 
+const FOR_RAW: &str = "each line is one payload in hex. To send a file as it is: od -An -v -t x1 FILE | tr -d '\\n' | lrc encode ..";
+
 #[derive(clap::Args)]
 #[command(
     after_help = "Each line of hex is one payload.\n\n\
@@ -102,7 +104,7 @@ pub fn run(args: &Args) -> Outcome {
     }
     let link = args.link.link()?;
     let (mut payload, mut count, mut framer) = (vec![], 0, None);
-    for run in args.source.open_live(false)?.chain([Ok((vec![], Then::Break))]) {
+    for run in args.source.open_live(false, FOR_RAW)?.chain([Ok((vec![], Then::Break))]) {
         let (bytes, then) = run?;
         payload.extend(bytes);
         if payload.is_empty() || (then != Then::Break && payload.len() <= LONGEST_PAYLOAD) {

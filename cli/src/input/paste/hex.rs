@@ -68,7 +68,7 @@ impl Hex {
             _ if character == '\\' || is_separator(character) => self.end(false, bytes)?,
             _ => {
                 return refuse(&format!(
-                    "{character:?} is not a hex digit; remove it, or give raw bytes as FILE and text with --text"
+                    "{character:?} is not a hex digit; remove it, or say with --match where the bytes are"
                 ));
             }
         }

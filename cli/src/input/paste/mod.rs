@@ -1,22 +1,41 @@
-//! Bytes as people paste them. The start of each line decides how it is read, so memory stays bounded.
+//! Bytes as people paste them. A line is read only if the file leaves it one reading, and until then it is held back.
 
+mod aside;
+mod doubt;
+mod dress;
 mod dump;
+mod ends;
 mod hex;
 mod label;
 mod line;
+mod matcher;
+mod pattern;
+mod precedent;
 mod run;
 pub mod string;
+mod survey;
 mod table;
 #[cfg(test)]
 mod tests;
 mod words;
 
+pub use matcher::Matcher;
+
 use dump::Dump;
 use hex::{Decimal, Hex};
-use run::Style;
+use pattern::Shapes;
+use precedent::Precedents;
+use regex::Regex;
 use std::collections::{BTreeSet, VecDeque};
+use std::ops::Range;
+use std::sync::LazyLock;
 use string::Literal;
+use survey::Survey;
 use table::Table;
+
+/// A line in doubt waits for no more lines than this, or bytes in them, so that memory stays bounded.
+const MOST_HELD_LINES: usize = 1000;
+const MOST_HELD_BYTES: usize = 1 << 20;
 
 /// Only so many bytes of a line are looked at together. The rest of a longer one must be plain bytes.
 const LONGEST_HEAD: usize = 64 * 1024;
@@ -73,11 +92,16 @@ enum Body {
 pub struct Paste {
     is_decimal: bool,
     direction: Option<String>,
+    matcher: Option<Matcher>,
+    /// Someone is typing, so a line in doubt is refused at once.
+    is_typed: bool,
+    /// What to do with input that is not hex at all.
+    pub remedy_for_raw: &'static str,
     pub pieces: Pieces,
     /// What to tell the user, and all that was told so far.
     pub notes: Vec<String>,
     told: BTreeSet<&'static str>,
-    /// Both count from 0.
+    /// The place that is being read. Both count from 0.
     line: usize,
     column: usize,
     follows_cr: bool,
@@ -93,10 +117,12 @@ pub struct Paste {
     dump: Option<Dump>,
     /// What looked like a dump's addresses has turned out to count its lines.
     has_counters: bool,
-    /// How the latest line with several bytes wrote them.
-    usual: Option<Style>,
+    /// A line whose reading is not settled yet, and those after it.
+    held: VecDeque<String>,
+    survey: Survey,
+    shapes: Shapes,
+    precedents: Precedents,
     is_timed: bool,
-    has_unpadded_lines: bool,
     /// Whether any line had bytes, and the place and the text of the first that had none.
     has_bytes: bool,
     first_dropped: Option<(usize, String)>,
@@ -107,8 +133,17 @@ pub struct Paste {
 
 impl Paste {
     /// `direction` chooses among a log's channels.
-    pub fn new(is_decimal: bool, direction: Option<&str>) -> Self {
-        Self { is_decimal, direction: direction.map(str::to_owned), ..Self::default() }
+    pub fn new(is_decimal: bool, direction: Option<&str>, matcher: Option<Matcher>, is_typed: bool) -> Self {
+        let mut survey = Survey::default();
+        survey.is_unpadded = is_decimal;
+        Self {
+            is_decimal,
+            survey,
+            direction: direction.map(str::to_owned),
+            matcher,
+            is_typed,
+            ..Self::default()
+        }
     }
 
     pub fn push(&mut self, text: &str) -> Result<(), String> {
@@ -118,7 +153,10 @@ impl Paste {
     }
 
     pub fn end(&mut self) -> Result<(), String> {
-        self.end_line().map_err(|refusal| self.located(refusal))?;
+        self.end_line().and_then(|()| self.release(true)).map_err(|refusal| self.located(refusal))?;
+        if self.matcher.is_some() && !self.has_bytes {
+            return Err("--match captures nothing on any line; check the pattern against the file".into());
+        }
         self.dump.as_ref().map_or(Ok(()), Dump::end)?;
         if let Some(direction) = self.direction.as_ref().filter(|_| !self.has_chosen_channel) {
             let found = self
@@ -129,8 +167,9 @@ impl Paste {
         }
         if let Some((line, text)) = self.first_dropped.as_ref().filter(|_| !self.has_bytes) {
             return Err(format!(
-                "line {}: {text:?} is not hex, and no other line holds bytes; give raw bytes as FILE, and text with --text",
-                line + 1
+                "line {}: {text:?} is not hex, and no other line holds bytes; {}",
+                line + 1,
+                self.remedy_for_raw
             ));
         }
         let shapes = self.hex.shapes;
@@ -166,20 +205,57 @@ impl Paste {
         let follows_cr = std::mem::replace(&mut self.follows_cr, character == '\r');
         match character {
             '\n' if follows_cr => Ok(()),
-            '\r' | '\n' => self.end_line().map(|()| self.line += 1),
+            '\r' | '\n' => self.end_line(),
             _ if self.body.is_some() => self.rest_of_line(character),
             _ => {
                 self.head.push(if character == '\u{a0}' { ' ' } else { character });
                 let is_cut = self.head.len() >= LONGEST_HEAD - 16 * usize::from(hex::is_separator(character));
-                if is_cut { self.begin_line(false) } else { Ok(()) }
+                if is_cut { self.begin_long_line() } else { Ok(()) }
             }
         }
     }
 
     fn end_line(&mut self) -> Result<(), Refusal> {
-        if self.body.is_none() {
-            self.begin_line(true)?;
+        if self.body.is_some() {
+            return self.close_line();
         }
+        let line = without_colours(std::mem::take(&mut self.head));
+        if !self.held.is_empty() {
+            self.content(self.line + self.held.len(), &line, &dress::undressed(&line, '|'), None);
+        }
+        self.held.push_back(line);
+        let is_full = self.held.len() >= MOST_HELD_LINES
+            || self.held.iter().map(String::len).sum::<usize>() >= MOST_HELD_BYTES;
+        // Each new look at a long line takes time, so it gets fewer of them.
+        if self.held[0].len() < 1024 || self.held.len().is_power_of_two() {
+            self.release(false)?;
+        }
+        if is_full || self.is_typed { self.release(true) } else { Ok(()) }
+    }
+
+    /// Reads the lines that are held, as far as they are settled. If this `is_final`, a line that is not is refused.
+    fn release(&mut self, is_final: bool) -> Result<(), Refusal> {
+        if is_final {
+            self.survey.conclude();
+        }
+        while let Some(line) = self.held.pop_front() {
+            if !self.open_line(&line, true, is_final)? {
+                self.held.push_front(line);
+                break;
+            }
+            self.close_line()?;
+        }
+        Ok(())
+    }
+
+    fn begin_long_line(&mut self) -> Result<(), Refusal> {
+        let head = without_colours(std::mem::take(&mut self.head));
+        self.content(self.line + self.held.len(), &head, &head, None);
+        self.release(true)?;
+        self.open_line(&head, false, true).map(drop)
+    }
+
+    fn close_line(&mut self) -> Result<(), Refusal> {
         match &self.body {
             Some(Body::Numbers) => self.rest_of_line(' ')?,
             Some(Body::String(literal)) => literal.end(self.column)?,
@@ -196,7 +272,7 @@ impl Paste {
                 ));
             }
         }
-        (self.column, self.counted) = (0, 0);
+        (self.line, self.column, self.counted) = (self.line + 1, 0, 0);
         Ok(())
     }
 
@@ -218,19 +294,18 @@ impl Paste {
         Ok(())
     }
 
-    /// Chooses how to read a line from its head, which `is_whole` unless the line is very long.
-    fn begin_line(&mut self, is_whole: bool) -> Result<(), Refusal> {
-        let mut head = std::mem::take(&mut self.head);
-        let line = head.trim_start_matches('\u{feff}');
-        let (body, run) = self.classify(line, is_whole)?;
+    /// Reads `bytes` of a line's head, which `is_whole` unless the line is very long.
+    fn begin_body(
+        &mut self,
+        line: &str,
+        (body, bytes): (Body, Range<usize>),
+        is_whole: bool,
+    ) -> Result<(), Refusal> {
         if matches!(body, Body::Done) && !is_whole {
             return Err((0, "this line is too long for a dump or a table; check the file".into()));
         }
-        (self.body, self.column) = (Some(body), line[..run.start].chars().count());
-        line[run].chars().try_for_each(|character| self.rest_of_line(character))?;
-        head.clear();
-        self.head = head;
-        Ok(())
+        (self.body, self.column) = (Some(body), line[..bytes.start].chars().count());
+        line[bytes].chars().try_for_each(|character| self.rest_of_line(character))
     }
 
     /// A line with no direction keeps that of the line before.
@@ -255,4 +330,11 @@ impl Paste {
         self.has_chosen_channel |= !self.pieces.is_muted;
         Ok(())
     }
+}
+
+/// A terminal's colour codes hold numbers, so they are removed, as is a byte-order mark.
+fn without_colours(line: String) -> String {
+    static CODES: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new("^\u{feff}+|\x1b\\[[0-9;]*[mK]").expect("it is valid"));
+    if line.contains(['\x1b', '\u{feff}']) { CODES.replace_all(&line, "").into_owned() } else { line }
 }

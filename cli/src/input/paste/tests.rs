@@ -70,7 +70,9 @@ fn takes_each_form_and_names_it() {
         let (bytes, notes) = read(Paste::default(), text).unwrap_or_else(|error| panic!("{text}: {error}"));
         assert!(bytes == b"bed \x10" && notes.contains(form), "{text}: {bytes:02x?} {notes}");
     }
-    assert_eq!(read(Paste::new(true, None), "[98, 101,100, 32,\n16]").unwrap().0, b"bed \x10");
+    for text in ["[98, 101,100, 32,\n16]", " 98 101 100  32  16", "98 // b\n101 100 32 16"] {
+        assert_eq!(read(Paste::new(true, None, None, false), text).unwrap().0, b"bed \x10", "{text}");
+    }
 }
 
 /// `{}` stands for each way to write the bytes.
@@ -79,7 +81,7 @@ fn any_label_goes_with_any_notation() {
     let notations = [
         "55 AA 03 07 15", "55.AA.03.07.15", "55:aa:03:07:15", "55-AA-03-07-15", "55AA030715",
         "[55][AA][03][07][15]", "55,aa,03,07,15", "0x55, 0xAA, 0x03, 0x07, 0x15", "55 AA 3 7 15",
-        r"b'U\xaa\x03\x07\x15'", r#""U\xAA\x03\a\025""#,
+        "<55><AA><03><07><15>", "$55, $AA, $03, $07, $15", r"b'U\xaa\x03\x07\x15'", r#""U\xAA\x03\a\025""#,
     ];
     let labels = [
         "{} (15)",
@@ -112,6 +114,143 @@ fn any_label_goes_with_any_notation() {
             notes.matches("dropped the labels").count() == 1 && !notes.contains("warning"),
             "{line}: {notes}"
         );
+    }
+}
+
+fn bytes(hex: &str) -> Vec<u8> {
+    hex.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+}
+
+fn matching(pattern: &str, text: &str) -> Result<Vec<u8>, String> {
+    read(Paste::new(false, None, Some(pattern.parse()?), false), text).map(|(bytes, _)| bytes)
+}
+
+#[test]
+fn bytes_that_wear_the_same_are_one_run() {
+    let dresses = [
+        "<01><0A><FF>",
+        "$01, $0A, $FF",
+        "&H01 &H0A &HFF",
+        "16#01, 16#0A, 16#FF",
+        "8'h01, 8'h0A, 8'hFF",
+        "01|0a|ff",
+        "01_0a_ff",
+        "%01%0A%FF",
+        "x01 x0A xFF",
+        "{0x01u, 0x0Au, 0xFFu}",
+        "(byte)0x01, (byte)0x0A, (byte)0xFF",
+        "put(0x01); put(0x0A); put(0xFF);",
+        "[01]\n<0A><FF>",
+        "<01><0A>\n<FF>",
+        "«01» «0A» «FF»",
+    ];
+    for text in dresses {
+        assert_eq!(parse(text), Ok(bytes("01 0a ff")), "{text}");
+    }
+}
+
+#[test]
+fn a_line_with_one_reading_left_is_taken() {
+    let logs = [
+        ("D (10) uart: 0x3ffb8248   33 f9  |3.|", "33 f9"),
+        ("101179-101597 uart-1: 01\n101756-102174 uart-1: 03", "01 03"),
+        ("101179-101597 spi-1: 01\n101756-102174 spi-1: 13", "01 13"),
+        ("01 02 04\n08 // check", "01 02 04 08"),
+        ("15 # byte 1 of a frame\n01 02", "15 01 02"),
+        ("1700000001,55AA36F7", "55 aa 36 f7"),
+        ("\x1b[0;32mI (10) uart: 55 AA\x1b[0m", "55 aa"),
+        ("> 2026/03/04 10:00:00.123456  length=2 from=0 to=1\n 55 aa", "55 aa"),
+        ("Jan 05 16:50:01 host: 55 AA", "55 aa"),
+        ("01 03 00 84 0A (CRC 0x0A84 OK)", "01 03 00 84 0a"),
+        ("0001 0000 0006 01 03 00 01", "00 01 00 00 00 06 01 03 00 01"),
+        // The first line of each of these would be in doubt by itself.
+        ("123456 55 AA\n123999 07 15", "55 aa 07 15"),
+        ("10 | 55 AA\n11 | 07 15", "55 aa 07 15"),
+        ("9998 55 AA 03\n10002 07 15 0A", "55 aa 03 07 15 0a"),
+        ("01 03 00 01 8412\n01 03 00 02 C40B", "01 03 00 01 84 12 01 03 00 02 c4 0b"),
+        ("got 15\ngot 55 AA", "15 55 aa"),
+        ("(1.5) can0 123#55AA\n(1.6) can0 123#2603\n(1.7) can0 123#26", "55 aa 26 03 26"),
+        ("tty: [15]\ntty: [55][AA]\ntty: [15]", "15 55 aa 15"),
+        ("&H55, &HAA\n&H15", "55 aa 15"),
+        ("55 AA RSSI -61\n15 RSSI -70", "55 aa 15"),
+        ("COM3: 55 AA\nHumidity: 45", "55 aa"),
+        ("Got: 55\nGot: 0A\nGot: 12", "55 0a 12"),
+        ("rst:0x1 (POWERON_RESET),boot:0x13\nretry 2 of 10\n15 frames\nit will be sent\nRX: 55 AA", "55 aa"),
+    ];
+    for (text, hex) in logs {
+        assert_eq!(parse(text), Ok(bytes(hex)), "{text}");
+    }
+}
+
+/// Each pattern that is offered must give its reading of the whole file.
+#[test]
+fn a_line_with_several_readings_is_refused_with_a_match_for_each() {
+    let logs: [(&str, &[&str]); 22] = [
+        (
+            "0xff 0x80 0x10 checksum = 0x64\n0xff 0x81 checksum = 0x07",
+            &["ff 80 10 ff 81", "ff 80 10 64 ff 81 07"],
+        ),
+        ("1234 55 AA 03", &["55 aa 03", "12 34 55 aa 03"]),
+        ("123456,55AA36F7", &["55 aa 36 f7", "12 34 56 55 aa 36 f7"]),
+        ("0A 0B 0C\n55 AA 03 07   15", &["0a 0b 0c 55 aa 03 07", "0a 0b 0c 55 aa 03 07 15"]),
+        ("ID: 24 0A C4", &["0a c4", "24 0a c4"]),
+        ("{0x55, 0xAA, 0x01, 0}", &["55 aa 01", "55 aa 01 00"]),
+        ("Received 12\n01 02 0A", &["12 01 02 0a", "01 02 0a"]),
+        ("got 55 AA\ngot 3", &["55 aa 03"]),
+        ("1700000001,55AA\n1700000002,", &["55 aa 17 00 00 00 02", "55 aa"]),
+        ("01,02,03 04", &["01 02 03", "01 02 03 04"]),
+        ("16:54 01 02", &["01 02", "16 54 01 02"]),
+        ("55 AA ZZ 07", &["55 aa", "55 aa 07"]),
+        ("55 AA 03 | 04 05", &["55 aa 03", "55 aa 03 04 05", "04 05"]),
+        ("[02] 41 42 [03]", &["41 42", "02 41 42", "41 42 03", "02 41 42 03"]),
+        ("12,55 AA\n10,07 15", &["55 aa 07 15", "12 55 aa 10 07 15"]),
+        ("01 02 04\nit's 0A\n05 06", &["01 02 04 0a 05 06", "01 02 04 05 06"]),
+        ("01 02 04\n15 end", &["01 02 04 15", "01 02 04"]),
+        ("MAC: 24:0A:C4\nRX 55 AA\nRX 01", &["24 0a c4 55 aa 01", "24 0a c4 01", "55 aa 01"]),
+        ("got 15\nRX 01 02\ngot 55 AA", &["15 01 02 55 aa"]),
+        ("[24:0A:C4] 55 AA 03 07", &["55 aa 03 07", "24 0a c4 55 aa 03 07", "24 0a c4"]),
+        ("ID: 04A1B2C3\nID: 12345678", &["04 a1 b2 c3 12 34 56 78"]),
+        ("got 04A1 ok\ngot 1234 bad", &["04 a1 12 34", "04 a1"]),
+    ];
+    for (text, readings) in logs {
+        let refusal = parse(text).unwrap_err();
+        let patterns =
+            refusal.lines().filter_map(|line| line.trim().strip_prefix("--match '")?.strip_suffix('\''));
+        let picked: Vec<_> = patterns.map(|pattern| matching(pattern, text).unwrap()).collect();
+        assert_eq!(picked, readings.iter().map(|hex| bytes(hex)).collect::<Vec<_>>(), "{text}: {refusal}");
+    }
+}
+
+#[test]
+fn a_line_in_doubt_waits_for_only_so_many_more_and_a_typed_one_for_none() {
+    let mut paste = Paste::default();
+    assert_eq!(paste.push(&format!("1234 55 AA 03\n{}", "01 02\n".repeat(MOST_HELD_LINES - 2))), Ok(()));
+    assert!(paste.push("01 02\n").unwrap_err().starts_with("line 1, column 1"));
+    assert!(Paste::new(false, None, None, true).push("1234 55 AA 03\n").is_err());
+}
+
+#[test]
+fn a_match_reads_what_its_groups_capture_and_nothing_else() {
+    let cases = [
+        ("^a=(..) b=(.*)", "x\na=01 b=02 03\n04 05", "01 02 03"),
+        ("<(..)>", "7 <01> and <02>", "01 02"),
+        ("(([0-9]{2} ?)+)!", "01 02!", "01 02"),
+        (": (.*)", "got: $01", "01"),
+        (r#"sent "(.*)" 7"#, r#"sent "A\x02" 7"#, "41 02"),
+        ("(b'.*')", "01 02 b'A'", "41"),
+    ];
+    for (pattern, text, hex) in cases {
+        assert_eq!(matching(pattern, text), Ok(bytes(hex)), "{pattern}");
+    }
+    let refusals = [
+        ("RX", "RX 01", "no group"),
+        ("(.. ?)+", "01 02", "only its last turn"),
+        ("(", "01", "unclosed"),
+        ("RX (.*)", "TX 01", "captures nothing"),
+        ("RX (.*)", "RX 01 ok", "line 1, column 7: 'o' is not a hex digit"),
+    ];
+    for (pattern, text, cause) in refusals {
+        assert!(matching(pattern, text).is_err_and(|error| error.contains(cause)), "{pattern}");
     }
 }
 
@@ -161,7 +300,6 @@ fn refuses_what_it_could_misread_and_says_where() {
         ("01 0x 02", "line 1, column 4: no digits"),
         ("01 0g", "line 1, column 5: 'g' is not"),
         ("10x20", "line 1, column 1: this has an odd"),
-        ("01 \\ 02", "two runs"),
         ("[2, 84]", "add --decimal"),
         ("[16:54:13] 01 0g", "line 1, column 16"),
         ("0000  01 02\n0010  03 04", "line 2, column 1: the address 0010 does not follow"),
@@ -175,9 +313,6 @@ fn refuses_what_it_could_misread_and_says_where() {
         ("0000000 141 142", "not pairs of hex digits"),
         ("0000000  48  49  50  51", "not pairs of hex digits"),
         ("0000  01 02\n    0000  03", "both directions"),
-        ("16:54 01 02", "looks like a time"),
-        ("55 AA ZZ 07", "two runs"),
-        ("55 AA 03 | 04 05", "two runs"),
         ("55 AA 4", "this has an odd"),
         ("got 55AA0300\ngot 55AA030", "this has an odd"),
         ("hello", "is not hex"),
@@ -199,9 +334,8 @@ fn an_ambiguous_paste_is_read_as_plain_hex_with_a_warning() {
     for (text, first, warning) in [
         ("[48,49,48,51]", 0x48, "--decimal"),
         ("[16:54:13]", 0x16, "time"),
-        ("1234 55 AA 03", 0x12, "`1234`"),
-        ("55 AA 03 07   15", 0x55, "`15`"),
-        ("10, 55 AA 03 07, 15", 0x10, "`10`"),
+        ("55 AA\nHumidity: 45", 0x55, "if 45 is data"),
+        ("55AA\nrsp 8302", 0x55, "if 8302 is data"),
         ("0x0102, 0x0304", 1, "high byte first"),
     ] {
         let (bytes, notes) = read(Paste::default(), text).unwrap();
@@ -216,19 +350,22 @@ fn an_ambiguous_paste_is_read_as_plain_hex_with_a_warning() {
 fn a_direction_can_be_chosen() {
     let log = "10:00:00.1 TX: 0a\n  0b\n10:00:00.2 RX: 0c";
     for (direction, bytes) in [("tx", &[10, 11][..]), ("RX", &[12]), ("both", &[10, 11, 12])] {
-        assert_eq!(read(Paste::new(false, Some(direction)), log).unwrap().0, bytes);
+        assert_eq!(read(Paste::new(false, Some(direction), None, false), log).unwrap().0, bytes);
     }
-    assert!(read(Paste::new(false, Some("up")), log).unwrap_err().contains("the first is \"tx\""));
+    assert!(
+        read(Paste::new(false, Some("up"), None, false), log).unwrap_err().contains("the first is \"tx\"")
+    );
 }
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(2000) })]
 
     #[test]
-    fn any_text_is_read_or_refused(text in "(0000 |RX|b'|<Buffer|uart-1: |  |[0-9a-fxXh\\\\ :,.|*\\[\\]\r\n]|.){0,60}") {
+    fn any_text_is_read_or_refused(text in "(0000 |RX|b'|<Buffer|uart-1: |  |crc |\\$0a|<11>|12:30|é0A|[0-9a-fxXh\\\\ :,.|*\\[\\]\r\n]|.){0,60}") {
         let mut paste = Paste::default();
         let _ = paste.push(&text).and_then(|()| paste.end());
         prop_assert!(paste.head.len() < LONGEST_HEAD);
+        let _ = matching("(..).(.*)", &text);
     }
 
     #[test]

@@ -37,8 +37,31 @@ impl Word<'_> {
         is_decimal(self.text)
     }
 
+    /// A number as people print one, which has no leading zero.
+    pub fn is_plain_number(&self) -> bool {
+        self.is_decimal() && (self.text.len() == 1 || !self.text.starts_with('0'))
+    }
+
+    /// The seconds, milliseconds or microseconds from 1970 to some time in the years 2014 to 2036.
+    pub fn is_unix_time(&self) -> bool {
+        self.is_decimal() && [10, 13, 16].contains(&self.text.len()) && ("14".."21").contains(&self.text)
+    }
+
+    /// One byte in two plain digits.
+    pub fn is_pair(&self) -> bool {
+        self.kind == Kind::Narrow && self.text.len() == 2
+    }
+
+    pub fn is_whole_bytes(&self) -> bool {
+        self.is_pair() || matches!(self.kind, Kind::Wide | Kind::Marked)
+    }
+
+    pub fn digits(&self) -> &str {
+        self.text.rsplit(['x', 'X']).next().unwrap_or_default().trim_end_matches(['h', 'H'])
+    }
+
     pub fn bytes(&self) -> usize {
-        if matches!(self.kind, Kind::Wide | Kind::Flawed) { self.text.len().div_ceil(2) } else { 1 }
+        if self.kind == Kind::Narrow { 1 } else { (self.digits().len() / 2).max(1) }
     }
 
     /// Its gap as a notation has it, in which the number of spaces does not matter. A colon with a space is not one without.
@@ -94,6 +117,7 @@ pub fn words(line: &str, reads_decimal: bool, is_timed: bool) -> Vec<Word<'_>> {
         words.push(Word { text, at, kind: kind(text, reads_decimal), gap, is_enclosed });
     }
     mark_clocks(line, &mut words, is_timed);
+    mark_days(&mut words);
     words
 }
 
@@ -123,10 +147,24 @@ fn mark_clocks(line: &str, words: &mut [Word], is_timed: bool) {
             .get(clock.end)
             .is_some_and(|next| next.gap == "," && next.text.len() == 3 && next.is_decimal());
         let clock = clock.start..clock.end + usize::from(has_fraction);
-        let is_all = clock.len() == 3 && words.iter().filter(|word| word.is_number()).count() == 3;
+        let is_all = clock.len() == 3 && words.iter().filter(|word| word.kind != Kind::Text).count() == 3;
         if is_timed || !is_all || words[clock.clone()].iter().any(|word| word.text.len() != 2) {
             words[clock].iter_mut().for_each(|word| word.kind = Kind::Clock);
         }
+    }
+}
+
+/// A day with no year is known by the time that follows it, as in `Jan 05 16:50:01` or `01-05 16:50:01`.
+fn mark_days(words: &mut [Word]) {
+    const MONTHS: [&str; 12] =
+        ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    let Some(time) = words.iter().position(|word| word.kind == Kind::Clock) else { return };
+    let is_part = |word: &Word| word.is_decimal() && word.text.len() <= 2;
+    if let [.., month, day] = &mut words[..time]
+        && is_part(day)
+        && (MONTHS.contains(&month.text) || (is_part(month) && matches!(day.gap, "-" | "/")))
+    {
+        (month.kind, day.kind) = (Kind::Clock, Kind::Clock);
     }
 }
 
