@@ -1,11 +1,11 @@
 //! `lrc identify`
 
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::input::{Source, Then, utf16};
+use crate::input::{Source, Then, is_noise, utf16};
 use crate::output::{counted, print, print_json, row, table};
 use lrc_hdl::model::ByteOrder;
 use lrc_hdl::model::protocol::Protocol;
-use lrc_sim::identify::{Candidate, Findings, LONGEST_SAMPLE, MOST_SAMPLES, Search};
+use lrc_sim::identify::{Candidate, Findings, LONGEST_SAMPLE, MOST_SAMPLES, Search, in_stream};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -33,30 +33,62 @@ const TOO_FEW: &str = "The samples are too few to tell a short check from chance
 const ELSEWHERE: &str = "Check that each line is one whole frame, and that few are damaged. More frames can show a check with odd constants, \
     and some devices have no check. For a polynomial outside the catalogue, try CRC RevEng or delsum.";
 
+const ONE_ON_EACH_LINE: &str = "raw bytes do not show where each frame ends; write them in hex with one frame on each line, and give that with --hex-file";
+
+type Samples = Vec<Vec<u8>>;
+
 impl Args {
     fn description(&self, protocol: &Protocol) -> String {
         if self.fields { protocol.to_fields_toml() } else { protocol.to_toml() }
+    }
+
+    fn search(&self, samples: Samples) -> Result<(Samples, Findings), Failure> {
+        let findings =
+            Search::new(&samples)?.of_lines(!self.source.is_pasted()).trying_named(!self.no_named).run();
+        Ok((samples, findings))
+    }
+
+    /// A dump may hold one frame, or one on each line.
+    fn in_paste(&self, wholes: Samples, lines: Samples) -> Result<(Samples, Findings), Failure> {
+        match (lines.len() > wholes.len()).then(|| self.search(lines)) {
+            Some(Ok((lines, findings))) if !findings.candidates.is_empty() => Ok((lines, findings)),
+            by_line => match (self.search(wholes), by_line) {
+                (Ok((wholes, findings)), _) if wholes.len() > 1 || !findings.candidates.is_empty() => {
+                    Ok((wholes, findings))
+                }
+                (whole, by_line) => by_line.unwrap_or(whole),
+            },
+        }
+    }
+
+    /// Only in text does a line end part two frames. In any other capture it is a byte like the rest.
+    fn in_raw(&self, bytes: Vec<u8>) -> Result<(Samples, Findings), Failure> {
+        let as_stream = || (!self.no_named).then(|| in_stream(&bytes)).flatten();
+        let (lines, ask) = (lines(&bytes), || {
+            Failure::usage(if self.no_named {
+                ONE_ON_EACH_LINE.to_owned()
+            } else {
+                format!("no named protocol fits, and {ONE_ON_EACH_LINE}")
+            })
+        });
+        if self.source.is_text() || are_text(&lines) {
+            return match self.search(lines) {
+                Ok((lines, findings)) if !findings.candidates.is_empty() => Ok((lines, findings)),
+                by_line => as_stream().map_or(by_line, Ok),
+            };
+        }
+        // It may still be one frame.
+        let as_one =
+            || self.search(vec![bytes.clone()]).ok().filter(|(_, findings)| !findings.candidates.is_empty());
+        as_stream().or_else(as_one).ok_or_else(ask)
     }
 }
 
 pub fn run(args: &Args) -> Outcome {
     crate::output::claim_named(&[args.source.path()], &[&args.output])?;
-    let search = |samples: Vec<Vec<u8>>| -> Result<_, Failure> {
-        let findings =
-            Search::new(&samples)?.of_lines(!args.source.is_pasted()).trying_named(!args.no_named).run();
-        Ok((samples, findings))
-    };
-    // A dump may hold one frame, or one on each line.
     let [wholes, lines] = samples(&args.source)?;
-    let (samples, findings) = match (lines.len() > wholes.len()).then(|| search(lines)) {
-        Some(Ok((lines, findings))) if !findings.candidates.is_empty() => (lines, findings),
-        by_line => match (search(wholes), by_line) {
-            (Ok((wholes, findings)), _) if wholes.len() > 1 || !findings.candidates.is_empty() => {
-                (wholes, findings)
-            }
-            (whole, by_line) => by_line.unwrap_or(whole)?,
-        },
-    };
+    let (samples, findings) =
+        if args.source.is_pasted() { args.in_paste(wholes, lines)? } else { args.in_raw(wholes.concat())? };
     let protocol = findings.candidates.first().and_then(|best| best.protocol.as_ref());
     if args.json {
         let all = |candidates: &[Candidate]| {
@@ -85,7 +117,7 @@ pub fn run(args: &Args) -> Outcome {
 
 /// The samples if each dump is one, and if each of its lines is. This reads no further than the limits, so that
 /// the search refuses an endless input.
-fn samples(source: &Source) -> Result<[Vec<Vec<u8>>; 2], Failure> {
+fn samples(source: &Source) -> Result<[Samples; 2], Failure> {
     let mut cuts = [vec![vec![]], vec![vec![]]];
     for run in source.open()? {
         let (bytes, then) = run?;
@@ -101,10 +133,18 @@ fn samples(source: &Source) -> Result<[Vec<Vec<u8>>; 2], Failure> {
         }
     }
     cuts.iter_mut().for_each(|samples| samples.retain(|sample| !sample.is_empty()));
-    Ok(if source.is_pasted() { cuts } else { [lines(cuts[0].concat()), vec![]] })
+    Ok(cuts)
 }
 
-fn lines(mut open: Vec<u8>) -> Vec<Vec<u8>> {
+/// A line of text may have a few other bytes, such as STX, ETX and its check.
+fn are_text(lines: &[Vec<u8>]) -> bool {
+    let others: usize =
+        lines.iter().map(|line| String::from_utf8_lossy(line).matches(is_noise).count()).sum();
+    others <= 4 * lines.len() && 2 * others <= lines.iter().map(Vec::len).sum()
+}
+
+fn lines(bytes: &[u8]) -> Samples {
+    let mut open = bytes.to_vec();
     if let Some(mut decoder) = utf16(&open) {
         let mut text = String::with_capacity(3 * open.len() + 16);
         let _ = decoder.decode_to_string(&open, &mut text, true);

@@ -110,6 +110,11 @@ impl Source {
         self.hex.is_some() || self.hex_file.is_some()
     }
 
+    /// It was given with `--text`.
+    pub fn is_text(&self) -> bool {
+        self.text.is_some()
+    }
+
     pub fn path(&self) -> Option<&Path> {
         self.file.as_deref().or(self.hex_file.as_deref()).filter(|path| *path != Path::new("-"))
     }

@@ -1,6 +1,8 @@
 //! `lrc identify`
 
-use crate::support::Folder;
+use crate::support::{Folder, lines};
+use lrc_hdl::model::Check;
+use lrc_hdl::model::protocol::Protocol;
 
 #[test]
 fn three_pasted_frames_become_a_core() {
@@ -50,4 +52,66 @@ fn a_list_of_fields_is_given_when_it_is_asked_for_or_needed() {
     here.write("woken", "fe fe 68 02 10 20 32\nfe 68 03 01 02 f3 f9\n68 01 77 78\nfe fe fe 68 02 41 09 4c\n");
     here.lrc("identify --hex-file woken -o 'my meter.toml'").says(0, "--protocol-file 'my meter.toml'");
     here.lrc("check --protocol-file 'my meter.toml' --hex 'fe fe fe fe 68 01 05 06'").says(0, "1 good");
+}
+
+#[test]
+fn a_raw_capture_is_not_cut_at_its_line_feeds() {
+    let here = Folder::new();
+    for name in ["tuya-mcu", "modbus-rtu", "ubx", "ppp"] {
+        let protocol: Protocol = name.parse().unwrap();
+        let frame = |nth: u8| {
+            protocol
+                .frame(&[
+                    nth + 1,
+                    10,
+                    if name == "ubx" { 2 } else { 0 },
+                    if name == "ubx" { 0 } else { 2 },
+                    10,
+                    nth,
+                ])
+                .unwrap()
+        };
+        let capture: Vec<u8> = (0..12).flat_map(frame).skip(3).collect();
+        let report = here.piping(&capture, "identify --json").json();
+        assert_eq!(
+            (&report["candidates"][0]["protocol"], &report["samples"]),
+            (&name.into(), &11.into()),
+            "{report}"
+        );
+        here.piping(&capture, "identify --no-named").says(2, "one frame on each line");
+    }
+    let unknown = (0..20u8).flat_map(|nth| [0xa7, 0xc3, nth, 0x90, 0x80 + nth, 0xf4, 0x0a]);
+    here.piping(&unknown.collect::<Vec<u8>>(), "identify").says(2, "no named protocol fits");
+}
+
+#[test]
+fn a_description_that_fits_every_sample_beats_a_name_that_does_not() {
+    let (here, check) = (Folder::new(), "crc-16/ibm-sdlc".parse::<Check>().unwrap());
+    let dlms = |data: Vec<u8>| {
+        let body = [&(0xa007 + data.len() as u16).to_be_bytes()[..], &[3, 0x21, 0x10], &data].concat();
+        [&[0x7e], &body[..], &(check.of(&body) as u16).to_le_bytes(), &[0x7e]].concat()
+    };
+    let samples = (1..8).map(|size| vec![0x40 + size; usize::from(size)]).chain([vec![1, 0x7e, 2]]).map(dlms);
+    let best = &here.piping(lines(&Vec::from_iter(samples)).as_bytes(), "identify --hex - --json").json()["candidates"]
+        [0];
+    assert_eq!((&best["protocol"], &best["fits"]), (&"custom".into(), &8.into()), "{best}");
+    assert!(best["command"].as_str().unwrap().contains("--end length"));
+}
+
+#[test]
+fn one_size_is_taken_as_fixed_and_a_check_has_no_twin() {
+    let (here, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let mut frame = |start: &[u8], size: usize| {
+        let body: Vec<u8> = start.iter().copied().chain((0..size).map(|_| random.u8(..))).collect();
+        [&body[..], &[Check::Xor.of(&body) as u8]].concat()
+    };
+    let found = here.piping(lines(&[6; 9].map(|size| frame(&[], size))).as_bytes(), "identify --hex -").ok();
+    assert!(found.contains("--end fixed") && found.contains("the only one is a guess"), "{found}");
+    let found = here
+        .piping(
+            lines(&Vec::from_iter((3..9).map(|size| frame(&[0xaa], size)))).as_bytes(),
+            "identify --hex -",
+        )
+        .ok();
+    assert!(found.contains("xor") && !found.contains("poly=0x1,"), "{found}");
 }

@@ -176,10 +176,7 @@ impl Frames<'_> {
                     .into_iter()
                     .map(|length| shape(start.clone(), Size::Counted(length), closers)),
             );
-            let has_marker = start.size() > 0 || self.layout.tail > 0;
-            fixed.extend(
-                (sizes == 1 && has_marker).then(|| shape(start, Size::Fixed(texts[0].len()), closers)),
-            );
+            fixed.extend((sizes == 1).then(|| shape(start, Size::Fixed(texts[0].len()), closers)));
         }
         for start in self.starts(true) {
             marked.extend(
@@ -206,7 +203,6 @@ impl Frames<'_> {
             {
                 [marked, counted, fixed, silent].concat()
             }
-            1 if is_modbus => [silent, counted, fixed, marked].concat(),
             _ => [counted, fixed, marked, silent].concat(),
         }
     }
@@ -245,7 +241,9 @@ impl Frames<'_> {
                     steady(length.offset + low, "the length, since it fits").filter(|_| has_one_size),
                 );
             }
-            Size::Fixed(_) => open.push("the samples all have one size; taken as the only one.".to_owned()),
+            Size::Fixed(_) => {
+                open.push("the samples all have one size; that it is the only one is a guess.".to_owned())
+            }
             Size::Silence => open.push(
                 "nothing marks a frame's start or its end; that silence ends it is a guess.".to_owned(),
             ),

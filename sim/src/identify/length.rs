@@ -8,7 +8,7 @@ use lrc_hdl::model::ByteOrder::{self, Big, Little};
 const LAST_OFFSET: usize = 10;
 
 /// Each form of a field, and its cost in bits. A byte beside a length that is always 00 is more often its high byte than not.
-const FORMS: [(usize, ByteOrder, u32, f64); 13] = [
+const FORMS: [(usize, ByteOrder, u32, f64); 14] = [
     (2, Big, 0xffff, -2.0),
     (2, Little, 0xffff, -0.5),
     (1, Big, 0xff, 0.0),
@@ -20,6 +20,7 @@ const FORMS: [(usize, ByteOrder, u32, f64); 13] = [
     (1, Big, 0xf8, 5.0),
     (2, Big, 0x0fff, 4.5),
     (2, Big, 0x03ff, 4.6),
+    (2, Big, 0x07ff, 4.65),
     (2, Little, 0x0fff, 4.7),
     (2, Little, 0x03ff, 4.8),
 ];

@@ -18,10 +18,13 @@ mod named;
 mod reading;
 mod shape;
 mod solve;
+mod stream;
 mod trial;
 
 pub use layout::Layout;
 pub use reading::Reading;
+#[doc(hidden)]
+pub use stream::in_stream;
 
 use crate::Error;
 use lrc_hdl::model::Check;
@@ -134,6 +137,7 @@ impl<'a> Search<'a> {
     /// The best fit and its rivals, each with its framing, and what the samples leave open about the best.
     fn distinct_answers(&self, mut fits: Vec<Candidate>) -> (Vec<Candidate>, Vec<String>) {
         self.prefer_framing_to_silence(&mut fits);
+        self.prefer_a_whole_fit_to_a_name(&mut fits);
         let Some(best) = fits.first().cloned() else { return (vec![], vec![]) };
         // A narrower check may be only the low byte of the best.
         let behind = |fit: &Candidate| {
@@ -159,7 +163,10 @@ impl<'a> Search<'a> {
             };
             let is_named_already =
                 answers.iter().any(|answer| answer.layout.is_none() && answer.check == fit.check);
+            let is_twin =
+                |answer: &Candidate| answer.layout == fit.layout && are_one_check(answer.check, fit.check);
             if answers.len() == 8
+                || (fit.layout.is_some() && answers.iter().any(is_twin))
                 || fit.layout.is_some_and(|layout| {
                     is_named_already || probes.iter().any(|frames| holds(layout, frames))
                 })
@@ -192,6 +199,24 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// A sample that a named protocol calls damaged may be whole, and show that the frames are of another kind.
+    fn prefer_a_whole_fit_to_a_name(&self, fits: &mut Vec<Candidate>) {
+        let Some(best) = fits.first().filter(|best| best.layout.is_none() && !best.misfits.is_empty()) else {
+            return;
+        };
+        // A weaker check, or a frame with no start, would fit only by overlooking the damage.
+        let has_start = |protocol: &Protocol| !protocol.openers().is_empty();
+        let describes_all = |fit: &Candidate| {
+            fit.misfits.is_empty()
+                && fit.check.width() >= best.check.width()
+                && framing::infer(self, fit)
+                    .is_some_and(|(own, _)| has_start(&own) || !best.protocol.iter().any(has_start))
+        };
+        if let Some(at) = fits.iter().position(describes_all) {
+            fits.drain(..at);
+        }
+    }
+
     /// A quarter of the samples may be damaged.
     fn most_misfits(&self) -> usize {
         self.samples.len() / 4
@@ -209,4 +234,12 @@ impl<'a> Search<'a> {
 
 fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> usize {
     items.collect::<std::collections::BTreeSet<T>>().len()
+}
+
+/// Whether two checks differ only in how they are spelt, as XOR and the CRC with the polynomial 01 do.
+fn are_one_check(one: Check, other: Check) -> bool {
+    let mut random = fastrand::Rng::with_seed(1);
+    let data: Vec<u8> = std::iter::repeat_with(|| random.u8(..)).take(64).collect();
+    one.bytes() == other.bytes()
+        && (1..=data.len()).all(|length| one.of(&data[..length]) == other.of(&data[..length]))
 }
