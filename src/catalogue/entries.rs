@@ -142,7 +142,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         optimize: Area,
         read: |options| {
             let protocol = options.protocol(Protocol::clone)?;
-            Ok(Kind::Transceiver { endpoint: endpoint(options, protocol, 1)? })
+            Ok(Kind::Transceiver { endpoint: endpoint(options, protocol, None)? })
         },
     },
     Entry {
@@ -240,7 +240,7 @@ fn mailbox(options: &mut Options) -> Result<Kind, Error> {
     let messages = options.messages()?;
     let longest = messages.longest_received();
     let wire = match messages.framing().clone() {
-        Framing::Protocol(protocol) => Wire::Protocol(endpoint(options, protocol, longest)?),
+        Framing::Protocol(protocol) => Wire::Protocol(endpoint(options, protocol, Some(longest))?),
         Framing::Fec(code) => {
             let (clock_hz, baud) = rate(options)?;
             let max_bytes = options.size("max-bytes", longest.max(fec::USUAL_MAX_BYTES) as u32, "b#")?;
@@ -253,7 +253,7 @@ fn mailbox(options: &mut Options) -> Result<Kind, Error> {
 fn modbus_server(options: &mut Options) -> Result<Kind, Error> {
     options.start_from("modbus-rtu")?;
     let protocol = options.protocol(Protocol::clone)?;
-    let (endpoint, unit) = (endpoint(options, protocol, 1)?, options.number("unit", 1, "u#")?);
+    let (endpoint, unit) = (endpoint(options, protocol, None)?, options.number("unit", 1, "u#")?);
     let has_ports = options.is_given("holding") || options.is_given("inputs");
     let registers = if options.bus()? {
         if has_ports {
@@ -269,8 +269,12 @@ fn modbus_server(options: &mut Options) -> Result<Kind, Error> {
     Ok(Kind::ModbusServer { server: Server::new(unit, registers)?.within(endpoint.max_bytes())?, endpoint })
 }
 
-/// By default it has room for a payload of `least_room` bytes, or more.
-fn endpoint(options: &mut Options, protocol: Protocol, least_room: usize) -> Result<Endpoint, Error> {
+/// Only a mailbox has a `longest_message`.
+fn endpoint(
+    options: &mut Options,
+    protocol: Protocol,
+    longest_message: Option<usize>,
+) -> Result<Endpoint, Error> {
     let is_default = !options.is_given("format");
     let line = line(options, &protocol.usual_format().to_string())?;
     let has_own_format =
@@ -278,8 +282,14 @@ fn endpoint(options: &mut Options, protocol: Protocol, least_room: usize) -> Res
     if let Some(was) = protocol.former_format().filter(|_| is_default && has_own_format()) {
         options.spell_format_as(was);
     }
-    let usual = Endpoint::new(protocol, line).with_room_for(least_room);
-    let max_bytes = options.size("max-bytes", usual.max_bytes() as u32, "b#")?;
+    let mut usual = Endpoint::new(protocol, line);
+    let mut room = usual.max_bytes();
+    if let Some(longest) = longest_message {
+        usual = usual.for_messages(longest);
+        let rescans = options.peek_switch("rescan").unwrap_or(usual.rescans());
+        room = usual.clone().rescan(rescans).with_room_for_any_frame().max_bytes();
+    }
+    let max_bytes = options.size("max-bytes", room as u32, "b#")?;
     let mut endpoint = usual
         .with_max_bytes(max_bytes)
         .half_duplex(options.switch("half-duplex", false, true, "half")?)

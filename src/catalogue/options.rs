@@ -13,6 +13,8 @@ use std::fmt::Display;
 const DIALECT_TAGS: [(&str, &str); 5] =
     [("openers", "o"), ("closers", "c"), ("opener-covered", "oc"), ("closer-covered", "cc"), ("check", "")];
 
+const ANSWERS: [(&str, bool); 4] = [("yes", true), ("no", false), ("true", true), ("false", false)];
+
 const EXAMPLE_MESSAGES: &str = include_str!("example.toml");
 
 /// A path as a shell would take it. It must not break out of a comment.
@@ -182,13 +184,18 @@ impl Options {
         matters: bool,
         tag: &str,
     ) -> Result<bool, Error> {
-        let answers = [("yes", true), ("no", false), ("true", true), ("false", false)];
-        self.defaults.push((name, answers[usize::from(!default)].0.to_owned()));
-        let answer = self.choice(name, &answers)?.map_or(default, |(_, answer)| answer);
+        self.defaults.push((name, ANSWERS[usize::from(!default)].0.to_owned()));
+        let answer = self.choice(name, &ANSWERS)?.map_or(default, |(_, answer)| answer);
         if matters && answer != default {
-            self.settle(name, answers[usize::from(!answer)].0, tag.to_owned());
+            self.settle(name, ANSWERS[usize::from(!answer)].0, tag.to_owned());
         }
         Ok(answer)
+    }
+
+    /// What was given for a switch that is settled later.
+    pub fn peek_switch(&self, name: &str) -> Option<bool> {
+        let (_, text) = self.given.iter().find(|(given, _)| given == name)?;
+        ANSWERS.iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).map(|(_, answer)| *answer)
     }
 
     /// Whether the registers are on a bus.

@@ -5,6 +5,7 @@ use super::{LineMonitor, Timing};
 use crate::{Expect, Pins};
 use lrc_hdl::model::protocol::{End, Endpoint, Finder, Found, Frame};
 use lrc_hdl::model::uart::{Listener, Pause};
+use std::collections::VecDeque;
 use std::ops::Range;
 
 /// A frame that has ended on the line.
@@ -16,7 +17,20 @@ pub(super) struct Ended {
     /// The bytes of payload that the core met, and the payload if the frame is good.
     pub length: usize,
     pub payload: Option<Vec<u8>>,
+    pub age: Age,
 }
+
+/// How long ago a frame's last character came, as a mailbox sees it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Age {
+    Fresh,
+    /// A search has found it, in a history that goes back so far that it may be too old.
+    Unsure,
+    TooOld,
+}
+
+/// More characters than any history holds.
+const REMEMBERED: usize = 1 << 14;
 
 fn status(frame: &Frame) -> &'static str {
     match &frame.outcome {
@@ -36,6 +50,9 @@ struct State {
     owes_timeout: bool,
     /// The clock by which the core must have read, and read again, all that has arrived.
     searches_until: u64,
+    /// When each of the latest characters came, and since when the history has held one that could be in a frame.
+    came_at: VecDeque<u64>,
+    holds_since: u64,
     /// Clocks for which the line has been free, and its fastest rate in that time.
     free_for: u64,
     fewest_clocks_per_bit: u32,
@@ -50,6 +67,8 @@ impl State {
             finder: Finder::at(endpoint),
             owes_timeout: false,
             searches_until: 0,
+            came_at: VecDeque::new(),
+            holds_since: 0,
             free_for: 0,
             fewest_clocks_per_bit: endpoint.line().clocks_per_bit,
             may_open: 0..0,
@@ -118,15 +137,22 @@ impl ProtocolPort {
         let (this, level) = (&mut self.state, pins.is_high("rxd") || (is_shared && is_driving));
         let (character, steps) = (self.synchroniser.pass(level, &mut this.listener), this.finder.steps());
         self.hears_traffic = self.endpoint.waits_for_quiet() && !this.listener.has_rested(Pause::default());
-        let mut frames = vec![];
+        if character.is_some() {
+            this.came_at.push_front(clock);
+            this.came_at.truncate(REMEMBERED);
+            if this.finder.is_idle() && clock > this.searches_until + self.pace {
+                this.holds_since = clock;
+            }
+        }
+        let (mut frames, characters) = (vec![], this.finder.characters() + u64::from(character.is_some()));
         let mut report = |found: Found| match found {
             Found::Stray(character, has_error, _) => stray(character, has_error),
-            Found::Frame(frame) => frames.push(Ended {
-                delay: 0,
-                status: status(&frame),
-                length: frame.payload.len(),
-                payload: frame.outcome.is_ok().then(|| frame.payload.to_vec()),
-            }),
+            Found::Frame(frame) => frames.push((
+                status(&frame),
+                frame.payload.len(),
+                frame.outcome.is_ok().then(|| frame.payload.to_vec()),
+                (characters - frame.span.end) as usize,
+            )),
         };
         match character {
             Some(heard) => {
@@ -135,13 +161,35 @@ impl ProtocolPort {
             None if is_cut_off || (this.owes_timeout && this.listener.has_rested(self.timeout)) => {
                 this.finder.timeout(&mut report)
             }
-            None => return frames,
+            None => return vec![],
         }
         this.owes_timeout = character.is_some() || (is_cut_off && this.owes_timeout);
         // The core's stated latency allows for one step of a search.
         this.searches_until = this.searches_until.max(clock) + self.pace * (this.finder.steps() - steps);
-        frames.iter_mut().for_each(|frame| frame.delay = this.searches_until - self.pace - clock);
-        frames
+        let delay = (this.searches_until - clock).saturating_sub(self.pace);
+        let ended = |(status, length, payload, behind)| {
+            let is_latest = behind == 0 && character.is_some() && delay == 0;
+            let age = if is_latest { Age::Fresh } else { self.age(behind, clock, delay, pins) };
+            Ended { delay, status, length, payload, age }
+        };
+        frames.into_iter().map(ended).collect()
+    }
+
+    /// Of a frame that ended `behind` characters before the latest.
+    fn age(&self, behind: usize, clock: u64, delay: u64, pins: Pins) -> Age {
+        let Some(latest) = self.endpoint.latest_message() else { return Age::Fresh };
+        let ended_at = self.state.came_at.get(behind).copied().unwrap_or(0);
+        // Noise and a baud port can bring ticks closer than a bit time.
+        let tick =
+            if self.endpoint.has_baud_port() { 4 } else { u64::from(self.clocks_per_bit(pins)) * 7 / 8 };
+        let ticks = (clock + delay + self.pace - self.state.holds_since) / tick + 3;
+        if clock - ended_at > Pause::bits(latest).length(self.endpoint.line()) {
+            Age::TooOld
+        } else if self.endpoint.ticks_until_late().is_some_and(|limit| ticks >= u64::from(limit)) {
+            Age::Unsure
+        } else {
+            Age::Fresh
+        }
     }
 
     /// The core commits to a frame up to a bit time before `de` rises, and cannot then be stopped. That time

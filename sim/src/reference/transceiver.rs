@@ -81,7 +81,7 @@ impl Reference for Transceiver {
                 None,
             );
         });
-        for Ended { delay, status, length, payload } in frames {
+        for Ended { delay, status, length, payload, .. } in frames {
             self.arrivals.end_after(delay, status, length, payload, expect);
         }
         self.arrivals.clock(pins, expect);

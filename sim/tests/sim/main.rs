@@ -7,6 +7,7 @@ mod checks;
 mod codes;
 mod descriptions;
 mod fingerprints;
+mod freshness;
 mod heart;
 mod identify;
 mod lines;

@@ -281,3 +281,70 @@ fn it_keeps_up_at_the_stated_rate_and_not_at_half_of_that() {
     assert_eq!(run(at(needed)).unwrap().pulses("status_good"), 2);
     assert!(matches!(run(at(needed / 2)), Err(lrc_sim::Error::Mismatch(_))));
 }
+
+/// A command to switch something on, as Tuya's link frames it.
+const COMMAND: [u8; 9] = [0x00, 0x06, 0x00, 0x05, 0x01, 0x01, 0x00, 0x01, 0x01];
+
+/// A frame of `tuya-mcu` with so many bytes of data, in the midst of which lie `inner`.
+fn carrying(inner: &[u8], bytes: usize) -> Vec<u8> {
+    let mut data = vec![0x11; bytes];
+    data[bytes * 3 / 4..][..inner.len()].copy_from_slice(inner);
+    let payload = [&[0x00, 0x0b], &(bytes as u16).to_be_bytes()[..], &data].concat();
+    "tuya-mcu".parse::<Protocol>().unwrap().frame(&payload).unwrap()
+}
+
+#[test]
+fn a_frame_in_the_data_of_an_overlong_or_damaged_one_does_not_come_out() {
+    for core in both_profiles(&format!("transceiver {FAST} --protocol tuya-mcu")) {
+        let command = endpoint(&core).protocol().frame(&COMMAND).unwrap();
+        let mut damaged = carrying(&command, 60);
+        damaged[10] ^= 4;
+        for (outer, status) in [(carrying(&command, 1100), "no_room"), (damaged, "wrong_check")] {
+            let line = [outer, command.repeat(2)].concat();
+            let output = through_verilog(&core, [hears(&core, &line), vec![Input::Pause(2000)]].concat());
+            assert_eq!(output.statuses, [status, "good", "good"]);
+            assert_eq!(output.frames, [COMMAND; 2]);
+        }
+    }
+}
+
+/// A flip in the sync or the length hides where the outer frame is. The longest outlasts a lap of the history.
+#[test]
+fn no_flipped_bit_and_no_length_lets_an_inner_frame_out() {
+    let core = core("transceiver --protocol tuya-mcu");
+    let command = endpoint(&core).protocol().frame(&COMMAND).unwrap();
+    let outer = carrying(&[&command[..], &[0x11], &command].concat(), 120);
+    let flipped = (0..8 * outer.len()).map(|bit| {
+        let mut line = outer.clone();
+        line[bit / 8] ^= 1 << (bit % 8);
+        line
+    });
+    for line in flipped.chain([carrying(&command, 9000)]) {
+        let found =
+            Stream { line: [line, command.repeat(2)].concat(), frames: vec![] }.found(endpoint(&core));
+        let payloads: Vec<Vec<u8>> = found.into_iter().map(|(_, payload)| payload).collect();
+        assert_eq!(payloads, [COMMAND; 2]);
+    }
+}
+
+#[test]
+fn a_confirmed_frame_does_not_vouch_for_the_next_inside_the_same_bad_one() {
+    let core = core(&format!("transceiver {FAST} --protocol tuya-mcu"));
+    let mut outer = carrying(&endpoint(&core).protocol().frame(&COMMAND).unwrap().repeat(2), 120);
+    outer[10] ^= 4;
+    let output = through(&core, Stress::NONE, [hears(&core, &outer), vec![Input::Pause(2000)]].concat());
+    assert_eq!(output.statuses, ["wrong_check", "good"]);
+}
+
+#[test]
+fn a_bad_frame_that_the_line_confirms_has_its_own_status() {
+    let core = core(&format!("transceiver {FAST} --protocol tuya-mcu"));
+    let mut wrong = endpoint(&core).protocol().frame(&COMMAND).unwrap();
+    wrong[7] ^= 2;
+    for (at, flip, status) in [(4, 0x80, "no_room"), (5, 0x40, "wrong_check"), (4, 0x01, "timeout")] {
+        let mut line = wrong.repeat(10);
+        line[at] ^= flip;
+        let output = through_verilog(&core, [hears(&core, &line), vec![Input::Pause(9000)]].concat());
+        assert_eq!(output.statuses, [&[status][..], &["wrong_check"; 9]].concat());
+    }
+}

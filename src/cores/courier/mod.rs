@@ -57,6 +57,7 @@ part! {
         ports: Flat<CourierPorts>,
         port: SerialPort,
         listener: Listener,
+        is_unfit: Signal<Local, Bit>,
         judgement: Signal<Local, Verdict>,
         has_judged: Register<Bit>,
         judged: Register<Verdict>,
@@ -112,9 +113,11 @@ impl Logic for ProtocolCourier {
         self.listener.rst.next = self.rst.val();
         Hearing::join(&mut self.port.heard, &mut self.listener.heard);
 
-        self.judgement.next.is_bad = self.listener.verdict.beat.val().is_bad;
+        self.is_unfit.next =
+            self.listener.verdict.beat.val().is_bad || self.listener.verdict.beat.val().is_late;
+        self.judgement.next.is_bad = self.is_unfit.val();
         self.judgement.next.is_reported =
-            self.listener.verdict.beat.val().is_bad && !self.listener.verdict.beat.val().is_false_start;
+            self.is_unfit.val() && !self.listener.verdict.beat.val().is_false_start;
 
         comment!("An opener can overtake the verdict on the frame that it cuts");
         comment!("off. So bytes are held back, and the verdict follows them.");

@@ -116,6 +116,7 @@ impl Mailbox {
         };
         let ((courier, latency, pace), rate_bits) = match wire {
             Wire::Protocol(endpoint) => {
+                let endpoint = &endpoint.clone().for_messages(messages.longest_received());
                 (ProtocolCourier::plugged(optimize, endpoint, duties)?, Rate::of(endpoint).port_bits())
             }
             Wire::Fec { code, line, max_bytes } => {

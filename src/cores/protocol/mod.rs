@@ -22,6 +22,7 @@ mod spotter;
 pub use receive::Receiver;
 pub(crate) use receive::{Character, Closing, FrameReader};
 pub use send::Transmitter;
+pub(crate) use spotter::Spotter;
 
 /// How fast a protocol core's characters come or go.
 #[derive(Clone, Copy, PartialEq)]

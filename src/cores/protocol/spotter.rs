@@ -39,14 +39,14 @@ impl Logic for OneOf {
 
 /// A receiver's next character, a clock before its turn. Comparing it then keeps the comparisons out of the framing logic.
 #[derive(LogicInterface, Default)]
-pub(super) struct Preview {
+pub(crate) struct Preview {
     pub clock: Signal<In, Clock>,
     pub enable: Signal<In, Bit>,
     pub octet: Signal<In, Bits<8>>,
 }
 
 part! {
-    pub(super) struct Spotter {
+    pub(crate) struct Spotter {
         pub preview: Preview,
         /// The character whose turn it is, is one of the few.
         pub found: Signal<Out, Bit>,

@@ -15,6 +15,14 @@ pub(super) struct Entry {
     pub is_silence: Bit,
 }
 
+/// Where the second oldest entry is, the next to be fetched, and the one after that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Addresses {
+    pub second: Bits<16>,
+    pub to_fetch: Bits<16>,
+    pub after_fetch: Bits<16>,
+}
+
 /// What a line's receiver gives.
 #[derive(LogicInterface, Default)]
 pub(crate) struct Heard {
@@ -22,6 +30,8 @@ pub(crate) struct Heard {
     pub has_error: Signal<In, Bit>,
     /// One clock for each time-out.
     pub timeout: Signal<In, Bit>,
+    /// One clock in every bit time.
+    pub tick: Signal<In, Bit>,
 }
 
 #[derive(LogicInterface, Default)]
@@ -30,6 +40,7 @@ pub(crate) struct Hearing {
     pub character: Source<Bits<8>>,
     pub has_error: Signal<Out, Bit>,
     pub timeout: Signal<Out, Bit>,
+    pub tick: Signal<Out, Bit>,
 }
 
 part! {
@@ -42,16 +53,14 @@ part! {
         pub entry: Signal<Out, Entry>,
         /// Forgets the oldest entry.
         pub pass: Signal<In, Bit>,
-        /// The same, and goes back to the one after it.
+        /// Goes back to the oldest entry.
         pub rewind: Signal<In, Bit>,
         /// Forgets all that has been fetched.
         pub forget: Signal<In, Bit>,
         /// It hears of a fetch or a rewind a clock late.
         pub is_caught_up: Signal<Out, Bit>,
         pub is_full: Signal<Out, Bit>,
-        /// The addresses of the second oldest entry, and of the next to be fetched.
-        pub second_at: Signal<Out, Bits<16>>,
-        pub next_at: Signal<Out, Bits<16>>,
+        pub addresses: Signal<Out, Addresses>,
         has_backlog: Register<Bit>,
         owes_silence: Register<Bit>,
         has_lost_one: Register<Bit>,
@@ -85,8 +94,9 @@ impl Logic for History {
         self.read.rst.next = self.rst.val();
         self.is_full.next = self.write.one_on.val() == self.start.here.val();
         self.is_caught_up.next = !self.has_backlog.q.val();
-        self.second_at.next = self.start.one_on.val();
-        self.next_at.next = self.read.here.val();
+        self.addresses.next.second = self.start.one_on.val();
+        self.addresses.next.to_fetch = self.read.here.val();
+        self.addresses.next.after_fetch = self.read.one_on.val();
 
         comment!("A time-out is a pulse, so it is kept until there is room.");
         self.owes_silence.d.next = !self.rst.val()
@@ -118,8 +128,8 @@ impl Logic for History {
         self.entry.next = self.entries.read_data.val();
         self.read.step.next = self.fetch.val();
         self.read.jump.valid.next = self.rewind.val();
-        self.read.jump.beat.next = self.start.one_on.val();
-        self.start.step.next = self.pass.val() || self.rewind.val();
+        self.read.jump.beat.next = self.start.here.val();
+        self.start.step.next = self.pass.val();
         self.start.jump.valid.next = self.forget.val();
         self.start.jump.beat.next = self.read.here.val();
     }

@@ -1,7 +1,7 @@
 //! Turns a line's characters into payloads, and gives a verdict on each frame.
 
 use super::history::Heard;
-use super::search::Search;
+use super::search::{Ruling, Search};
 use crate::cores::parts::{FreeRunning, Pace, Source, Stream};
 use crate::cores::protocol::{Character, FrameReader, Tempo};
 use crate::model::protocol::Endpoint;
@@ -12,12 +12,14 @@ use rust_hdl::prelude::*;
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub(crate) struct Finding {
     pub is_bad: Bit,
-    /// It is bad, and lies in a bad frame that has been reported.
+    /// It is bad, or is not yet known to be good, and lies in a bad frame that has been reported.
     pub is_false_start: Bit,
     pub is_too_long: Bit,
     pub is_wrong_check: Bit,
     pub had_character_error: Bit,
     pub timed_out: Bit,
+    /// A search has found it too long after its end for a mailbox to show it.
+    pub is_late: Bit,
 }
 
 part! {
@@ -31,10 +33,12 @@ part! {
         pub source: Source<Bits<8>>,
         pub verdict: Source<Finding>,
         pub stray: Source<Character>,
+        pub is_in_frame: Signal<Out, Bit>,
         free: FreeRunning,
         search: Search,
         reader: FrameReader,
-        gives_up: Signal<Local, Bit>,
+        ruling: Signal<Local, Ruling>,
+        no_ruling: Constant<Ruling>,
         rescans: Constant<Bit>,
         /// A length that the reader finds too great is so only for want of room.
         limits_lengths: Constant<Bit>,
@@ -53,6 +57,7 @@ impl Listener {
         let latency = reader.latencies()[1];
         Ok(assemble!(Listener {
             search: Search::new(endpoint, latency),
+            no_ruling: Constant::new(Ruling::default()),
             rescans: Constant::new(endpoint.rescans()),
             reader,
             limits_lengths: Constant::new(limited != *layout),
@@ -84,6 +89,9 @@ impl Logic for Listener {
         Heard::link(&mut self.heard, &mut self.search.heard);
         self.search.rst.next = self.rst.val();
         self.search.passes.next = self.reader.passes.val();
+        self.search.has_stray.next = self.reader.stray.valid.val();
+        self.search.is_in_frame.next = self.reader.is_in_frame.val();
+        self.is_in_frame.next = self.reader.is_in_frame.val();
         Stream::join(&mut self.reader.verdict, &mut self.search.verdict);
         self.search.is_wrong_check.next = self.reader.is_wrong_check.val();
         self.search.header_fails.next = self.reader.header_fails.val();
@@ -91,6 +99,7 @@ impl Logic for Listener {
         comment!("The reader never stalls. It reads the line itself, or else");
         comment!("what the search hands it.");
         if self.rescans.val() {
+            self.ruling.next = self.search.ruling.val();
             self.reader.valid.next =
                 self.search.source.valid.val() && !self.search.source.beat.val().is_silence;
             self.reader.octet.next = self.search.source.beat.val().octet;
@@ -98,31 +107,33 @@ impl Logic for Listener {
             self.reader.timeout.next =
                 self.search.source.valid.val() && self.search.source.beat.val().is_silence;
         } else {
+            self.ruling.next = self.no_ruling.val();
             self.reader.valid.next = self.heard.character.valid.val();
             self.reader.octet.next = self.heard.character.beat.val();
             self.reader.has_error.next = self.heard.has_error.val();
             self.reader.timeout.next = self.heard.timeout.val();
         }
         self.free.rst.next = self.rst.val() || (self.rescans.val() && self.search.resets.val());
-        self.gives_up.next = self.rescans.val() && self.search.gives_up.val();
-        self.stray.valid.next =
-            self.reader.stray.valid.val() && !(self.rescans.val() && self.search.hides_strays.val());
+        self.stray.valid.next = self.reader.stray.valid.val() && !self.ruling.val().hides_strays;
         self.stray.beat.next = self.reader.stray.beat.val();
 
         Source::<Bits<8>>::link(&mut self.found, &mut self.reader.found);
         self.source.valid.next = self.reader.source.valid.val();
         self.source.beat.next = self.reader.source.beat.val().byte;
-        self.verdict.valid.next = self.reader.verdict.valid.val() || self.gives_up.val();
-        self.verdict.beat.next.is_bad = self.reader.verdict.beat.val().is_bad;
-        self.verdict.beat.next.is_false_start =
-            self.rescans.val() && self.search.is_false_start.val() && self.reader.verdict.beat.val().is_bad;
-        self.verdict.beat.next.is_too_long = (self.rescans.val() && self.search.overflows.val())
+        self.verdict.valid.next = self.reader.verdict.valid.val() || self.ruling.val().gives_up;
+        self.verdict.beat.next.is_bad =
+            self.reader.verdict.beat.val().is_bad || self.ruling.val().is_in_doubt;
+        if self.reader.verdict.beat.val().is_bad {
+            self.verdict.beat.next.is_false_start = self.ruling.val().is_false_start;
+        } else {
+            self.verdict.beat.next.is_false_start = self.ruling.val().is_in_doubt;
+        }
+        self.verdict.beat.next.is_too_long = self.ruling.val().overflows
             || (self.limits_lengths.val() && self.reader.verdict.beat.val().is_too_long);
-        self.verdict.beat.next.is_wrong_check = self.reader.is_wrong_check.val()
-            || (self.reader.header_fails.val()
-                && self.gives_up.val()
-                && !self.reader.verdict.beat.val().is_doomed);
+        self.verdict.beat.next.is_wrong_check =
+            self.reader.is_wrong_check.val() || self.ruling.val().is_wrong_check;
         self.verdict.beat.next.had_character_error = self.reader.verdict.beat.val().had_character_error;
         self.verdict.beat.next.timed_out = self.reader.verdict.beat.val().timed_out;
+        self.verdict.beat.next.is_late = self.ruling.val().is_late;
     }
 }

@@ -8,7 +8,9 @@
 
 mod history;
 mod keeper;
+mod lateness;
 mod listener;
+mod lookahead;
 mod remains;
 mod search;
 mod sender;

@@ -3,17 +3,29 @@
 //! The reader gets one entry at a time, and the next only when its verdict on that one is in.
 //!
 //! ```text
-//!  Fetching ─► Reading ─┬─ nothing to report ──────────────────────────────────┬─► Fetching
-//!                       ├─ a good frame, or a silence ───────────► Forgetting ─┤
-//!                       ├─ a bad frame ──────────────────────────► Rewinding ──┤
-//!                       └─ one that cannot be good ─► GivingUp ──► Rewinding ──┘
+//!  Fetching ─► Reading ─┬─ nothing to report ─────────────────────────────────────────────┬─► Fetching
+//!                       ├─ a good frame, or a silence ─────────► Forgetting ──────────────┤
+//!                       ├─ a bad frame ────────────────────────► Passing ──► Rewinding ───┤
+//!                       └─ one that cannot be good ─► GivingUp ─► Passing ──► Rewinding ──┘
 //!
-//!  state        Fetching  Reading   Reading   Reading   Reading   Rewinding  Fetching
-//!  the reader             previews  parses    closes    judges    is reset
+//!  state        Fetching  Reading   Reading   Reading   Reading   Passing   Rewinding  Fetching
+//!  the reader             previews  parses    closes    judges              is reset
+//! ```
+//!
+//! A whole frame among the remains of a bad one may be only that one's data. So it is dropped for now, and the next
+//! entries go to the [`Lookahead`] and not to the reader:
+//!
+//! ```text
+//!  Fetching ─► Reading ─┬─ too soon to say ───────────────────────────────────────────────┬─► Fetching
+//!                       ├─ a good frame is confirmed, and is read again ───► Rewinding ───┤
+//!                       ├─ a bad one is confirmed ─► GivingUp ─► Passing ──► Rewinding ───┤
+//!                       └─ it is not ──────────────────────────► Passing ──► Rewinding ───┘
 //! ```
 
 use super::history::{Entry, Heard, History};
-use super::remains::Remains;
+use super::lateness::Lateness;
+use super::lookahead::Lookahead;
+use super::remains::{Moves, Remains};
 use crate::cores::parts::{Register, Sink, Source, constant};
 use crate::cores::protocol::Closing;
 use crate::model::protocol::Endpoint;
@@ -24,10 +36,29 @@ enum State {
     Fetching,
     Reading,
     Forgetting,
+    Passing,
     Rewinding,
     GivingUp,
     /// The same, because the frame has filled the history.
     Overflowing,
+    /// Such a frame loses its oldest entry instead, and goes on.
+    Sliding,
+}
+
+/// What a search adds to the reader's verdicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Ruling {
+    /// A frame that the reader calls good now does not count yet.
+    pub is_in_doubt: Bit,
+    /// A bad frame ends here, though the reader gives no verdict.
+    pub gives_up: Bit,
+    /// A frame that is bad now has filled the history, or has a wrong check, or is no news.
+    pub overflows: Bit,
+    pub is_wrong_check: Bit,
+    pub is_false_start: Bit,
+    /// A frame that is good now may have ended too long ago.
+    pub is_late: Bit,
+    pub hides_strays: Bit,
 }
 
 part! {
@@ -40,27 +71,31 @@ part! {
         pub resets: Signal<Out, Bit>,
         /// From the reader.
         pub passes: Signal<In, Bit>,
+        pub has_stray: Signal<In, Bit>,
+        pub is_in_frame: Signal<In, Bit>,
         pub verdict: Sink<Closing>,
         pub is_wrong_check: Signal<In, Bit>,
         pub header_fails: Signal<In, Bit>,
-        /// The open frame ends here, and is bad. The reader gives no verdict on it.
-        pub gives_up: Signal<Out, Bit>,
-        /// With that: it has filled the history.
-        pub overflows: Signal<Out, Bit>,
-        /// A frame that fails now, or a stray, is part of a bad frame that has been reported.
-        pub is_false_start: Signal<Out, Bit>,
-        pub hides_strays: Signal<Out, Bit>,
+        pub ruling: Signal<Out, Ruling>,
         history: History,
         remains: Remains,
+        lookahead: Lookahead,
         state: Register<State>,
         /// While it is reading: a bit for each clock since the entry was fetched.
         age: Register<Bits<16>>,
         is_at_brim: Register<Bit>,
         /// The RAM's output is slow, and the entry stays on it while it is read.
         is_silence: Register<Bit>,
+        lateness: Lateness,
+        moves: Signal<Local, Moves>,
         is_answered: Signal<Local, Bit>,
+        may_slide: Signal<Local, Bit>,
+        is_doomed: Signal<Local, Bit>,
+        gives_up: Signal<Local, Bit>,
+        is_looking: Signal<Local, Bit>,
         verdict_clock: Constant<Bits<8>>,
         is_counted: Constant<Bit>,
+        follows_long_frames: Constant<Bit>,
     }
 }
 
@@ -71,12 +106,16 @@ impl Search {
     }
 
     pub fn new(endpoint: &Endpoint, latency: usize) -> Self {
-        let reading = Self::pace(endpoint, latency) - 2;
+        let (reading, rules) = (Self::pace(endpoint, latency) - 2, endpoint.search_rules());
         assemble!(Search {
-            history: History::new(endpoint.history()),
+            history: History::new(rules.history),
+            remains: Remains::new(endpoint, &rules),
+            lookahead: Lookahead::new(&rules.confirming_start),
             age: Register::narrow(reading, 0),
+            lateness: Lateness::new(endpoint.ticks_until_late()),
             verdict_clock: constant(reading - 1),
             is_counted: Constant::new(endpoint.protocol().layout.is_counted()),
+            follows_long_frames: Constant::new(rules.follows_long_frames),
         })
     }
 }
@@ -84,71 +123,123 @@ impl Search {
 impl Logic for Search {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, history, remains);
+        clock!(self, clock, history, remains, lookahead, lateness);
         dff_setup!(self, clock, state, age, is_at_brim, is_silence);
+        self.is_looking.next = self.lookahead.is_looking.val();
+        self.gives_up.next =
+            (self.state.q.val() == State::GivingUp) || (self.state.q.val() == State::Overflowing);
+
+        self.moves.next.fetches = (self.state.q.val() == State::Fetching) && !self.history.is_caught_up.val();
+        self.moves.next.passes = self.passes.val()
+            || (self.state.q.val() == State::Passing)
+            || (self.follows_long_frames.val() && (self.state.q.val() == State::Sliding));
+        self.moves.next.forgets = self.state.q.val() == State::Forgetting;
+        self.moves.next.rewinds = self.state.q.val() == State::Rewinding;
         Heard::link(&mut self.heard, &mut self.history.heard);
         self.history.rst.next = self.rst.val();
-        self.history.fetch.next = (self.state.q.val() == State::Fetching) && !self.history.is_caught_up.val();
-        self.history.pass.next = self.passes.val();
-        self.history.forget.next = self.state.q.val() == State::Forgetting;
-        self.history.rewind.next = self.state.q.val() == State::Rewinding;
-        self.resets.next = self.history.rewind.val();
-        self.overflows.next = self.state.q.val() == State::Overflowing;
-        self.gives_up.next = (self.state.q.val() == State::GivingUp) || self.overflows.val();
+        self.history.fetch.next = self.moves.val().fetches;
+        self.history.pass.next = self.moves.val().passes;
+        self.history.forget.next = self.moves.val().forgets;
+        self.history.rewind.next = self.moves.val().rewinds;
+        self.resets.next = self.moves.val().rewinds;
 
         comment!("Hand the reader an entry, and wait for what it makes of it.");
         if self.state.q.val() == State::Reading {
             self.age.d.next = self.age.q.val() << 1;
         } else {
-            self.age.d.next = bits::<16>(0).replace_bit(0, self.history.fetch.val() && !self.rst.val());
+            self.age.d.next = bits::<16>(0).replace_bit(0, self.moves.val().fetches && !self.rst.val());
         }
-        self.source.valid.next = self.age.q.val().get_bit(0);
+        self.source.valid.next = self.age.q.val().get_bit(0) && !self.is_looking.val();
         self.source.beat.next = self.history.entry.val();
         self.is_answered.next = self.age.q.val().get_bit(self.verdict_clock.val().index());
         self.is_silence.d.next = self.history.entry.val().is_silence;
         self.is_at_brim.d.next = self.history.is_full.val() && self.history.is_caught_up.val();
 
+        self.lookahead.begins.next = self.verdict.valid.val()
+            && ((!self.verdict.beat.val().is_bad && self.remains.doubts_good.val())
+                || (self.is_wrong_check.val() && self.remains.doubts_wrong.val()));
+        self.lookahead.is_good.next = !self.verdict.beat.val().is_bad;
+        self.lookahead.steps.next = self.is_answered.val();
+        self.lookahead.ends.next = self.rst.val() || self.moves.val().rewinds;
+        self.lookahead.entry.next = self.history.entry.val();
+        self.lookahead.entry.next.is_silence = self.is_silence.q.val();
+
         comment!("After a bad frame, go back, and give one up as soon as it");
         comment!("cannot be good. After a good one, or a silence between");
         comment!("frames, nothing earlier is needed again.");
+        self.is_doomed.next =
+            self.header_fails.val() || (self.is_counted.val() && self.verdict.beat.val().is_doomed);
+        self.may_slide.next = self.follows_long_frames.val() && !self.remains.doubts_good.val();
         match self.state.q.val() {
             State::Fetching => {
-                if self.history.fetch.val() {
+                if self.moves.val().fetches {
                     self.state.d.next = State::Reading;
+                } else if self.is_looking.val() && self.is_at_brim.q.val() {
+                    self.state.d.next = State::Passing;
                 }
             }
             State::Reading => {
-                if self.verdict.valid.val() && self.verdict.beat.val().is_bad {
-                    self.state.d.next = State::Rewinding;
+                if self.is_looking.val() && self.is_answered.val() {
+                    if self.lookahead.confirms.val() && self.lookahead.was_good.val() {
+                        self.state.d.next = State::Rewinding;
+                    } else if self.lookahead.confirms.val() {
+                        self.state.d.next = State::GivingUp;
+                    } else if self.lookahead.denies.val() {
+                        self.state.d.next = State::Passing;
+                    } else {
+                        self.state.d.next = State::Fetching;
+                    }
+                } else if self.lookahead.begins.val() {
+                    self.state.d.next = State::Fetching;
+                } else if self.verdict.valid.val() && self.verdict.beat.val().is_bad {
+                    self.state.d.next = State::Passing;
                 } else if self.verdict.valid.val() || (self.is_answered.val() && self.is_silence.q.val()) {
                     self.state.d.next = State::Forgetting;
-                } else if self.is_answered.val() && self.is_at_brim.q.val() {
+                } else if self.is_answered.val() && self.is_at_brim.q.val() && !self.may_slide.val() {
                     self.state.d.next = State::Overflowing;
-                } else if self.is_answered.val()
-                    && (self.header_fails.val()
-                        || (self.is_counted.val() && self.verdict.beat.val().is_doomed))
-                {
+                } else if self.is_answered.val() && self.is_doomed.val() {
                     self.state.d.next = State::GivingUp;
+                } else if self.is_answered.val() && self.is_at_brim.q.val() && self.may_slide.val() {
+                    self.state.d.next = State::Sliding;
                 } else if self.is_answered.val() {
                     self.state.d.next = State::Fetching;
                 }
             }
-            State::GivingUp => self.state.d.next = State::Rewinding,
-            State::Overflowing => self.state.d.next = State::Rewinding,
+            State::GivingUp => self.state.d.next = State::Passing,
+            State::Overflowing => self.state.d.next = State::Passing,
+            State::Passing => self.state.d.next = State::Rewinding,
             _ => self.state.d.next = State::Fetching,
         }
 
-        self.remains.fails.next =
-            self.gives_up.val() || (self.verdict.valid.val() && self.verdict.beat.val().is_bad);
+        self.remains.clear.next = self.rst.val() || (self.moves.val().forgets && self.is_silence.q.val());
+        self.remains.addresses.next = self.history.addresses.val();
+        self.remains.moves.next = self.moves.val();
+        self.remains.is_reported.next = (self.is_looking.val() || !self.remains.is_false_start.val())
+            && (self.gives_up.val() || (self.verdict.valid.val() && self.verdict.beat.val().is_bad));
         self.remains.breaks_off.next =
             self.gives_up.val() || (self.is_counted.val() && !self.is_wrong_check.val());
+        self.remains.confirms_good.next = self.is_looking.val()
+            && self.is_answered.val()
+            && self.lookahead.confirms.val()
+            && self.lookahead.was_good.val();
+        self.remains.has_stray.next = self.has_stray.val();
         self.remains.had_character_error.next = self.verdict.beat.val().had_character_error;
-        self.remains.next_at.next = self.history.next_at.val();
-        self.remains.start_moves.valid.next = self.passes.val() || self.history.rewind.val();
-        self.remains.start_moves.beat.next = self.history.second_at.val();
-        self.remains.clear.next = self.rst.val() || self.history.forget.val();
-        self.is_false_start.next = self.remains.is_false_start.val();
-        self.hides_strays.next = self.remains.hides_strays.val();
+
+        self.lateness.rst.next = self.rst.val();
+        self.lateness.tick.next = self.heard.tick.val();
+        self.lateness.is_caught_up.next = self.history.is_caught_up.val();
+        self.lateness.forgets.next = self.moves.val().forgets;
+        self.lateness.is_between_frames.next =
+            (self.state.q.val() == State::Fetching) && !self.is_in_frame.val() && !self.is_looking.val();
+
+        self.ruling.next.is_in_doubt = self.remains.doubts_good.val();
+        self.ruling.next.gives_up = self.gives_up.val();
+        self.ruling.next.overflows = self.state.q.val() == State::Overflowing;
+        self.ruling.next.is_wrong_check = self.is_looking.val()
+            || (self.gives_up.val() && self.header_fails.val() && !self.verdict.beat.val().is_doomed);
+        self.ruling.next.is_false_start = self.remains.is_false_start.val() && !self.is_looking.val();
+        self.ruling.next.is_late = self.lateness.is_late.val();
+        self.ruling.next.hides_strays = self.remains.is_inside.val();
 
         if self.rst.val() {
             self.state.d.next = State::Fetching;

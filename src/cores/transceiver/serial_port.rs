@@ -74,6 +74,7 @@ impl Logic for SerialPort {
         self.heard.character.valid.next = self.rx.character.valid.val();
         self.heard.character.beat.next = bit_cast::<8, 32>(self.rx.character.beat.val());
         self.heard.has_error.next = self.rx.has_wrong_parity.val() || self.rx.has_wrong_stop.val();
+        self.heard.tick.next = self.rx.tick.val();
         self.rx.holds_idle.next = false;
 
         comment!("A frame's first character waits until the line is quiet.");

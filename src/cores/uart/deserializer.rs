@@ -28,6 +28,8 @@ part! {
         pub idle: Signal<Out, Bit>,
         /// A character is under way, or the line is low.
         pub is_active: Signal<Out, Bit>,
+        /// One clock in every bit time.
+        pub tick: Signal<Out, Bit>,
         divisor: Divisor,
         filter: LineFilter,
         sampler: Sampler,
@@ -86,6 +88,7 @@ impl Logic for Deserializer {
         self.quiet.clear.next = self.restarts_quiet.q.val();
         self.is_active.next = self.restarts_quiet.q.val();
         self.quiet.tick.next = self.counts_quiet.q.val();
+        self.tick.next = self.counts_quiet.q.val();
         self.idle_pulse.d.next = self.owes_idle.q.val() && self.quiet.expired.val() && !self.holds_idle.val();
         self.owes_idle.d.next = self.sampler.done.val()
             || (self.owes_idle.q.val() && (self.holds_idle.val() || !self.quiet.expired.val()));

@@ -50,7 +50,7 @@ impl Messages {
             Framing::Protocol(protocol) => {
                 let usual =
                     Endpoint::new(protocol.clone(), Line::new(clock_hz, baud, protocol.usual_format())?);
-                Wire::Protocol(usual.with_room_for(self.longest_received()))
+                Wire::Protocol(usual.for_messages(self.longest_received()).with_room_for_any_frame())
             }
             Framing::Fec(code) => {
                 let line = Line::new(clock_hz, baud, code.format())?;
@@ -80,9 +80,9 @@ impl Messages {
             }
         };
         match self.longest_received() {
-            longest if (longest..=4096).contains(&max_bytes) => Ok(()),
+            longest if max_bytes >= longest => Ok(()),
             longest => Err(Error::new(format!(
-                "--max-bytes cannot be {max_bytes}, since a message has {longest} bytes; choose {longest} to 4096"
+                "--max-bytes cannot be {max_bytes}, since a message has {longest} bytes; choose {longest} or more"
             ))),
         }
     }

@@ -4,8 +4,9 @@ use super::{End, Protocol};
 use crate::Error;
 use crate::model::uart::{Line, Pause};
 
-/// Where a file gives no time-out. Few protocols allow so long a pause inside a frame.
-const GENEROUS_TIMEOUT: Pause = Pause::micros(1_500_000);
+/// Where a file gives no time-out: one that lets a person type, and one that lets a PC write a frame in pieces.
+const PERSON_TIMEOUT: Pause = Pause::micros(1_500_000);
+const DEVICE_TIMEOUT: Pause = Pause::micros(20_000);
 
 /// A protocol on a line, with its usual timing unless that is changed.
 ///
@@ -24,6 +25,8 @@ pub struct Endpoint {
     protocol: Protocol,
     line: Line,
     max_bytes: usize,
+    /// For a mailbox: the most bytes in the payload of a message that it receives.
+    longest_message: Option<usize>,
     is_half_duplex: bool,
     has_baud_port: bool,
     rescans: bool,
@@ -41,6 +44,7 @@ impl Endpoint {
             protocol,
             line,
             max_bytes,
+            longest_message: None,
             is_half_duplex: false,
             has_baud_port: false,
             timeout: None,
@@ -54,9 +58,17 @@ impl Endpoint {
         Self { max_bytes, ..self }
     }
 
-    /// The same, with room for a payload of at least this many bytes.
-    pub(crate) fn with_room_for(self, bytes: usize) -> Self {
-        Self { max_bytes: self.max_bytes.max(bytes), ..self }
+    /// The same for a mailbox, whose messages have up to this many bytes of payload.
+    pub(crate) fn for_messages(self, longest: usize) -> Self {
+        Self { longest_message: Some(longest), ..self }
+    }
+
+    /// The same, with the limit that a mailbox has by default. It stores no frame, so its search need refuse none.
+    pub(crate) fn with_room_for_any_frame(self) -> Self {
+        let is_lifted = self.rescans && self.protocol.usage.max_bytes.is_none();
+        let longest = self.protocol.layout.longest_payload().filter(|_| is_lifted);
+        let needed = longest.max(self.longest_message).unwrap_or(0).min(u32::MAX as usize);
+        Self { max_bytes: self.max_bytes.max(needed), ..self }
     }
 
     /// Whether both ends share one pair of wires.
@@ -127,22 +139,8 @@ impl Endpoint {
         self.rescans
     }
 
-    /// The most characters in a frame that it can receive, fillers aside.
-    fn longest_frame(&self) -> usize {
-        let layout = &self.protocol.layout;
-        layout.longest_frame(layout.longest_payload().map_or(self.max_bytes, |most| most.min(self.max_bytes)))
-    }
-
-    /// The entries in the ring of characters that it searches again. More arrive while it does, so it has some to spare.
-    pub(crate) fn history(&self) -> usize {
-        (self.longest_frame() * 9 / 8 + 4).next_power_of_two().max(32)
-    }
-
-    /// The most characters and silences that it reads from one start, before it takes a frame or goes back.
-    pub(crate) fn longest_try(&self) -> usize {
-        let has_limit = self.protocol.layout.text.is_none()
-            && self.protocol.layout.within(self.max_bytes).longest_payload() <= Some(self.max_bytes);
-        if has_limit { self.longest_frame() + 1 } else { self.history() }
+    pub(super) fn longest_message(&self) -> Option<usize> {
+        self.longest_message
     }
 
     /// Whether the [`gap`](Self::gap) also follows what it receives, and not only what it sends.
@@ -152,10 +150,27 @@ impl Endpoint {
 
     /// The silence that ends a frame, or cuts it off.
     pub fn timeout(&self) -> Pause {
-        // Where silence ends frames, it is usual to allow 1.5 characters within one, and to leave 3.5 between them.
-        let usual =
-            if self.protocol.end() == End::Silence { self.half_characters(5) } else { GENEROUS_TIMEOUT };
-        self.counted(self.timeout.or(self.protocol.usage.timeout).unwrap_or(usual))
+        self.counted(self.timeout.or(self.protocol.usage.timeout).unwrap_or_else(|| self.usual_timeout()))
+    }
+
+    /// A damaged frame takes in those after it until the time-out comes, so that is short unless a start puts things right.
+    fn usual_timeout(&self) -> Pause {
+        let layout = &self.protocol.layout;
+        let has_check = layout.checks().next().is_some();
+        let last = &layout.fields[layout.fields.len() - 1];
+        let ends_a_line = last.size().is_some_and(|size| matches!(last.values(size - 1), b"\r" | b"\n"));
+        let can_be_typed = self.protocol.is_text() || (ends_a_line && !has_check);
+        if layout.ends_in_silence() {
+            // It is usual to allow 1.5 characters within such a frame, and to leave 3.5 between two.
+            self.half_characters(5)
+        } else if can_be_typed || layout.has_atr() || (layout.mark().is_some() && layout.start.is_some()) {
+            PERSON_TIMEOUT
+        } else if !has_check && layout.text.is_none() && layout.counts.is_empty() {
+            // Only the pauses between such frames show which of their bytes is the first.
+            self.half_characters(5)
+        } else {
+            Pause { bits: self.half_characters(8).bits, ..DEVICE_TIMEOUT }
+        }
     }
 
     /// Where silence ends frames, a gap no longer than the time-out would let a like receiver merge them.
@@ -227,7 +242,7 @@ impl Endpoint {
         if !(7..=8).contains(&format.data_bits) {
             return Err(Error::new(format!("a protocol cannot run on {format}; choose 7 or 8 data bits")));
         }
-        if !(1..=4096).contains(&self.max_bytes) {
+        if self.longest_message.is_none() && !(1..=4096).contains(&self.max_bytes) {
             return Err(Error::new(format!(
                 "a frame cannot have a limit of {} bytes; choose 1 to 4096",
                 self.max_bytes

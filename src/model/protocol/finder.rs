@@ -2,7 +2,8 @@
 
 use super::layout::Layout;
 use super::overrun::{RUNS_OVER, runs_over_frames};
-use super::{Deframer, Endpoint, Event, Fault, Protocol};
+use super::{Deframer, Endpoint, Event, Fault, Protocol, SearchRules};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The most characters that are kept of one frame, unless it may be searched again, so that memory does not grow with the input.
@@ -27,7 +28,7 @@ pub enum Found<'a> {
 #[derive(Clone, Debug)]
 pub struct Frame<'a> {
     /// Its place, in characters since the first.
-    pub span: std::ops::Range<u64>,
+    pub span: Range<u64>,
     /// As it stood on the line. This and the payload may be incomplete if the frame `is_too_long`.
     pub characters: &'a [u8],
     /// As far as it was read.
@@ -44,6 +45,13 @@ pub struct Frame<'a> {
     pub is_cut_short: bool,
 }
 
+/// A frame that was found among the remains of a bad one. It counts only if a start or a silence follows it.
+#[derive(Clone, Debug)]
+struct Awaiting {
+    end: u64,
+    outcome: Result<(), Fault>,
+}
+
 /// The reference for everything that receives whole frames. It searches again in the plainest way: it keeps
 /// the characters, and hands them to a [`Deframer`] once more.
 #[derive(Clone, Debug)]
@@ -53,8 +61,8 @@ pub struct Finder {
     rescans: bool,
     /// It reports the tries and the strays inside a bad frame too, and doubts a frame that is full of others.
     serves_capture: bool,
-    /// The entries in a circuit's history. A reader of files has no such limit.
-    ring: Option<u64>,
+    /// Those of a circuit. A reader of files has no limit on its history.
+    rules: Option<SearchRules>,
     /// It has lowered the protocol's limit on a length, so one that is too great is so only for want of room.
     limits_lengths: bool,
     /// The characters from `base` on, and the places of the damaged ones among them.
@@ -69,6 +77,11 @@ pub struct Finder {
     mark: u64,
     /// That frame was broken off, so the rest of it may reach as far as this.
     remains_until: u64,
+    /// A stray has come that can only be part of a damaged frame.
+    follows_stray: bool,
+    awaiting: Option<Awaiting>,
+    /// The line has confirmed the good frame that is being read again.
+    is_confirmed: bool,
     steps: u64,
     allowance: u64,
 }
@@ -86,7 +99,7 @@ impl Finder {
         }
         let layout = endpoint.protocol().layout.within(endpoint.max_bytes());
         Self {
-            ring: Some(endpoint.history() as u64),
+            rules: Some(endpoint.search_rules()),
             limits_lengths: layout != *endpoint.protocol().layout,
             ..Self::reading(layout.into(), true)
         }
@@ -98,7 +111,7 @@ impl Finder {
             layout,
             rescans,
             serves_capture: false,
-            ring: None,
+            rules: None,
             limits_lengths: false,
             history: vec![],
             base: 0,
@@ -108,6 +121,9 @@ impl Finder {
             payload: vec![],
             mark: 0,
             remains_until: 0,
+            follows_stray: false,
+            awaiting: None,
+            is_confirmed: false,
             steps: 0,
             allowance: ALLOWANCE,
         }
@@ -135,6 +151,11 @@ impl Finder {
     /// How many characters it has been given.
     pub fn characters(&self) -> u64 {
         self.read
+    }
+
+    /// Whether it holds no character that a frame could yet be found in.
+    pub fn is_idle(&self) -> bool {
+        self.awaiting.is_none() && self.deframer.undecided().is_some()
     }
 
     /// The deframer, as the latest character has left it.
@@ -166,19 +187,27 @@ impl Finder {
     /// The line has gone quiet, or the capture is over.
     pub fn timeout(&mut self, report: &mut impl FnMut(Found)) {
         loop {
-            self.deframer.timeout();
-            let went_back = self.follow(true, report);
-            if !went_back {
-                break;
+            if let Some(awaiting) = &self.awaiting {
+                self.steps += 1;
+                self.settle(awaiting.end == self.read, report);
+            } else {
+                self.deframer.timeout();
+                if !self.follow(true, report) {
+                    break;
+                }
             }
             self.catch_up(report);
         }
-        (self.start, self.mark, self.remains_until) = (self.read, 0, 0);
+        (self.start, self.mark, self.remains_until, self.follows_stray) = (self.read, 0, 0, false);
     }
 
     #[inline]
     fn catch_up(&mut self, report: &mut impl FnMut(Found)) {
         while let Some(&character) = self.history.get((self.read - self.base) as usize) {
+            if self.awaiting.is_some() {
+                self.look_for_start(character, report);
+                continue;
+            }
             self.deframer.push(character, self.damaged.binary_search(&self.read).is_ok());
             self.read += 1;
             self.follow(false, report);
@@ -213,16 +242,19 @@ impl Finder {
         if let Some(undecided) = self.deframer.undecided() {
             self.start = self.read - undecided as u64;
         } else if self.rescans {
-            // A ring has an address that it never visits, and another that stays empty.
-            let tried = self.read - self.start;
-            let is_full = self.ring.is_some_and(|ring| tried + 2 >= ring);
-            let is_too_dear = self.ring.is_none()
+            let follows =
+                self.rules.as_ref().is_some_and(|rules| rules.follows_long_frames) && !self.doubts_good();
+            let (tried, is_full) = (self.read - self.start, self.is_full() && !follows);
+            let is_too_dear = self.rules.is_none()
                 && (tried >= LONGEST_TRY
                     || self.steps + tried >= self.allowance + MOST_READINGS * self.start);
             let (fault, ending) = match self.deframer.doom().or(is_full.then_some(Fault::Overlong)) {
                 Some(fault) => (fault, Ending::GivenUp { is_full }),
                 None if is_too_dear => (Fault::Unfinished, Ending::CutShort),
-                None => return false,
+                None => {
+                    self.start += u64::from(self.is_full());
+                    return false;
+                }
             };
             self.deframer.give_up();
             return self.end(Err(fault), ending, self.read, report);
@@ -230,10 +262,91 @@ impl Finder {
         false
     }
 
+    /// A ring has an address that it never visits, and another that stays empty.
+    fn is_full(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| self.read - self.start + 2 >= rules.history as u64)
+    }
+
+    fn confirming_start(&self) -> &[Vec<u8>] {
+        self.rules.as_ref().map_or(&[], |rules| &rules.confirming_start)
+    }
+
+    /// How far the remains of a frame may reach that is broken off here.
+    fn end_of_remains(&self) -> u64 {
+        match &self.rules {
+            Some(rules) if rules.remains_outlast_lap => u64::MAX,
+            Some(rules) => self.read + rules.history as u64 - 1,
+            None => self.read,
+        }
+    }
+
+    /// Takes a character after the frame that awaits the line's word.
+    fn look_for_start(&mut self, character: u8, report: &mut impl FnMut(Found)) {
+        let place = self.awaiting.as_ref().map_or(0, |awaiting| self.read - awaiting.end) as usize;
+        (self.read, self.steps) = (self.read + 1, self.steps + 1);
+        let start = self.confirming_start();
+        let (fits, is_whole) = (start[place].contains(&character), place + 1 == start.len());
+        if !fits || is_whole || self.is_full() {
+            self.settle(fits && is_whole, report);
+        }
+    }
+
+    /// Goes back to read that frame again if it is good and the line `confirms` it, and otherwise to search inside it.
+    fn settle(&mut self, confirms: bool, report: &mut impl FnMut(Found)) {
+        match self.awaiting.take().filter(|_| confirms) {
+            Some(Awaiting { outcome: Ok(()), .. }) => self.is_confirmed = true,
+            Some(Awaiting { end, outcome }) => {
+                (self.mark, self.remains_until) = (self.read, self.end_of_remains());
+                report(Found::Frame(Frame {
+                    span: self.start..end,
+                    characters: self.kept(self.start..end),
+                    payload: &self.payload,
+                    outcome,
+                    had_character_error: false,
+                    timed_out: false,
+                    is_too_long: false,
+                    is_cut_short: false,
+                }));
+            }
+            None => {}
+        }
+        self.start += u64::from(!self.is_confirmed);
+        self.go_back();
+    }
+
+    fn is_in_remains(&self) -> bool {
+        self.start < self.mark.max(self.remains_until)
+    }
+
+    /// Whether the open frame would need the line's word if it were good, or if only its check were wrong.
+    fn doubts_good(&self) -> bool {
+        !self.confirming_start().is_empty()
+            && !self.is_confirmed
+            && (self.is_in_remains() || self.follows_stray)
+    }
+
+    fn doubts_wrong(&self) -> bool {
+        // Frames of one size repeat their false starts, which would confirm one another.
+        let mark = if self.layout.counts.is_empty() { 0 } else { self.mark };
+        !self.confirming_start().is_empty() && self.start < mark.max(self.remains_until)
+    }
+
+    fn kept(&self, span: Range<u64>) -> &[u8] {
+        let [from, to] = [span.start, span.end].map(|at| at.saturating_sub(self.base) as usize);
+        &self.history[from..to]
+    }
+
+    fn go_back(&mut self) {
+        self.payload.clear();
+        self.deframer.give_up();
+        (self.read, self.steps) = (self.start, self.steps + 1);
+    }
+
     #[inline]
     fn has_run_over_frames(&self) -> bool {
-        let frame = || &self.history[(self.start - self.base) as usize..(self.read - self.base) as usize];
-        self.serves_capture && self.rescans && runs_over_frames(&self.layout, frame())
+        self.serves_capture
+            && self.rescans
+            && runs_over_frames(&self.layout, self.kept(self.start..self.read))
     }
 
     fn pass(&mut self, stray: u8, report: &mut impl FnMut(Found)) {
@@ -241,9 +354,10 @@ impl Finder {
         let passed =
             self.history[(self.start - self.base) as usize..].iter().take_while(|each| **each != stray);
         self.start += passed.count() as u64;
-        if self.serves_capture || self.start >= self.mark.max(self.remains_until) {
+        if self.serves_capture || !self.is_in_remains() {
             report(Found::Stray(stray, self.damaged.binary_search(&self.start).is_ok(), self.start));
         }
+        self.follows_stray = self.rules.as_ref().is_some_and(|rules| rules.doubts_strays);
         self.start += 1;
     }
 
@@ -255,22 +369,31 @@ impl Finder {
         report: &mut impl FnMut(Found),
     ) -> bool {
         let (is_good, had_character_error) = (outcome.is_ok(), self.deframer.had_character_error());
+        let is_counted = self.layout.is_counted();
+        let is_whole = ending == Ending::Character
+            && (is_good || !is_counted || outcome.as_ref().is_err_and(|fault| fault.wrong_check().is_some()));
+        if is_whole && if is_good { self.doubts_good() } else { self.doubts_wrong() } {
+            self.awaiting = Some(Awaiting { end, outcome });
+            if self.is_full() {
+                self.settle(false, report);
+            }
+            return true;
+        }
         let is_false_start =
-            self.start < self.mark || (self.start < self.remains_until && !had_character_error);
+            self.start < self.mark || (self.is_in_remains() && is_counted && !had_character_error);
         if is_good || !is_false_start || self.serves_capture {
-            let is_whole = ending == Ending::Character
-                && (!self.layout.is_counted()
-                    || outcome.as_ref().is_err_and(|fault| fault.wrong_check().is_some()));
-            let lap = self.ring.filter(|_| !is_whole).map_or(0, |ring| ring - 1);
+            let is_still_inside = std::mem::take(&mut self.is_confirmed) && end < self.mark;
+            self.follows_stray &= !is_good;
             (self.mark, self.remains_until) = match ending {
+                _ if is_still_inside => (self.mark, self.remains_until),
                 _ if is_good || !self.rescans => (0, 0),
                 Ending::Silence => (u64::MAX, 0),
-                _ => (self.read, self.read + lap),
+                _ if is_whole => (self.read, 0),
+                _ => (self.read, self.end_of_remains()),
             };
-            let kept = |at: u64| at.saturating_sub(self.base) as usize;
             report(Found::Frame(Frame {
                 span: self.start..end,
-                characters: &self.history[kept(self.start)..kept(end)],
+                characters: self.kept(self.start..end),
                 payload: &self.payload,
                 outcome,
                 had_character_error,
@@ -281,14 +404,13 @@ impl Finder {
                 is_cut_short: ending == Ending::CutShort,
             }));
         }
-        self.payload.clear();
         if is_good || !self.rescans {
+            self.payload.clear();
             self.start = end;
             return false;
         }
-        self.deframer.give_up();
         self.start += 1;
-        (self.read, self.steps) = (self.start, self.steps + 1);
+        self.go_back();
         true
     }
 }

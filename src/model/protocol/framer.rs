@@ -50,9 +50,7 @@ impl Framer {
     pub fn with_no_store(protocol: Protocol) -> Self {
         let layout = protocol.layout;
         Self {
-            stored_limit: layout
-                .stored_limit(None)
-                .filter(|_| layout.fields.iter().any(|part| part.form == Form::Atr)),
+            stored_limit: layout.stored_limit(None).filter(|_| layout.has_atr()),
             latest_text: vec![],
             specials: layout.specials(),
             is_open: false,

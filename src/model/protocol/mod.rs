@@ -23,6 +23,7 @@ mod file;
 mod finder;
 mod fit;
 mod framer;
+mod history;
 pub(crate) mod layout;
 pub(crate) mod line_code;
 mod named;
@@ -55,6 +56,7 @@ pub use usage::{LogHabit, Quirk};
 pub use version1::{CheckPosition, Coding, Description, End};
 
 pub(crate) use fit::{Fit, Pattern};
+pub(crate) use history::SearchRules;
 pub(crate) use version1::{CHOICES, Mistake};
 
 use super::Check;
@@ -178,14 +180,14 @@ impl Protocol {
 
     /// How a frame's end is found.
     pub fn end(&self) -> End {
-        let Layout { text, counts, fields, .. } = &*self.layout;
+        let Layout { text, counts, .. } = &*self.layout;
         self.origin.rules().map_or_else(
             || match text {
                 Some(text) if text.mark.is_none() => End::Silence,
                 Some(_) if self.layout.closer().is_some() => End::Closer,
                 Some(_) => End::Terminator,
                 None if !counts.is_empty() => End::Length,
-                None if fields.iter().any(|part| part.form == Form::Atr) => End::Atr,
+                None if self.layout.has_atr() => End::Atr,
                 None => End::Fixed,
             },
             |rules| rules.end,

@@ -62,6 +62,7 @@ pub(super) struct Usage {
     pub gap: Option<Pause>,
     pub gap_follows_received: Option<bool>,
     pub max_bytes: Option<usize>,
+    pub strays: Option<Vec<u8>>,
     pub logs: Option<Vec<LogHabit>>,
     /// Each quirk, and the words for it.
     pub quirks: Option<Vec<(Quirk, String)>>,
@@ -77,6 +78,7 @@ impl Usage {
             gap: this.gap.or(base.gap),
             gap_follows_received: this.gap_follows_received.or(base.gap_follows_received),
             max_bytes: this.max_bytes.or(base.max_bytes),
+            strays: this.strays.or(base.strays),
             logs: this.logs.or(base.logs),
             quirks: this.quirks.or(base.quirks),
         }
@@ -84,6 +86,7 @@ impl Usage {
 
     /// Only what a circuit depends on.
     pub fn of_the_line(&self) -> Self {
-        Self { leaves_out: None, logs: None, quirks: None, ..self.clone() }
+        let strays = self.strays.clone().filter(Vec::is_empty);
+        Self { leaves_out: None, strays, logs: None, quirks: None, ..self.clone() }
     }
 }

@@ -1,5 +1,6 @@
 //! What a mailbox owes for the frames that it hears.
 
+use crate::reference::protocol_port::Age;
 use crate::{Expect, Pins};
 use lrc_hdl::model::message::{Direction, Message, Messages};
 use lrc_hdl::model::uart::Line;
@@ -19,6 +20,7 @@ struct Arrival {
     pulse: &'static str,
     /// If it is a message: which, and its values.
     content: Option<(usize, Vec<i128>)>,
+    may_be_late: bool,
     deadline: u64,
 }
 
@@ -40,7 +42,8 @@ impl Inbox {
     }
 
     /// A frame has ended, with this payload if it is good.
-    pub fn end(&mut self, payload: Option<Vec<u8>>, deadline: u64) {
+    pub fn end(&mut self, payload: Option<Vec<u8>>, age: Age, deadline: u64) {
+        let payload = payload.filter(|_| age != Age::TooOld);
         let unpacked = |payload: &Vec<u8>| {
             self.slots.iter().enumerate().find_map(|(nth, slot)| Some((nth, slot.message.unpack(payload)?)))
         };
@@ -50,10 +53,15 @@ impl Inbox {
             (_, None) => "status_unknown",
             (_, Some((nth, _))) => self.slots[*nth].valid,
         };
-        self.pending.push_back(Arrival { pulse, content, deadline });
+        self.pending.push_back(Arrival { pulse, content, may_be_late: age == Age::Unsure, deadline });
     }
 
     pub fn clock(&mut self, pins: Pins, expect: &mut Expect) {
+        if let Some(late) =
+            self.pending.front_mut().filter(|next| next.may_be_late && pins.is_high("status_bad"))
+        {
+            (late.pulse, late.content) = ("status_bad", None);
+        }
         let is_now = |next: &Arrival| pins.is_high(next.pulse) || expect.clock() >= next.deadline;
         if self.pending.front().is_some_and(is_now)
             && let Some(Arrival { pulse, content, .. }) = self.pending.pop_front()

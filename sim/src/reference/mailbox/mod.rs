@@ -4,7 +4,7 @@ mod inbox;
 mod outbox;
 
 use super::fec_link::FecEar;
-use super::protocol_port::ProtocolPort;
+use super::protocol_port::{Age, ProtocolPort};
 use super::uart::resting_rate;
 use super::{LineMonitor, Reference, Timing};
 use crate::{Expect, Pins};
@@ -79,13 +79,15 @@ impl Reference for Mailbox {
             match &mut self.carrier {
                 Carrier::Protocol(port) => {
                     let frames = port.receive(pins, expect.clock(), |_, _| {});
-                    frames.into_iter().for_each(|frame| inbox.end(frame.payload, deadline + frame.delay));
+                    frames
+                        .into_iter()
+                        .for_each(|frame| inbox.end(frame.payload, frame.age, deadline + frame.delay));
                 }
                 Carrier::Fec(ear, _) => match ear.clock(pins) {
                     Some((Received::Good(payload) | Received::Corrected(payload), _)) => {
-                        inbox.end(Some(payload), deadline)
+                        inbox.end(Some(payload), Age::Fresh, deadline)
                     }
-                    Some(_) => inbox.end(None, deadline),
+                    Some(_) => inbox.end(None, Age::Fresh, deadline),
                     None => {}
                 },
             }

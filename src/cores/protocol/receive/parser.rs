@@ -31,6 +31,7 @@ part! {
         pub stray: Source<Character>,
         /// A character has turned out to be part of no frame.
         pub passes: Signal<Out, Bit>,
+        pub is_in_frame: Signal<Out, Bit>,
         clock: Signal<Local, Clock>,
         opener: Spotter,
         special: Spotter,
@@ -178,6 +179,7 @@ impl Logic for Parser {
         self.at.rewinds.next = self.is_cut_off.val();
         self.at.skips_first.next = self.is_chained.q.val() && !self.is_cut_off.val();
         self.at.skips_text.next = false;
+        self.is_in_frame.next = self.at.in_frame.val();
         self.parsed.due.next = self.at.due.val();
         self.parsed.present.next = self.at.present.val();
 

@@ -28,6 +28,7 @@ part! {
         pub stray: Source<Character>,
         /// A character has turned out to be part of no frame.
         pub passes: Signal<Out, Bit>,
+        pub is_in_frame: Signal<Out, Bit>,
         /// The open frame's header has a wrong check.
         pub header_fails: Signal<Out, Bit>,
         taken: Delay<Bits<8>>,
@@ -110,6 +111,7 @@ impl Logic for FrameReader {
         Source::<Character>::link(&mut self.stray, &mut self.parser.stray);
 
         self.passes.next = self.parser.passes.val();
+        self.is_in_frame.next = self.parser.is_in_frame.val();
 
         self.check_fails.next = false;
         for n in 0..self.header.len() {

@@ -1,12 +1,12 @@
 //! The keys that stand beside a frame, in a file of either version.
 
-use super::table::Table;
+use super::table::{Table, hex_list};
 use crate::Error;
 use crate::model::protocol::usage::{LOG_HABITS, QUIRKS, Usage};
 use toml::de::DeValue;
 
-pub(super) const KEYS: [&str; 7] =
-    ["leaves-out", "timeout", "gap", "gap-follows-received", "max-bytes", "logs", "quirks"];
+pub(super) const KEYS: [&str; 8] =
+    ["leaves-out", "timeout", "gap", "gap-follows-received", "max-bytes", "strays", "logs", "quirks"];
 
 const LONGEST_REMARK: usize = 400;
 
@@ -35,6 +35,7 @@ pub(super) fn read(table: &Table) -> Result<Usage, Error> {
         max_bytes: table.read("max-bytes", "a number from 1 to 4096", |value| {
             usize::try_from(super::integer(value)?).ok().filter(|bytes| (1..=4096).contains(bytes))
         })?,
+        strays: table.bytes("strays")?,
         logs: table.read("logs", &habits, |value| {
             value.as_array()?.iter().map(|item| Some(habit(item.get_ref())?.1)).collect()
         })?,
@@ -58,6 +59,7 @@ pub(super) fn write(usage: &Usage) -> String {
         usage.gap.map(|pause| format!("\"{pause}\"")),
         usage.gap_follows_received.map(|truth| truth.to_string()),
         usage.max_bytes.map(|bytes| bytes.to_string()),
+        usage.strays.as_deref().map(hex_list),
         usage.logs.as_ref().map(|logs| format!("{:?}", habits(logs))),
     ];
     let quirks = usage.quirks.iter().flatten();

@@ -314,9 +314,9 @@ impl Layout {
     }
 
     fn settle_storing(&mut self, chosen: Option<bool>) -> Checking {
-        let has_atr = self.fields.iter().any(|part| part.form == Form::Atr);
         let last_for_sure = self.select(|part| part.when.is_none()).iter().next_back().unwrap_or(0);
-        let must = has_atr || !(last_for_sure..self.fields.len()).all(|field| self.can_be_spoiled(field));
+        let must =
+            self.has_atr() || !(last_for_sure..self.fields.len()).all(|field| self.can_be_spoiled(field));
         let has_short_lengths = !self.counts.is_empty()
             && (0..self.fields.len()).filter_map(|field| self.length(field)).all(|length| length.bytes == 1);
         let is_cheap =

@@ -276,6 +276,10 @@ impl Layout {
         self.text.as_ref()?.mark
     }
 
+    pub fn has_atr(&self) -> bool {
+        self.fields.iter().any(|part| part.form == Form::Atr)
+    }
+
     pub fn ends_in_silence(&self) -> bool {
         self.text.as_ref().is_some_and(|text| text.mark.is_none())
     }

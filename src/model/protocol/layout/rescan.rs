@@ -2,6 +2,7 @@
 
 use super::{Count, Fields, Form, Layout, Part, Text};
 use crate::model::protocol::LineCode;
+use std::collections::BTreeSet;
 
 /// With no start to look for, a narrower check than this would let the search invent frames.
 const TRUSTED_CHECK_BITS: usize = 16;
@@ -21,9 +22,8 @@ impl Layout {
         let sure_checks = self.checks().filter(|(field, _)| self.fields[*field].when.is_none());
         let bits: usize = sure_checks.map(|(_, checked)| checked.check.width()).sum();
         // An answer to reset comes once, so no frame follows it.
-        let is_alone = self.fields.iter().any(|part| part.form == Form::Atr);
         self.can_rescan()
-            && !is_alone
+            && !self.has_atr()
             && (self.start.is_some() || (self.text.is_none() && bits >= TRUSTED_CHECK_BITS))
     }
 
@@ -31,6 +31,22 @@ impl Layout {
     /// A frame that only a mark ends stops where the first of those would.
     pub fn is_counted(&self) -> bool {
         self.text.is_none() || !self.counts.is_empty()
+    }
+
+    /// The values that each character of a start may have, if a start is to confirm the frame before it. That needs a
+    /// counted frame: what is found inside any other shares its end, so the same thing follows both.
+    pub fn confirming_start(&self) -> Vec<Vec<u8>> {
+        if !self.is_counted() || self.start.is_none() {
+            return vec![];
+        }
+        let start: Vec<&[u8]> = self.lead_in.chunks(1).chain([self.openers()]).collect();
+        // A preamble has any length, so it can push each character of the start back.
+        let values = |place: usize| {
+            let earliest = if self.preamble().is_empty() { place } else { 0 };
+            let all = [self.preamble(), &start[earliest..=place].concat()].concat();
+            BTreeSet::from_iter(all).into_iter().collect()
+        };
+        (0..start.len()).map(values).collect()
     }
 
     /// False only if no characters can break its rules, so that a bad frame is always down to a check, a damaged

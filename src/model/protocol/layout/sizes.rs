@@ -67,7 +67,7 @@ impl Layout {
 
     /// The most bytes of payload that a transmitter takes, where only its store limits them.
     pub fn stored_limit(&self, max_bytes: Option<usize>) -> Option<usize> {
-        if self.fields.iter().any(|part| part.form == Form::Atr) {
+        if self.has_atr() {
             return Some(LONGEST_ATR);
         }
         let fixed = self.most(|_, part| if part.in_payload { part.size().unwrap_or(0) } else { 0 });
