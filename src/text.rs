@@ -38,6 +38,31 @@ pub(crate) fn is_verilog_keyword(name: &str) -> bool {
     KEYWORDS.split_whitespace().any(|keyword| keyword == name)
 }
 
+/// Words of C++ and SystemC that a message and a value could spell. Verilator warns of a port with such a name.
+const CPP_WORDS: &str = "and_eq atomic_cancel atomic_commit atomic_noexcept bit_vector const_cast const_iterator \
+    const_reference dynamic_cast not_eq or_eq reinterpret_cast sc_clock sc_in sc_inout sc_out sc_signal sensitive_neg \
+    sensitive_pos static_assert static_cast thread_local transaction_safe transaction_safe_dynamic type_info xor_eq";
+
+pub(crate) fn is_cpp_word(name: &str) -> bool {
+    name.ends_with("_t") || CPP_WORDS.split_whitespace().any(|word| word == name)
+}
+
+/// Some tool takes a comment for an order if it begins with one of these.
+const DIRECTIVES: [&str; 9] =
+    ["verilator", "synopsys", "synthesis", "pragma", "cadence", "ambit", "altera", "exemplar", "quartus"];
+
+/// `verilog`, with a mark before each `//` comment that a user's name has made look like an order.
+pub fn without_directives(verilog: &str) -> String {
+    let harmless = |line: &str| {
+        let (code, comment) = line.split_once("//")?;
+        let words = comment.trim_start();
+        let indent = (comment.len() - words.len()).saturating_sub(2).max(1);
+        let is_order = DIRECTIVES.iter().any(|word| words.to_lowercase().starts_with(word));
+        is_order.then(|| format!("{code}//{:indent$}> {words}", ""))
+    };
+    verilog.split_inclusive('\n').map(|line| harmless(line).unwrap_or_else(|| line.to_owned())).collect()
+}
+
 /// A port's name lasts for ever, even one that came from a file. Each different text is kept once.
 pub fn interned(text: &str) -> &'static str {
     static KEPT: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
@@ -45,4 +70,11 @@ pub fn interned(text: &str) -> &'static str {
     let lasting = kept.get(text).copied().unwrap_or_else(|| text.to_owned().leak());
     kept.insert(lasting);
     lasting
+}
+
+/// A path as a shell would take it. It must not break out of a comment.
+pub fn shell_word(path: &str) -> String {
+    let path = path.replace(|letter: char| letter.is_control(), "?");
+    let is_plain = path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
+    if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) }
 }

@@ -6,7 +6,7 @@ wire [2:0] fault = is_recovering || any_fault > REPEAT ? NONE : any_fault;
 wire [`LINK_BITS:0] flip = fault == FLIP ? any_noise & -any_noise : 0;
 
 reg [$bits(row) - 1:0] rows_sent = 0;
-reg [`LINK_BITS - 1:0] lrc = 0;
+reg [`LINK_BITS - 1:0] lrc = `EMPTY_TOTAL;
 wire sends_lrc = rows_sent == `MAX_ROWS;
 wire [`LINK_BITS - 1:0] true_row = sends_lrc ? lrc : s_axis_tdata;
 wire [`LINK_BITS:0] on_wires = {^true_row ^ (`ODD == 1), true_row} ^ flip;
@@ -22,18 +22,19 @@ wire recovers = crosses && link_last && sends_lrc && fault != REPEAT;
 always @(posedge clk) begin
     if (sends && fault != REPEAT) begin
         rows_sent <= sends_lrc ? 0 : rows_sent + 1;
-        lrc <= lrc ^ true_row;
+        lrc <= sends_lrc ? `EMPTY_TOTAL : lrc ^ true_row;
     end
     if (sends) begin
         is_recovering <= !recovers && (is_recovering || fault != NONE);
         is_in_step <= recovers || stays_in_step;
     end
-    if (rst) {rows_sent, lrc, is_recovering, is_in_step} <= 1;
+    if (rst) {rows_sent, is_recovering, is_in_step} <= 1;
+    if (rst) lrc <= `EMPTY_TOTAL;
 end
 
 // The rest of the proof speaks of a right block and its noise. Whatever tlast marks off can be written in that way.
-reg [`LINK_BITS - 1:0] crossed_lrc = 0;
-always @(posedge clk) if (rst || crosses) crossed_lrc <= rst ? 0 : crossed_lrc ^ link_data;
+reg [`LINK_BITS - 1:0] crossed_lrc = `EMPTY_TOTAL;
+always @(posedge clk) if (rst || crosses) crossed_lrc <= rst || link_last ? `EMPTY_TOTAL : crossed_lrc ^ link_data;
 assign link_data = link_last ? crossed_lrc : true_row;
 assign link_parity = ^link_data ^ (`ODD == 1);
 assign noise = on_wires ^ {link_parity, link_data};

@@ -151,12 +151,13 @@ fn build_on_this_stack(kind: &Kind, optimize: Optimize) -> Result<Built, Error> 
             })
         }
         Kind::Parity2dEncoder { code } => with_constant!(N = code.data_bits, [4 6 7 8 16 32], {
-            let core = Parity2dEncoder::<N>::optimized(optimize, code.parity);
+            let core = Parity2dEncoder::<N>::optimized(optimize, code.parity).with_columns(code.columns);
             built(Some(core.latency()), None, 1, THROUGH, core)
         }),
         Kind::Parity2dCorrector { code, max_rows, is_exact } => {
             with_constant!(N = code.data_bits, [4 6 7 8 16 32], {
                 let core = Parity2dCorrector::<N>::of(optimize, code.parity, max_rows, is_exact)?;
+                let core = core.with_columns(code.columns);
                 corrector(optimize, core.latencies(optimize), core)
             })
         }

@@ -186,7 +186,7 @@ fn checked_bus(options: &mut Options) -> Result<(Check, (usize, bool), ByteOrder
 }
 
 fn code(options: &mut Options) -> Result<Code, Error> {
-    Code::new(options.size("data-bits", 8, "d#")?, options.parity()?)
+    Ok(Code::new(options.size("data-bits", 8, "d#")?, options.parity()?)?.with_columns(options.columns()?))
 }
 
 fn corrector(options: &mut Options) -> Result<Kind, Error> {

@@ -36,6 +36,7 @@ const OWN_OPTIONS: &[OptionInfo] = &[
     option("tkeep", "YES|NO", "With no, there is no tkeep port, and every beat is whole"),
     option("data-bits", "N", "Data bits in a row: 4, 6, 7, 8, 16 or 32"),
     option("parity", "SENSE", "The rows' parity: even or odd"),
+    option("columns", "SENSE", "The columns' parity: even, or odd to invert the LRC row"),
     option("max-rows", "N", "The most data rows in a block, 1 to 4096"),
     option(
         "exact-rows",

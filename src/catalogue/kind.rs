@@ -48,13 +48,13 @@ pub enum Kind {
     /// `parity2d-encoder`
     #[non_exhaustive]
     Parity2dEncoder {
-        /// `--data-bits` and `--parity`
+        /// `--data-bits`, `--parity` and `--columns`
         code: Code,
     },
     /// `parity2d-corrector`
     #[non_exhaustive]
     Parity2dCorrector {
-        /// `--data-bits` and `--parity`
+        /// `--data-bits`, `--parity` and `--columns`
         code: Code,
         /// `--max-rows`, or `--exact-rows`
         max_rows: usize,

@@ -5,6 +5,7 @@ use crate::model::protocol::{CHOICES, Description, Protocol};
 use crate::model::uart::{Format, Pause, hertz};
 use crate::model::{ByteOrder, Check, Parity};
 use crate::seal::checksum;
+use crate::text::shell_word;
 use crate::{Error, Optimize};
 use std::fmt::Display;
 
@@ -16,13 +17,6 @@ const DIALECT_TAGS: [(&str, &str); 5] =
 const ANSWERS: [(&str, bool); 4] = [("yes", true), ("no", false), ("true", true), ("false", false)];
 
 const EXAMPLE_MESSAGES: &str = include_str!("example.toml");
-
-/// A path as a shell would take it. It must not break out of a comment.
-fn shell_word(path: &str) -> String {
-    let path = path.replace(|letter: char| letter.is_control(), "?");
-    let is_plain = path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
-    if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) }
-}
 
 /// The options that were given, and a record of those that a core has asked for.
 #[derive(Default)]
@@ -159,11 +153,24 @@ impl Options {
     }
 
     pub fn parity(&mut self) -> Result<Parity, Error> {
-        let choices = [("even", Parity::Even), ("odd", Parity::Odd)];
-        self.defaults.push(("parity", choices[0].0.to_owned()));
-        let (word, parity) = self.choice("parity", &choices)?.unwrap_or(choices[0]);
+        let (word, parity) = self.sense("parity")?;
         self.settle("parity", word, word.to_owned());
         Ok(parity)
+    }
+
+    /// Only odd columns show in a module's name.
+    pub fn columns(&mut self) -> Result<Parity, Error> {
+        let (word, parity) = self.sense("columns")?;
+        if parity == Parity::Odd {
+            self.settle("columns", word, "oddcolumns".to_owned());
+        }
+        Ok(parity)
+    }
+
+    fn sense(&mut self, name: &'static str) -> Result<(&'static str, Parity), Error> {
+        let choices = [("even", Parity::Even), ("odd", Parity::Odd)];
+        self.defaults.push((name, choices[0].0.to_owned()));
+        Ok(self.choice(name, &choices)?.unwrap_or(choices[0]))
     }
 
     pub fn byte_order(&mut self, check: Check) -> Result<ByteOrder, Error> {

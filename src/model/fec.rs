@@ -48,7 +48,7 @@ pub enum Code {
     Orc,
 }
 
-const BLOCKS: parity2d::Code = parity2d::Code { data_bits: 8, parity: Parity::Even };
+const BLOCKS: parity2d::Code = parity2d::Code { data_bits: 8, parity: Parity::Even, columns: Parity::Even };
 
 impl Code {
     pub(crate) fn parity(self) -> Parity {

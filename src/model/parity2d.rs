@@ -13,7 +13,7 @@
 //! # Ok::<(), lrc_hdl::Error>(())
 //! ```
 
-use super::{Parity, Row, usable};
+use super::{Parity, Row, mask, usable};
 use crate::Error;
 use bitvec::prelude::{BitVec, Lsb0};
 use bitvec::view::BitView;
@@ -21,7 +21,7 @@ use bitvec::view::BitView;
 /// The row widths that the cores are built for.
 pub const DATA_BITS: [usize; 6] = [4, 6, 7, 8, 16, 32];
 
-/// A row width and the rows' parity. Columns are always even.
+/// A row width, and the parity of the rows and of the columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Code {
@@ -29,6 +29,8 @@ pub struct Code {
     pub data_bits: usize,
     /// The parity of every row, the LRC row included.
     pub parity: Parity,
+    /// The parity of every column of data.
+    pub columns: Parity,
 }
 
 /// What a block's parities say.
@@ -58,6 +60,8 @@ pub struct Failures {
 }
 
 impl Code {
+    /// The code with even columns, as the standards have it.
+    ///
     /// # Errors
     /// If `data_bits` is not in [`DATA_BITS`].
     pub fn new(data_bits: usize, parity: Parity) -> Result<Self, Error> {
@@ -66,7 +70,13 @@ impl Code {
                 "rows of {data_bits} data bits are not supported; choose from {DATA_BITS:?}"
             )));
         }
-        Ok(Self { data_bits, parity })
+        Ok(Self { data_bits, parity, columns: Parity::Even })
+    }
+
+    /// Odd columns invert the LRC row. Two blocks that have merged, or a block of zeros, are then bad.
+    #[must_use]
+    pub fn with_columns(self, columns: Parity) -> Self {
+        Self { columns, ..self }
     }
 
     /// The model takes any width that a [`Row`] holds.
@@ -76,7 +86,8 @@ impl Code {
 
     /// The data rows with their parity bits, then the LRC row.
     pub fn encode(self, data: &[u32]) -> Vec<Row> {
-        let lrc = data.iter().fold(0, |columns, row| columns ^ row);
+        let inversion = if self.columns == Parity::Odd { mask(self.data_bits) as u32 } else { 0 };
+        let lrc = data.iter().fold(inversion, |columns, row| columns ^ row);
         data.iter().chain([&lrc]).map(|row| Row::new(*row, self.parity)).collect()
     }
 
@@ -89,7 +100,9 @@ impl Code {
         let ones_in = |column: usize| block.iter().filter(|row| row.data.view_bits::<Lsb0>()[column]).count();
         Failures {
             rows: block.iter().map(|row| row.fails(self.parity)).collect(),
-            columns: (0..self.data_bits).map(|column| ones_in(column) % 2 == 1).collect(),
+            columns: (0..self.data_bits)
+                .map(|column| ones_in(column) % 2 != usize::from(self.columns == Parity::Odd))
+                .collect(),
         }
     }
 

@@ -38,7 +38,7 @@ always @* begin
     end
     if (has_culprit) assert (core.syndrome_rows_culprit == tallied_culprit);
     if (!takes_lrc)
-        assert (((core.syndrome_columns_restart ? 0 : core.syndrome_columns_columns)
+        assert (((core.syndrome_columns_restart ? `EMPTY_TOTAL : core.syndrome_columns_columns)
             ^ (core.syndrome_taken_valid ? core.syndrome_taken_data : 0)) == (sent ^ failed_columns[`IN_BITS - 1:0]));
 end
 
@@ -111,7 +111,7 @@ always @* begin
     coded_row(coder.coded_valid_0, coder.coded_stage_0_data, coder.coded_stage_0_parity, coder.coded_stage_0_last);
     coded_beat(coder.row_valid_0, coder.row_stage_0_data, coder.row_stage_0_last);
     coded_beat(coder.lrc_ended, coder.lrc_columns, 1);
-    assert (total == (coder.lrc_restart ? 0 : coder.lrc_columns));
+    assert (total == (coder.lrc_restart ? `EMPTY_TOTAL : coder.lrc_columns));
     coded_beat(coder.input_stage_taken_valid, coder.input_stage_taken, 0);
     frame_end(encoder_takes_last, 1);
     finish;

@@ -31,7 +31,7 @@ always @* begin
     if (flips_so_far == 1 && row <= `MAX_ROWS)
         assert ((takes_failure ? core.store_write_row : core.syndrome_rows_culprit) == row_so_far);
     if (!takes_lrc)
-        assert (((core.syndrome_columns_ended ? 0 : core.syndrome_columns_columns)
+        assert (((core.syndrome_columns_ended ? `EMPTY_TOTAL : core.syndrome_columns_columns)
             ^ (takes ? core.syndrome_taken_data : 0)) == (sent ^ failed_columns[`IN_BITS - 1:0]));
 
     if (core.store_has_surplus) assert (core.store_was_full && row > `MAX_ROWS);
@@ -80,7 +80,7 @@ always @* begin
     coded_row(encoder_has_spare, coder.skid_spare_data, coder.skid_spare_parity, coder.skid_spare_last);
     coded_beat(coder.row_valid_0, coder.row_stage_0_data, coder.row_stage_0_last);
     coded_beat(coder.lrc_ended, coder.lrc_columns, 1);
-    assert (total == (coder.lrc_ended ? 0 : coder.lrc_columns));
+    assert (total == (coder.lrc_ended ? `EMPTY_TOTAL : coder.lrc_columns));
     assert (!coder.input_stage_is_marked && !coder.spoil && coder.input_stage_gap_left == coder.lrc_ended);
     assert (coder.input_stage_ready == (coder.skid_enable && !coder.lrc_ended));
     finish;

@@ -45,9 +45,12 @@ task frame_end(input valid, is_right);
 endtask
 
 // The code gives the `check_of` a running total, and says how a beat is `added` to one.
-reg [`IN_BITS - 1:0] sent = 0, total;
+`ifndef EMPTY_TOTAL
+`define EMPTY_TOTAL 0
+`endif
+reg [`IN_BITS - 1:0] sent = `EMPTY_TOTAL, total;
 always @(posedge clk)
-    if (rst || (crosses && link_last)) sent <= 0;
+    if (rst || (crosses && link_last)) sent <= `EMPTY_TOTAL;
     else if (crosses) sent <= added(sent, link_data);
 
 task cross_link;
@@ -59,7 +62,7 @@ task coded_beat(input valid, input [`IN_BITS - 1:0] payload, input is_check);
         beat(valid && !is_check, payload == data);
         frame_end(valid && is_check, 1);
         if (valid && is_check) assert (payload == check_of(total));
-        if (valid) total = is_check ? 0 : added(total, payload);
+        if (valid) total = is_check ? `EMPTY_TOTAL : added(total, payload);
     end
 endtask
 

@@ -58,8 +58,13 @@ fn parity2d(cores: [Core; 2], code: Code, max_rows: usize, is_exact: bool) -> Pr
         no row is lost, repeated or reordered{}",
         if is_exact { "; a block of another length is bad" } else { "" }
     );
-    let defines: [(_, &dyn ToString); 3] =
-        [("MAX_ROWS", &max_rows), ("IS_EXACT", &u8::from(is_exact)), ("ODD", &u8::from(is_odd))];
+    let empty_total = format!("{}'d{}", code.data_bits, code.encode(&[])[0].data);
+    let defines: [(_, &dyn ToString); 4] = [
+        ("MAX_ROWS", &max_rows),
+        ("IS_EXACT", &u8::from(is_exact)),
+        ("ODD", &u8::from(is_odd)),
+        ("EMPTY_TOTAL", &empty_total),
+    ];
     Property {
         code: include_str!("../../proofs/parity2d.vh"),
         induction: Some(if is_fast(&cores) {

@@ -9,7 +9,7 @@ use lrc_hdl::model::parity2d::{Code, Verdict};
 pub(crate) struct Encoder {
     code: Code,
     latency: Latency,
-    /// The LRC row of the block so far.
+    /// The XOR of the block's rows so far.
     lrc: u32,
     marked: bool,
 }
@@ -26,13 +26,13 @@ impl Reference for Encoder {
     }
 
     fn beat(&mut self, beat: &Beat, expect: &mut Expect) {
-        // The rows so far have the same LRC row as their own LRC row alone.
+        // The rows so far have the same LRC row as their XOR alone.
         let coded = self.code.encode(&[self.lrc, beat.row().data]);
-        (self.lrc, self.marked) = (coded[2].data, self.marked || beat.user);
+        (self.lrc, self.marked) = (self.lrc ^ beat.row().data, self.marked || beat.user);
         expect.beat(Beat::of_row(coded[1], false), self.latency.data);
         if beat.last {
             let inversion = if self.marked { u32::MAX >> (32 - self.code.data_bits) } else { 0 };
-            let lrc_row = Row::new(self.lrc ^ inversion, self.code.parity);
+            let lrc_row = Row::new(coded[2].data ^ inversion, self.code.parity);
             expect.beat(Beat::of_row(lrc_row, true), self.latency.data.map(|clocks| clocks + 1));
             expect.gap(1);
             self.reset();

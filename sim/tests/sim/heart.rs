@@ -8,14 +8,13 @@ use lrc_sim::{Beat, Input, Stress};
 
 /// Each width, with a parity, its options, and the rows of a block.
 fn codes() -> impl Iterator<Item = (Code, String, Vec<u32>)> {
-    let sizes = DATA_BITS
-        .into_iter()
-        .flat_map(|bits| [(bits, Parity::Even, "even", 1), (bits, Parity::Odd, "odd", 3)]);
-    sizes.map(|(bits, parity, word, rows)| {
+    let (even, odd) = ((Parity::Even, "even"), (Parity::Odd, "odd"));
+    let sizes = DATA_BITS.into_iter().flat_map(move |bits| [(bits, even, even, 1), (bits, odd, even, 3)]);
+    sizes.chain([(7, odd, odd, 2), (8, even, odd, 3)]).map(|(bits, parity, columns, rows)| {
         let data = [0x9e37_79b9u32, 0x7f4a_7c15, 0xf39c_c060].map(|row| row >> (32 - bits));
         (
-            Code::new(bits, parity).unwrap(),
-            format!("--data-bits {bits} --parity {word}"),
+            Code::new(bits, parity.0).unwrap().with_columns(columns.0),
+            format!("--data-bits {bits} --parity {} --columns {}", parity.1, columns.1),
             data[..rows].to_vec(),
         )
     })
@@ -120,6 +119,20 @@ fn the_corrector_is_fooled_only_by_a_rectangle_and_refuses_empty_and_overlong_bl
             (sent.clone(), "good", sent),
         ];
         judge(&options, &cases);
+    }
+}
+
+#[test]
+fn odd_columns_show_merged_blocks_and_a_dead_bus_which_even_ones_pass() {
+    for (columns, word, lrc, status) in
+        [(Parity::Even, "even", 0x33, "good"), (Parity::Odd, "odd", 0xcc, "bad")]
+    {
+        let block = Code::new(8, Parity::Even).unwrap().with_columns(columns).encode(&[0x11, 0x22]);
+        assert_eq!(block[2].data, lrc);
+        let inputs = [&block[..], &block.repeat(2), &[Row::default(); 3]].map(Input::block).concat();
+        for core in both_profiles(&format!("parity2d-corrector --columns {word}")) {
+            assert_eq!(through_verilog(&core, inputs.clone()).statuses, ["good", status, status], "{core}");
+        }
     }
 }
 

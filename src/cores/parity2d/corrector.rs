@@ -119,6 +119,12 @@ impl<const BITS: usize> Parity2dCorrector<BITS> {
         }))
     }
 
+    /// The same corrector for columns of this parity. They are even unless you ask.
+    #[must_use]
+    pub fn with_columns(self, columns: Parity) -> Self {
+        Self { syndrome: self.syndrome.with_columns(columns, BITS), ..self }
+    }
+
     /// Clocks from a block's LRC row to its status pulse, and to its first data row if no other is ahead.
     pub(crate) fn latencies(&self, optimize: Optimize) -> [usize; 2] {
         let judging = SyndromeChecker::latency(optimize);

@@ -72,6 +72,12 @@ impl<const BITS: usize> Parity2dEncoder<BITS> {
         })
     }
 
+    /// The same encoder with columns of this parity. They are even unless you ask.
+    #[must_use]
+    pub fn with_columns(self, columns: Parity) -> Self {
+        Self { lrc: self.lrc.for_columns(columns, BITS), ..self }
+    }
+
     /// Clocks from a row going in to its coming out, with the sink ready.
     pub(crate) fn latency(&self) -> usize {
         self.input_stage.latency() + self.row.latency() + self.coded.latency() + 1

@@ -94,6 +94,10 @@ impl SyndromeChecker {
             track_number: constant(data_bits),
         })
     }
+
+    pub fn with_columns(self, parity: Parity, data_bits: usize) -> Self {
+        Self { columns: self.columns.for_columns(parity, data_bits), ..self }
+    }
 }
 
 impl Logic for SyndromeChecker {

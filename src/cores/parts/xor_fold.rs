@@ -1,7 +1,8 @@
 //! The LRC itself: a running XOR, one LUT a bit.
 
-use super::{Control, Register, Sink};
+use super::{Control, Register, Sink, constant};
 use crate::Optimize;
+use crate::model::{Parity, mask};
 use rust_hdl::prelude::*;
 
 /// A beat of up to 32 bits.
@@ -27,6 +28,8 @@ part! {
         ended: Register<Bit>,
         /// That is slower than `restart`, but saves it.
         resets_columns: Constant<Bit>,
+        /// The total of no words.
+        empty: Constant<Bits<32>>,
     }
 }
 
@@ -34,8 +37,15 @@ impl XorFold {
     pub fn new(optimize: Optimize) -> Self {
         assemble!(XorFold {
             restart: Register::starting_at(true),
-            resets_columns: Constant::new(optimize == Optimize::Area)
+            resets_columns: Constant::new(optimize == Optimize::Area),
+            empty: constant(0),
         })
+    }
+
+    /// The same fold for columns of this parity. Its total is then zero if the low `bits` columns all have it.
+    pub fn for_columns(self, parity: Parity, bits: usize) -> Self {
+        let empty: Constant<Bits<32>> = constant(if parity == Parity::Odd { mask(bits) } else { 0 });
+        Self { columns: Register::starting_at(empty.val()), empty, ..self }
     }
 }
 
@@ -52,7 +62,7 @@ impl Logic for XorFold {
         if (self.resets_columns.val() && self.ended.q.val())
             || (!self.resets_columns.val() && self.restart.q.val())
         {
-            self.kept.next = 0.into();
+            self.kept.next = self.empty.val();
         }
         self.added.next = 0.into();
         if self.sink.valid.val() {
@@ -68,7 +78,7 @@ impl Logic for XorFold {
             self.restart.d.next = true;
             self.ended.d.next = false;
             if self.resets_columns.val() {
-                self.columns.d.next = 0.into();
+                self.columns.d.next = self.empty.val();
             }
         }
     }
