@@ -308,7 +308,6 @@ impl Core {
 
     /// The part of a header that shows its frames and its messages.
     fn drawings(&self) -> String {
-        // A tool takes a comment that begins with some words for an order, so a user's text never begins one.
         let quoted = |text: &str, hang: &'static str| {
             textwrap::fill(text, textwrap::Options::new(94).initial_indent("   > ").subsequent_indent(hang))
                 + "\n"

@@ -8,6 +8,7 @@ use super::{Module, Storage};
 use crate::Error;
 use crate::circuit::Port;
 use crate::seal::sealed;
+use crate::text::{is_cpp_word, without_directives};
 use std::collections::{BTreeMap, BTreeSet};
 
 const COLUMNS: usize = 100;
@@ -49,7 +50,7 @@ pub(super) fn print(netlist: &Netlist, name: &str, ports: &[Port], about: &str) 
     let tied_low = netlist.tied_low();
     Ok(Module {
         name: name.to_owned(),
-        text: sealed(&printer.text, "//"),
+        text: sealed(&without_directives(&printer.text), "//"),
         fields,
         storage: printer.storage,
         tied_low,
@@ -116,7 +117,14 @@ impl<'a> Printer<'a> {
             let direction = if port.is_input { "input " } else { "output" };
             format!("    {direction} wire {:widest$} {}", kind(port), port.name)
         };
-        self.text += &ports.iter().map(declare).collect::<Vec<_>>().join(",\n");
+        let declared = ports.iter().map(declare).collect::<Vec<_>>().join(",\n");
+        // Verilator gives such a port another name in its C++, which does no harm.
+        self.text += &match ports.iter().any(|port| is_cpp_word(port.name)) {
+            true => format!(
+                "    /* verilator lint_off SYMRSVDWORD */\n{declared}\n    /* verilator lint_on SYMRSVDWORD */"
+            ),
+            false => declared,
+        };
         self.text += "\n);\n";
     }
 

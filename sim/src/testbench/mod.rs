@@ -13,7 +13,7 @@ mod script;
 
 use crate::Error;
 use lrc_hdl::seal::sealed;
-use lrc_hdl::text::interned;
+use lrc_hdl::text::{interned, without_directives};
 use lrc_hdl::{Core, Port};
 
 const ON_A_LINE: &str = "//
@@ -90,5 +90,5 @@ pub fn verilog(core: &Core, name: &str) -> Result<String, Error> {
         after_edge = player.after_edge,
         script = script,
     );
-    Ok(sealed(&text, "//"))
+    Ok(sealed(&without_directives(&text), "//"))
 }

@@ -2,7 +2,7 @@
 
 use crate::activity::{self, Goal};
 use crate::lists::listed;
-use crate::support::lint_module;
+use crate::support::{lint_module, lint_with_its_waivers};
 use fastrand::Rng;
 use lrc_hdl::model::message::{Direction, Messages};
 use lrc_hdl::model::protocol::Protocol;
@@ -278,4 +278,30 @@ fn a_port_is_not_mistaken_for_what_its_name_suggests() {
             .unwrap()
             .starts_with("PASS")
     );
+}
+
+#[test]
+fn no_name_is_taken_for_an_order_to_a_tool_or_for_a_word_of_cpp() {
+    let names = [
+        ("verilator", "x"),
+        ("synopsys", "full_case"),
+        ("Verilator-lint", "on"),
+        ("uint8", "t"),
+        ("sc", "in"),
+    ];
+    let message = |(nth, (name, value)): (usize, &(&str, &str))| {
+        let values = format!("[{{ is = [{nth}] }}, {{ name = \"{value}\", bytes = 1 }}]");
+        format!("[[receive]]\nname = \"{name}\"\nvalues = {values}\nstale-after = \"9s\"\n")
+    };
+    let frame = r#"version = 2
+fields = [{ name = "verilator", is = [0x02] }, { name = "data", bytes = 2 }]
+"#;
+    let core = mailbox(&(frame.to_owned() + &names.iter().enumerate().map(message).collect::<String>()), &[]);
+    lint_with_its_waivers(&core.verilog_named("verilator_port").unwrap()).unwrap();
+    let scratch = lrc_sim::tool::Scratch::new().unwrap();
+    let bench = lrc_sim::testbench::verilog(&core, "verilator_port").unwrap();
+    scratch.write("verilator_port_tb.v", bench).unwrap();
+    scratch.write("verilator_port.v", core.verilog_named("verilator_port").unwrap().text()).unwrap();
+    let files = ["--lint-only", "--timing", "verilator_port_tb.v", "verilator_port.v"];
+    scratch.run(lrc_sim::tool::VERILATOR, &files).unwrap();
 }

@@ -82,6 +82,10 @@ pub fn configurations() -> Vec<Core> {
         texts.push(format!("parity2d-encoder --data-bits {bits} --parity {parity}"));
         texts.push(format!("parity2d-corrector --data-bits {bits} --parity {parity} --max-rows {rows}"));
     }
+    texts.extend(
+        ["encoder", "corrector --max-rows 5"]
+            .map(|end| format!("parity2d-{end} --data-bits 7 --columns odd")),
+    );
     texts.extend([1, 5, 16].map(|rows| format!("parity2d-corrector --exact-rows {rows}")));
     for name in ["receiver", "transmitter"] {
         texts.extend(
@@ -184,12 +188,16 @@ pub fn lint(core: &Core) -> Result<(), Error> {
 }
 
 pub fn lint_module(module: &lrc_hdl::verilog::Module) -> Result<(), Error> {
-    let scratch = Scratch::new()?;
-    let file = format!("{}.v", module.name());
     assert_eq!(
         module.text().matches("lint_off").count(),
         module.text().matches("lint_off TIMESCALEMOD").count()
     );
+    lint_with_its_waivers(module)
+}
+
+pub fn lint_with_its_waivers(module: &lrc_hdl::verilog::Module) -> Result<(), Error> {
+    let scratch = Scratch::new()?;
+    let file = format!("{}.v", module.name());
     scratch.write(&file, module.text())?;
     // Verilator overlooks a signal called `unused`. Only a sum modulo 128 has cause for one:
     // by its definition it ignores each byte's top bit.
