@@ -23,7 +23,8 @@ fn source(file: &PathBuf) -> Result<PathBuf, Error> {
 /// Builds `files` for `board`. The top module is named after the first, and so is all that is written to `out`.
 ///
 /// # Errors
-/// If a file cannot be read, a port has no pin, a tool is missing or fails, or the design misses timing.
+/// If a file cannot be read, a port has no pin, a tool is missing or fails, a core was made for another clock,
+/// or the design misses timing.
 #[doc(hidden)]
 pub fn build_top(
     board: &Board,

@@ -32,7 +32,7 @@ pub struct Built {
     pub megahertz: f64,
     /// Each clock that has such a path, the one with the least to spare first.
     pub clocks: Vec<Clock>,
-    /// What may keep it from working: yosys's warnings, a clock of unknown rate, or a core that was made for another.
+    /// What may keep it from working: yosys's warnings, or a clock of unknown rate.
     pub warnings: Vec<String>,
 }
 
@@ -50,7 +50,8 @@ pub fn build(
     mut report: impl FnMut(&str, &str),
 ) -> Result<Built, Error> {
     let inputs: Vec<&Path> = board.pcf_file.as_deref().into_iter().collect();
-    let flow = Flow::new(TOP, out, &inputs, true, &mut report)?;
+    let shrinking = if design.endpoint().is_none() { " (if not, lower --rows)" } else { "" };
+    let flow = Flow { shrinking, ..Flow::new(TOP, out, &inputs, true, &mut report)? };
     (flow.report)("simulate", &format!("{} at {} Bd, against the model", design.job, design.line.baud));
     let (run, clocks_per_bit) = design.simulate()?;
     (flow.report)("simulate", &format!("{} clocks matched, at {clocks_per_bit} clocks a bit", run.clocks));
@@ -86,6 +87,8 @@ pub(crate) struct Flow<'a> {
     scratch: Scratch,
     report: &'a mut dyn FnMut(&str, &str),
     warnings: Vec<String>,
+    /// How the design can be made smaller, if that is known.
+    shrinking: &'static str,
 }
 
 impl<'a> Flow<'a> {
@@ -104,7 +107,7 @@ impl<'a> Flow<'a> {
         TOOLS.iter().try_for_each(|tool| tool.find().map(drop))?;
         // YoWASP's yosys has a /tmp of its own, so from the user's folder it could not reach a scratch folder there.
         let scratch = if writes_verilog { Scratch::new() } else { Scratch::within(out) }?;
-        Ok(Self { top, folder, scratch, report, warnings: vec![] })
+        Ok(Self { top, folder, scratch, report, warnings: vec![], shrinking: "" })
     }
 
     /// Builds one of our own modules.
@@ -168,19 +171,21 @@ impl<'a> Flow<'a> {
         ];
         // The repeaters come close to 100 MHz, so timing counts for three times as much as nextpnr has it.
         let placer = ["--placer-heap-timingweight", "30"];
-        let advice = "Check the package and the pins, and that the design fits the part (for the repeater, lower --rows)";
-        let log = self.run(NEXTPNR, None, &[&part[..], &files, &placer].concat(), advice)?;
+        let advice =
+            format!("Check the package and the pins, and that the design fits the part{}", self.shrinking);
+        let log = self.run(NEXTPNR, None, &[&part[..], &files, &placer].concat(), &advice)?;
         let report = read_json(&self.scratch, "timing.json", NEXTPNR.name)?;
         let clocks = clocks::clocks(&report, &log, board);
         Ok((report, clocks))
     }
 
     /// The first placement that meets timing.
-    fn place_in_time(&mut self, board: &Board) -> Result<(Json, Vec<Clock>), Error> {
+    fn place_in_time(&mut self, board: &Board, netlist: &Json) -> Result<(Json, Vec<Clock>), Error> {
         (self.report)("place", &format!("{} for the {} in {}", NEXTPNR.name, board.device, board.package));
         let mut seed = 1;
         loop {
             let (placed, clocks) = self.place(board, seed)?;
+            clocks::check_cores(&clocks, netlist)?;
             let Some(slow @ Clock { name, megahertz, runs_at: Some(rate) }) =
                 clocks.first().filter(|clock| clock.margin() < 1.0)
             else {
@@ -207,8 +212,8 @@ impl<'a> Flow<'a> {
         let pcf = board.pcf_for(&port_bits(&netlist))?;
         self.scratch.write("pins.pcf", &pcf)?;
         Folder::write_sealed(&self.folder.path("pcf"), &pcf)?;
-        let (placed, clocks) = self.place_in_time(board)?;
-        self.warn(clocks::warnings(&clocks, &netlist));
+        let (placed, clocks) = self.place_in_time(board, &netlist)?;
+        self.warn(clocks::warnings(&clocks));
         let megahertz = match clocks.first() {
             Some(clock) => clock.megahertz,
             // A user's top may have no path from one register to another.

@@ -2,6 +2,8 @@
 
 use super::{entries, text};
 use crate::Board;
+use lrc_hdl::text::shell_word;
+use lrc_sim::Error;
 use serde_json::Value as Json;
 use std::fs;
 
@@ -68,35 +70,61 @@ pub(super) fn clocks(report: &Json, log: &str, board: &Board) -> Vec<Clock> {
     clocks
 }
 
-/// If the Verilog at `place`, which is like `port.v:60.23-60.26`, lies in one of our modules: its `--clock-hz` in MHz.
-fn made_for(place: &str) -> Option<f64> {
-    let (file, position) = place.rsplit_once(':')?;
-    let (source, line) = (fs::read(file).ok()?, position.split('.').next()?.parse().ok()?);
-    let source = String::from_utf8_lossy(&source);
-    let before: Vec<&str> = source.lines().take(line).collect();
-    let header = before.into_iter().rev().take_while(|line| !line.starts_with("endmodule"));
-    let command = header.filter_map(|line| line.strip_prefix("//   lrc verilog ")).next()?;
-    Some(command.split_once("--clock-hz ")?.1.split_whitespace().next()?.parse::<f64>().ok()? / 1e6)
+/// One of our modules in a user's file.
+struct Generated {
+    file: String,
+    /// What its header has after `lrc verilog`, cut round the value of `--clock-hz`.
+    command: [String; 2],
+    megahertz: f64,
 }
 
-/// A warning for each clock of unknown rate, and for each core in `netlist` that was made for another rate than its clock's.
-pub(super) fn warnings(clocks: &[Clock], netlist: &Json) -> Vec<String> {
-    let unknown = clocks.iter().filter(|clock| clock.runs_at.is_none()).map(|Clock { name, megahertz, .. }| {
+impl Generated {
+    /// The one in which the Verilog at `place` lies, which is like `port.v:60.23-60.26`.
+    fn at(place: &str) -> Option<Self> {
+        let (file, position) = place.rsplit_once(':')?;
+        let (source, line) = (fs::read(file).ok()?, position.split('.').next()?.parse().ok()?);
+        let source = String::from_utf8_lossy(&source);
+        let before: Vec<&str> = source.lines().take(line).collect();
+        let header = before.into_iter().rev().take_while(|line| !line.starts_with("endmodule"));
+        let command = header.filter_map(|line| line.strip_prefix("//   lrc verilog ")).next()?;
+        let (head, rest) = command.split_once("--clock-hz ")?;
+        let (hertz, tail) = rest.split_once(' ')?;
+        let megahertz = hertz.parse::<f64>().ok()? / 1e6;
+        Some(Self { file: file.to_owned(), command: [head, tail].map(str::to_owned), megahertz })
+    }
+}
+
+/// A warning for each clock of unknown rate.
+pub(super) fn warnings(clocks: &[Clock]) -> Vec<String> {
+    let warning = |Clock { name, megahertz, .. }: &Clock| {
         format!(
             "the rate of the clock {name} is unknown, so its timing was not judged. It works up to {megahertz:.1} MHz; \
             to have that checked, give --pcf a line `set_frequency {name} MHZ`"
         )
-    });
+    };
+    clocks.iter().filter(|clock| clock.runs_at.is_none()).map(warning).collect()
+}
+
+/// Refuses any core in `netlist` that was made for another rate than its clock's.
+pub(super) fn check_cores(clocks: &[Clock], netlist: &Json) -> Result<(), Error> {
     let mismatch = |(name, net): (&String, &Json)| {
         let instance = name.strip_suffix(".clk")?;
-        let made_for = text(&net["attributes"]["src"]).split('|').find_map(made_for)?;
+        let Generated { file, command: [head, tail], megahertz } =
+            text(&net["attributes"]["src"]).split('|').find_map(Generated::at)?;
         let clock = clocks.iter().find(|clock| netlist["netnames"][&clock.name]["bits"] == net["bits"])?;
-        let rate = clock.runs_at.filter(|rate| (rate / made_for - 1.0).abs() > TOLERANCE)?;
+        let rate = clock.runs_at.filter(|rate| (rate / megahertz - 1.0).abs() > TOLERANCE)?;
+        let renaming = if tail.contains("--name ") {
+            ""
+        } else {
+            "\nIts name holds its clock, so change that in your top too."
+        };
         Some(format!(
-            "{instance} was made for a clock of {made_for} MHz, but {} runs at {rate} MHz, so its baud rate and its times \
-            are wrong; make it again with --clock-hz {rate}MHz",
-            clock.name
+            "{instance} was made for a clock of {megahertz} MHz, but {} runs at {rate} MHz, so its baud rate and its times \
+            would be wrong. Make it again with:\n  lrc verilog {head}--clock-hz {rate}MHz {tail} -o {}{renaming}",
+            clock.name,
+            shell_word(&file)
         ))
     };
-    unknown.chain(entries(&netlist["netnames"]).filter_map(mismatch)).collect()
+    let mismatches: Vec<String> = entries(&netlist["netnames"]).filter_map(mismatch).collect();
+    if mismatches.is_empty() { Ok(()) } else { Err(Error::Request(mismatches.join("\n"))) }
 }

@@ -1,6 +1,6 @@
 //! `lrc build --top`
 
-use crate::support::Folder;
+use crate::support::{Folder, Ran};
 
 const BLINKER: &str = "module mine (input wire clk, output wire led);
     wire [3:0] count;
@@ -101,7 +101,7 @@ fn each_clock_is_judged_at_its_own_rate() {
 
 #[test]
 #[ignore = "slow; `make test-full` runs it"]
-fn a_core_for_another_clock_and_an_undriven_output_get_warnings() {
+fn a_core_for_another_clock_is_refused_and_an_undriven_output_gets_a_warning() {
     let here = Folder::new();
     let top = "module mine (input wire clk, output wire txd, output wire pmod_1);
         sender console (.clk(clk), .rst(1'b0), .s_axis_tdata(8'd85), .s_axis_tvalid(1'b1), .s_axis_tready(), .txd(txd));
@@ -111,12 +111,16 @@ fn a_core_for_another_clock_and_an_undriven_output_get_warnings() {
     let warnings = |here: &Folder| {
         here.lrc("build --top mine.v sender.v --board icestick --json").json()["warnings"].to_string()
     };
-    let both = warnings(&here);
-    assert!(both.contains("console was made for a clock of 100 MHz, but clk runs at 12 MHz"), "{both}");
-    assert!(both.contains("pmod_1 is used but has no driver"), "{both}");
+    let Ran { status: 2, err: refusal, .. } = here.lrc("build --top mine.v sender.v --board icestick") else {
+        panic!("it is not refused")
+    };
+    assert!(refusal.contains("console was made for a clock of 100 MHz, but clk runs at 12 MHz"), "{refusal}");
+    assert!(!here.path("build/mine.bin").exists());
+
+    here.lrc(refusal.rsplit_once("  lrc ").unwrap().1.trim()).ok();
+    assert!(warnings(&here).contains("pmod_1 is used but has no driver"));
     assert!(String::from_utf8_lossy(&here.read("build/mine.pcf")).contains("pmod_1 78"));
 
-    here.lrc("verilog uart-tx --name sender -o sender.v --clock-hz 12MHz").ok();
     here.write("mine.v", top.replace(", output wire pmod_1", ""));
     assert_eq!(warnings(&here), "[]");
 }
