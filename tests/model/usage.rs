@@ -88,5 +88,12 @@ fn lin_has_one_to_eight_bytes_and_a_classic_check_for_diagnostics() {
     // Identifier 3d is 7d with its parity.
     carries(&lin, &[0x7d, 0x01], &[0x7d, 0x01, 0xfe]);
     assert!(lin.frame(&[0x4a]).is_err() && lin.frame(&[0x4a; 10]).is_err());
+    // Identifier 3c has the parity bits 00, and not 10.
+    assert_eq!(verdicts(&lin, "bc 01 02 fc"), [false]);
+    let protected: Vec<u8> = (0..=255).filter(|identifier| lin.frame(&[*identifier, 1]).is_ok()).collect();
+    assert!(
+        protected.len() == 64
+            && [0x80, 0xc1, 0x42, 0x03, 0xfe, 0xbf].iter().all(|each| protected.contains(each))
+    );
     assert!(rules(lin).0 > 36);
 }

@@ -15,7 +15,7 @@ fn count() -> u64 {
 
 const STARTS: &str = "|||is = [0x7e]|is = [0xc0]|is = [0x00]|is = [0x3a]|is = [0xaa, 0x55]|is = [0xff, 0xff, 0xfd]|is = [0x10, 0x02]|\
     one-of = [0x02, 0x03, 0x82]|one-of = [0x01, 0x7e], payload = false";
-const MIDDLES: &str = "bytes = 1|bytes = 1|bytes = 2|bytes = 3|bytes = 7|one-of = [0x01, 0x81, 0xc0]|is = [0x68]|is = [0x06, 0x7d]";
+const MIDDLES: &str = "bytes = 1|bytes = 1, even-parity = [0x17], odd-parity = [0xc0]|bytes = 2|bytes = 3|bytes = 7|one-of = [0x01, 0x81, 0xc0]|is = [0x68]|is = [0x06, 0x7d]";
 const LENGTHS: &str = "|||, bytes = 2|, bytes = 2, order = \"little\"|, max = 12|, mask = 0x7c|, bytes = 2, mask = 0x3ff, max = 300|\
     , bytes = 4, max = 40|, also-counts = 2";
 const ENDS: &str = "is = [0x7e]|is = [0xc0]|is = [0x00]|is = [0xf7]|is = [0x0d, 0x0a]|is = [0x10, 0x03]|one-of = [0x03, 0x17]";

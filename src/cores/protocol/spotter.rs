@@ -1,6 +1,7 @@
 //! Says whether a character is one of a few.
 
 use crate::cores::parts::{Hint, Register, constant};
+use crate::model::protocol::layout::Parities;
 use rust_hdl::prelude::*;
 
 part! {
@@ -34,6 +35,38 @@ impl Logic for OneOf {
             self.is_member.next = self.is_member.val() || (self.octet.val() == self.members[n].val());
         }
         self.found.next = self.is_member.val() && self.has_members.val();
+    }
+}
+
+part! {
+    /// Says whether a byte's own parity bits are wrong.
+    pub(super) struct ParityChecker {
+        pub octet: Signal<In, Bits<8>>,
+        pub fails: Signal<Out, Bit>,
+        is_wrong: Signal<Local, Bit>,
+        masks: Vec<Constant<Bits<8>>>,
+        are_odd: Vec<Constant<Bit>>,
+    }
+}
+
+impl ParityChecker {
+    pub fn new(parities: &Parities) -> Self {
+        // As in `OneOf`, it must read its input even if it has nothing to check.
+        let masks = parities.masks().chain(parities.is_empty().then_some((0, false)));
+        let (masks, are_odd) = masks.map(|(mask, is_odd)| (constant(mask), Constant::new(is_odd))).unzip();
+        assemble!(ParityChecker { masks, are_odd })
+    }
+}
+
+impl Logic for ParityChecker {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.is_wrong.next = false;
+        for n in 0..self.masks.len() {
+            self.is_wrong.next = self.is_wrong.val()
+                || ((self.octet.val() & self.masks[n].val()).xor() ^ self.are_odd[n].val());
+        }
+        self.fails.next = self.is_wrong.val();
     }
 }
 

@@ -313,8 +313,12 @@ impl State {
     }
 
     fn accept(&mut self, layout: &Layout, unit: Unit) {
-        if layout.fields[self.walk.field].in_payload {
+        let part = &layout.fields[self.walk.field];
+        if part.in_payload {
             self.give(unit.0);
+        }
+        if !part.parities.hold(unit.0) {
+            self.note(Some(Fault::Malformed("a field's parity bits are wrong")));
         }
         self.tallies.add(layout, self.walk.field, unit);
         self.walk.take(layout, unit.0);

@@ -98,6 +98,9 @@ impl Layout {
             Form::Atr => clauses.push("is T0, the interface bytes and the historical bytes".to_owned()),
             _ => {}
         }
+        for (masks, sense) in [(&part.parities.even, "even"), (&part.parities.odd, "odd")] {
+            clauses.extend(masks.iter().map(|mask| format!("has {sense} parity in the bits {mask:#04x}")));
+        }
         if let Some(when) = part.when {
             let subject = &self.fields[when.field];
             let is_masked = when.mask.count_ones() as usize != 8 * subject.size().unwrap_or(1);

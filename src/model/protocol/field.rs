@@ -72,6 +72,8 @@ pub struct Field {
     pub(super) payload: Option<bool>,
     pub(super) counts: Option<String>,
     pub(super) bytes: Option<usize>,
+    pub(super) even_parity: Option<Vec<u8>>,
+    pub(super) odd_parity: Option<Vec<u8>>,
     pub(super) mask: Option<u32>,
     pub(super) max: Option<usize>,
     pub(super) also_counts: Option<usize>,
@@ -142,6 +144,18 @@ impl Field {
     #[must_use]
     pub fn bytes(self, bytes: usize) -> Self {
         Self { bytes: Some(bytes), ..self }
+    }
+
+    /// For a field of one byte: the bits in each of these `masks` must hold an even number of ones.
+    #[must_use]
+    pub fn even_parity(self, masks: &[u8]) -> Self {
+        Self { even_parity: Some(masks.to_vec()), ..self }
+    }
+
+    /// The same with an odd number.
+    #[must_use]
+    pub fn odd_parity(self, masks: &[u8]) -> Self {
+        Self { odd_parity: Some(masks.to_vec()), ..self }
     }
 
     /// The order of a length's or a check's bytes.

@@ -1,7 +1,7 @@
 //! Fits a message into a frame. The message leaves out the frame's lengths, so this finds their places and values.
 
 use super::Protocol;
-use super::layout::{Form, Layout};
+use super::layout::Layout;
 use super::sample::seeded_bytes;
 use super::walk::Walk;
 use crate::model::{ByteOrder, mask};
@@ -133,10 +133,9 @@ impl Protocol {
         let (size, mut random, mut refusal) = (patterns.len(), seeded_bytes(), None);
         let fixed: usize =
             self.layout.fields.iter().filter(|part| part.in_payload).filter_map(|part| part.size()).sum();
-        let has_atr = self.layout.fields.iter().any(|part| part.form == Form::Atr);
         for open_bytes in (size.saturating_sub(fixed)..=size).flat_map(|bytes| [bytes; TRIALS]) {
             let mut example = self.sample_sharing(open_bytes, &mut random);
-            if has_atr {
+            if self.layout.has_atr() {
                 example.resize(size, 0);
             }
             if example.len() == size || (may_be_longer && example.len() > size) {

@@ -191,7 +191,8 @@ impl Framer {
         } else if self.walk.would_exceed_max(layout, byte) {
             // Padding to such a length could take hours, so the byte is left out, and padded in its turn.
             return Some(Err(Refusal::Length));
-        } else if !part.values(0).is_empty() && !part.values(0).contains(&byte) {
+        } else if (!part.values(0).is_empty() && !part.values(0).contains(&byte)) || !part.parities.hold(byte)
+        {
             return Some(Err(Refusal::Value(byte)));
         }
         self.send(layout, byte);

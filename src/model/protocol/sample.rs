@@ -65,7 +65,10 @@ fn drawn(layout: &Layout, field: usize, length: usize, random: &mut dyn FnMut() 
     let text = layout.text.as_ref().filter(|text| text.field == field || text.trailing.has(field));
     let specials = if text.is_some() { layout.specials() } else { vec![] };
     let ordinary = |byte: u8| {
-        (0..=255).map(|step| byte.wrapping_add(step)).find(|byte| !specials.contains(byte)).unwrap_or(0)
+        (0..=255)
+            .map(|step| byte.wrapping_add(step))
+            .find(|byte| !specials.contains(byte) && part.parities.hold(*byte))
+            .unwrap_or(0)
     };
     match &part.form {
         Form::OneOf(values) => vec![values[usize::from(random()) % values.len()]],

@@ -3,7 +3,7 @@
 use crate::cores::parts::{Label, constant};
 use crate::cores::protocol::coding::Token;
 use crate::cores::protocol::plan::{Plan, Step, Steps};
-use crate::cores::protocol::spotter::{OneOf, Preview, Spotter};
+use crate::cores::protocol::spotter::{OneOf, ParityChecker, Preview, Spotter};
 use crate::model::protocol::LineCode;
 use rust_hdl::prelude::*;
 
@@ -28,16 +28,21 @@ part! {
         pub here: Signal<In, Steps>,
         pub arrival: Signal<In, Arrival>,
         pub token: Signal<In, Token>,
+        pub character: Signal<In, Bits<8>>,
         /// The character is this step's fixed one. It may come early, and so end the steps before.
         pub sees: Signal<Out, Bit>,
         pub takes: Signal<Out, Bit>,
         /// It is a byte of payload with a value that this step cannot have.
         pub refuses: Signal<Out, Bit>,
+        /// It takes a byte whose parity bits are wrong.
+        pub offends: Signal<Out, Bit>,
         is_control: Signal<Local, Bit>,
         is_byte: Signal<Local, Bit>,
         is_barred: Signal<Local, Bit>,
         literal: Spotter,
         coded: OneOf,
+        parities: ParityChecker,
+        is_coded: Constant<Bit>,
         own: Constant<Steps>,
         sources: Constant<Steps>,
         is_literal: Constant<Bit>,
@@ -73,6 +78,8 @@ impl Matcher {
             is_long_mark: Constant::new(is_long_mark),
             literal: Spotter::new(if step.is_literal() && !is_long_mark { step.values } else { &[] }),
             coded: OneOf::new(step.values),
+            parities: ParityChecker::new(&step.part.parities),
+            is_coded: Constant::new(step.part.is_coded),
             own: constant(1u64 << step.at),
             sources: plan.constant(is_source),
             is_literal: Constant::new(step.is_literal()),
@@ -116,5 +123,11 @@ impl Logic for Matcher {
                 && !(self.has_room_limit.val() && self.arrival.val().is_surplus);
         }
         self.refuses.next = self.in_payload.val() && self.is_byte.val() && !self.takes.val();
+        if self.is_coded.val() {
+            self.parities.octet.next = self.token.val().octet;
+        } else {
+            self.parities.octet.next = self.character.val();
+        }
+        self.offends.next = self.takes.val() && self.parities.fails.val();
     }
 }

@@ -55,6 +55,7 @@ part! {
         takers: Signal<Local, Steps>,
         sees: Signal<Local, Bit>,
         refuses: Signal<Local, Bit>,
+        has_wrong_parity: Signal<Local, Bit>,
         opens: Signal<Local, Bit>,
         is_raw: Signal<Local, Bit>,
         is_surplus: Signal<Local, Bit>,
@@ -212,11 +213,14 @@ impl Logic for Parser {
         self.takers.next = 0.into();
         self.sees.next = false;
         self.refuses.next = false;
+        self.has_wrong_parity.next = false;
         for n in 0..self.step.len() {
             Preview::link(&mut self.preview, &mut self.step[n].preview);
             self.step[n].here.next = self.at.here.val();
             self.step[n].arrival.next = self.arrival.val();
             self.step[n].token.next = self.decoder.token.val();
+            self.step[n].character.next = self.sink.beat.val();
+            self.has_wrong_parity.next = self.has_wrong_parity.val() || self.step[n].offends.val();
             self.takers.next = self.takers.val().replace_bit(n, self.step[n].takes.val());
             if !self.first.val().get_bit(n) {
                 self.sees.next = self.sees.val() || self.step[n].sees.val();
@@ -315,6 +319,7 @@ impl Logic for Parser {
             && ((self.at.here.val() & self.cut_short.val()).any()
                 || (self.in_text.val() && !self.text.is_long_enough.val())
                 || (self.in_code.val() && self.decoder.is_unfinished.val() && !self.decoder.is_fresh.val())))
+            || self.has_wrong_parity.val()
             || (self.is_surplus.val() && (self.at.taken.val() & self.texts.val()).any())
             || (self.arrival.val().comes
                 && self.in_code.val()

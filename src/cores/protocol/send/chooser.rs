@@ -3,7 +3,7 @@
 use super::turn::Clocks;
 use crate::cores::parts::{Hint, Label, Register, constant};
 use crate::cores::protocol::plan::{Plan, Step, Steps};
-use crate::cores::protocol::spotter::OneOf;
+use crate::cores::protocol::spotter::{OneOf, ParityChecker};
 use rust_hdl::prelude::*;
 
 part! {
@@ -24,6 +24,8 @@ part! {
         allows: Signal<Out, Bit>,
         padding: Signal<Out, Bits<8>>,
         allowed: OneOf,
+        parities: ParityChecker,
+        has_parities: Constant<Bit>,
         was_allowed: Register<Bit>,
         is_offered_early: Constant<Bit>,
         usual: Constant<Bits<8>>,
@@ -39,14 +41,19 @@ impl Cue {
     fn new(plan: &Plan, step: &Step, is_offered_early: bool) -> Self {
         // A payload's first byte and its closer are judged elsewhere.
         let is_judged = step.field == plan.layout.first() || Some(step.field) == plan.layout.mark();
+        let has_parities = !step.part.parities.is_empty();
         assemble!(Cue {
             allowed: OneOf::new(step.values),
+            parities: ParityChecker::new(&step.part.parities),
+            has_parities: Constant::new(has_parities),
             is_offered_early: Constant::new(is_offered_early),
             usual: constant(step.values.first().copied().unwrap_or(0)),
             is_spoilable: Constant::new(
                 plan.layout.spoilable_end().is_some() && step.at + 1 == plan.steps.len()
             ),
-            is_choosy: Constant::new(step.part.in_payload && !step.values.is_empty() && !is_judged),
+            is_choosy: Constant::new(
+                has_parities || (step.part.in_payload && !step.values.is_empty() && !is_judged)
+            ),
             hint: Constant::new(Hint::Characters),
             label: plan.label(step),
         })
@@ -58,13 +65,18 @@ impl Logic for Cue {
     fn update(&mut self) {
         dff_setup!(self, clock, was_allowed);
         self.allowed.octet.next = self.offered.val();
-        self.allows.next = self.allowed.found.val();
+        self.parities.octet.next = self.offered.val();
+        if self.has_parities.val() {
+            self.allows.next = !self.parities.fails.val();
+        } else {
+            self.allows.next = self.allowed.found.val();
+        }
         self.padding.next = self.usual.val();
-        self.was_allowed.d.next = self.allowed.found.val();
+        self.was_allowed.d.next = self.allows.val();
         if self.is_offered_early.val() {
             self.refuses.next = self.is_choosy.val() && self.is_now.val() && !self.was_allowed.q.val();
         } else {
-            self.refuses.next = self.is_choosy.val() && self.is_now.val() && !self.allowed.found.val();
+            self.refuses.next = self.is_choosy.val() && self.is_now.val() && !self.allows.val();
         }
         if !self.is_now.val() {
             self.octet.next = 0.into();
@@ -118,8 +130,8 @@ impl Chooser {
             decisive: plan.constant(|step| {
                 is_tested(step)
                     && !layout.withholds
-                    && !step.values.is_empty()
-                    && step.field != layout.first()
+                    && (!step.part.parities.is_empty()
+                        || (!step.values.is_empty() && step.field != layout.first()))
             }),
             withholds: Constant::new(layout.withholds),
         })

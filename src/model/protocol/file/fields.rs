@@ -10,9 +10,9 @@ use crate::model::protocol::{Description, LineCode, Protocol};
 use toml::Spanned;
 use toml::de::DeValue;
 
-const FIELD_KEYS: [&str; 17] = [
-    "name", "is", "repeats", "at-least", "one-of", "payload", "counts", "bytes", "mask", "max",
-    "also-counts", "check", "covers", "skips", "order", "atr", "when",
+const FIELD_KEYS: [&str; 19] = [
+    "name", "is", "repeats", "at-least", "one-of", "payload", "counts", "bytes", "even-parity", "odd-parity",
+    "mask", "max", "also-counts", "check", "covers", "skips", "order", "atr", "when",
 ];
 
 /// The keys that only a frame that is given as a list can have.
@@ -42,6 +42,8 @@ fn field(source: &Source, item: &Spanned<DeValue>) -> Result<Field, Error> {
         payload: table.truth("payload")?,
         counts: table.text("counts")?,
         bytes: table.number("bytes")?,
+        even_parity: table.bytes("even-parity")?,
+        odd_parity: table.bytes("odd-parity")?,
         mask: table.number("mask")?,
         max: table.number("max")?,
         also_counts: table.number("also-counts")?,
@@ -190,6 +192,8 @@ impl Field {
             self.payload.map(|truth| truth.to_string()),
             self.counts.as_ref().map(quoted),
             number(self.bytes),
+            self.even_parity.as_deref().map(hex_list),
+            self.odd_parity.as_deref().map(hex_list),
             self.mask.map(|mask| format!("{mask:#x}")),
             number(self.max),
             number(self.also_counts),

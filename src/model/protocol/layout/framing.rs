@@ -168,6 +168,7 @@ impl Layout {
             let follows_data = later > field && self.fields[later - 1].in_payload;
             let is_more_text = trailing.has(later)
                 && matches!(part.form, Form::Sized(_))
+                && part.parities.is_empty()
                 && follows_data
                 && part.is_coded == self.fields[field].is_coded;
             let reason = format!(

@@ -110,11 +110,35 @@ pub(crate) struct StandIn {
     pub byte: u8,
 }
 
+/// Masks of a byte's bits that must hold an even number of ones, or an odd number.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Parities {
+    pub even: Vec<u8>,
+    pub odd: Vec<u8>,
+}
+
+impl Parities {
+    /// Each mask, and whether it is an odd one.
+    pub fn masks(&self) -> impl Iterator<Item = (u8, bool)> {
+        self.even.iter().map(|mask| (*mask, false)).chain(self.odd.iter().map(|mask| (*mask, true)))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.even.is_empty() && self.odd.is_empty()
+    }
+
+    #[inline]
+    pub fn hold(&self, byte: u8) -> bool {
+        self.masks().all(|(mask, is_odd)| (byte & mask).count_ones() % 2 == u32::from(is_odd))
+    }
+}
+
 /// One field.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Part {
     pub name: String,
     pub form: Form,
+    pub parities: Parities,
     pub when: Option<Condition>,
     pub in_payload: bool,
     pub is_coded: bool,

@@ -79,6 +79,7 @@ impl Layout {
         };
         self.code != LineCode::Raw
             || self.restarts
+            || self.fields.iter().any(|part| !part.parities.is_empty())
             || !self.reserved.is_empty()
             || (0..self.fields.len()).any(can_differ)
             || self.text.iter().any(|text| is_choosy(text) || can_stop_short(text))

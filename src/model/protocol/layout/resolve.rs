@@ -1,6 +1,6 @@
 //! Looks up a list's names, and holds each field to its own keys and limits.
 
-use super::{Checked, Condition, Fields, Form, Length, Part};
+use super::{Checked, Condition, Fields, Form, Length, Parities, Part};
 use crate::Error;
 use crate::model::protocol::field::{Field, When};
 use crate::model::{Arithmetic, ByteOrder, Check, mask};
@@ -78,6 +78,7 @@ pub(super) fn parts(fields: &[Field], coded: &dyn Fn() -> Checking<Fields>) -> C
             in_payload: field.is.is_none() && field.check.is_none() && field.payload != Some(false),
             is_coded: coded.has(at),
             form,
+            parities: parities(field, at)?,
             implied: 0,
             ends_code: false,
             cut_by: None,
@@ -114,7 +115,7 @@ const KINDS: [(&str, &[&str]); 6] = [
     ("counts", &["bytes", "order", "mask", "max", "also-counts"]),
     ("check", &["covers", "order", "skips"]),
     ("atr", &[]),
-    ("bytes", &[]),
+    ("bytes", &["even-parity", "odd-parity"]),
 ];
 
 fn check_keys(field: &Field, at: usize) -> Checking {
@@ -199,6 +200,17 @@ fn form(fields: &[Field], at: usize) -> Checking<Form> {
         Field { bytes: Some(bytes), .. } => Form::Sized(within(at, "bytes", *bytes, 1..=65535)?),
         _ => Form::Open,
     })
+}
+
+fn parities(field: &Field, at: usize) -> Checking<Parities> {
+    let [even, odd] = [&field.even_parity, &field.odd_parity].map(|masks| masks.clone().unwrap_or_default());
+    let parities = Parities { even, odd };
+    let reason =
+        "has parity bits, so it must be one byte; write bytes = 1, and give the rest a field of their own";
+    require(parities.is_empty() || field.bytes == Some(1), at, reason)?;
+    within(at, "masks of parity", parities.masks().count(), 0..=8)?;
+    let reason = "has parities that no byte can meet; check the masks";
+    require((0..=255).any(|byte| parities.hold(byte)), at, reason).map(|()| parities)
 }
 
 fn length(field: &Field, at: usize, counts: Fields) -> Checking<Length> {
