@@ -77,7 +77,7 @@ impl Design {
     pub fn emulate(self, line: lrc_hdl::model::uart::Line, announce: impl FnOnce(&str)) -> Result<(), Error> {
         use crate::host::{Terminal, serve, unchecked};
         // It may speak without being spoken to, so it never sleeps.
-        let terminal = Terminal { line: line.validated()?, patience: u64::MAX, first: vec![] };
+        let terminal = Terminal { line: line.validated()?, patience: None, first: vec![] };
         serve(
             unchecked(self.circuit),
             terminal,

@@ -6,7 +6,7 @@
 `include "ports.vh"
 
 module proof (
-    input clk, input rst, input has_byte, input [7:0] octet, input ends, input is_bad, input tready,
+    input clk, input rst, input has_byte, input [7:0] octet, input ends, input is_bad, input tready, input is_overtaken,
     input [15:0] wb_dat_i, input wb_ack_i, input wb_err_i
 );
     wire is_listening, wb_cyc_o, wb_stb_o, wb_we_o;
@@ -16,7 +16,7 @@ module proof (
     wire [`PORTS - 1:0] written;
     layer server (
         .clk(clk), .rst(rst), .has_byte(has_byte), .octet(octet), .ends(ends), .is_bad(is_bad), .tready(tready),
-        .is_listening(is_listening) `CONNECTIONS
+        .is_overtaken(is_overtaken), .is_listening(is_listening) `CONNECTIONS
 `ifdef LEMMAS
         `REGISTERS
 `endif

@@ -5,6 +5,7 @@ pub use crate::stimulus::mailbox::offer;
 
 use crate::rig::{Intake, Rig};
 use crate::stimulus::modbus::serving;
+use crate::stimulus::serial::first_silence;
 use crate::{Beat, Error, Input, Pins};
 use lrc_hdl::model::modbus::{Registers, Server};
 use lrc_hdl::model::protocol::{Endpoint, Finder, Found, Frame};
@@ -157,6 +158,8 @@ impl<Failure: From<Error>> Feed<Failure> {
         }
         bytes.next_if(Result::is_err).transpose()?;
         let bips = vec![0; if let Intake::FramesWithBip { delay } = intake { delay + 1 } else { 1 }].into();
+        let mut listener = core.kind().endpoint().map(|endpoint| (Finder::at(endpoint), endpoint.clone()));
+        listener.iter_mut().for_each(|(finder, _)| finder.timeout(&mut |_| {}));
         Ok(Self {
             intake,
             bits,
@@ -172,9 +175,9 @@ impl<Failure: From<Error>> Feed<Failure> {
             frames_sent: 0,
             bips,
             damaged: vec![],
-            listener: core.kind().endpoint().map(|endpoint| (Finder::at(endpoint), endpoint.clone())),
+            listener,
             server: if let Kind::ModbusServer { server, .. } = core.kind() { Some(*server) } else { None },
-            ready: VecDeque::new(),
+            ready: core.kind().line().and_then(|line| first_silence(core, line)).into_iter().collect(),
             failure: None,
         })
     }

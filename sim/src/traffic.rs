@@ -5,6 +5,7 @@ pub use crate::stimulus::protocol::payload;
 
 use crate::rig::Rig;
 use crate::stimulus::one_in;
+use crate::stimulus::serial::first_silence;
 use crate::{Bench, Error, Input, Seen};
 use fastrand::Rng;
 use lrc_hdl::Core;
@@ -17,13 +18,15 @@ pub fn mixed(core: &Core, seed: u64) -> impl Iterator<Item = Input> + use<> {
         inputs.extend(one_in(12, &mut random).then(|| Input::Pause(random.u64(1..40))));
         inputs
     };
-    std::iter::repeat_with(frame_and_pause).flatten()
+    let silence = core.kind().line().and_then(|line| first_silence(core, line));
+    silence.into_iter().chain(std::iter::repeat_with(frame_and_pause).flatten())
 }
 
 /// For a core on a serial line: a few frames or characters each way, one of them damaged.
 #[doc(hidden)]
 pub fn brief(core: &Core) -> Option<Vec<Input>> {
-    Rig::of(core).brief.map(|brief| brief())
+    let (brief, line) = Rig::of(core).brief.zip(core.kind().line())?;
+    Some(first_silence(core, line).into_iter().chain(brief()).collect())
 }
 
 /// For a core on a serial line: its brief traffic many times over, cut off by a reset on each of the clocks before a

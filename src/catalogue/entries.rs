@@ -253,7 +253,8 @@ fn mailbox(options: &mut Options) -> Result<Kind, Error> {
 fn modbus_server(options: &mut Options) -> Result<Kind, Error> {
     options.start_from("modbus-rtu")?;
     let protocol = options.protocol(Protocol::clone)?;
-    let (endpoint, unit) = (endpoint(options, protocol, None)?, options.number("unit", 1, "u#")?);
+    let (endpoint, unit) =
+        (endpoint(options, protocol, None)?.half_duplex(true), options.number("unit", 1, "u#")?);
     let has_ports = options.is_given("holding") || options.is_given("inputs");
     let registers = if options.bus()? {
         if has_ports {

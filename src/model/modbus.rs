@@ -146,7 +146,8 @@ impl Server {
         request: &[u8],
         mut access: impl FnMut(Access) -> Result<u16, Exception>,
     ) -> Option<Vec<u8>> {
-        let [unit, function, data @ ..] = request else { return None };
+        // A higher function is an exception, which only a server sends. Two servers could trade those for ever.
+        let [unit, function @ ..0x80, data @ ..] = request else { return None };
         if *unit == BROADCAST && [6, 16].contains(function) {
             let _ = self.serve(*function, data, &mut access);
         }

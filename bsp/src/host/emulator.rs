@@ -37,7 +37,7 @@ pub fn emulate(board: &Board, job: Job, announce: impl FnOnce(&str)) -> Result<(
     let design = Repeater::new(&slow_board, job, BAUD)?;
     let timeout = (design.quiet_bits / design.line.format.bit_times()) as u64
         + design.gap_clocks() / design.line.clocks_per_character();
-    let terminal = Terminal { line: design.line, patience: timeout + CROSSING, first: vec![] };
+    let terminal = Terminal { line: design.line, patience: Some(timeout + CROSSING), first: vec![] };
     serve(design.bench()?, terminal, |byte| design.job.on_line(byte), announce, |_| {})
 }
 
@@ -75,7 +75,7 @@ pub fn emulate_server(
         .map_or(0, |endpoint| endpoint.timeout().length(line) + endpoint.gap().length(line));
     let terminal = Terminal {
         line,
-        patience: patience / line.clocks_per_character() + CROSSING,
+        patience: Some(patience / line.clocks_per_character() + CROSSING),
         first: numbers.collect(),
     };
     serve(bench, terminal, |byte| u32::from(byte) % (1 << line.format.data_bits), announce, watch)
@@ -94,7 +94,7 @@ pub(crate) fn unchecked(circuit: Box<dyn Circuit>) -> Bench {
 pub(crate) struct Terminal {
     pub line: Line,
     /// Once neither line has carried anything for so many character times, the clock stops until the host speaks.
-    pub patience: u64,
+    pub patience: Option<u64>,
     /// What comes before the host's characters.
     pub first: Vec<Input>,
 }
@@ -115,7 +115,7 @@ pub(crate) fn serve(
     let character_time = Duration::from_secs(line.format.bit_times() as u64) / line.baud;
     let (quiet_for, mut due, mut failure) = (Cell::new(0), Instant::now(), None);
     let next_character = || {
-        let is_awake = quiet_for.get() < patience;
+        let is_awake = patience.is_none_or(|patience| quiet_for.get() < patience);
         let wait =
             if is_awake { due.saturating_duration_since(Instant::now()) } else { Duration::from_secs(3600) };
         let mut byte = [0];
@@ -136,8 +136,10 @@ pub(crate) fn serve(
     };
 
     let mut listener = Listener::new(line);
+    // A design may wait for a silence after its reset, and the host may speak at once.
+    let settling = Input::Pause(patience.unwrap_or(CROSSING) * line.clocks_per_character());
     bench.watch(
-        first.into_iter().chain([Input::Pause(32)]).chain(std::iter::from_fn(next_character).flatten()),
+        first.into_iter().chain([settling]).chain(std::iter::from_fn(next_character).flatten()),
         |seen| {
             let Seen::Clock(pins) = seen else { return };
             watch(pins);

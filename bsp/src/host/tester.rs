@@ -80,6 +80,8 @@ pub fn test_board(path: &str, job: &Job, baud: u32, patience: Duration) -> Resul
     let mut port = open(path, job, baud).map_err(|error| unusable(&error))?;
     port.clear(ClearBuffer::All).map_err(|error| unusable(&error))?;
     let (mut echo, mut outcomes) = (Echo::new(job, crate::emulated_line(job.host_format())?), vec![]);
+    // The board has been up for a while, so it has had its first silence.
+    echo.reply(None);
     for (case, characters) in script(job, true) {
         let as_bytes = |characters: &[u32]| {
             characters

@@ -242,7 +242,7 @@ impl Repeater {
         let silence = (design.quiet_bits as u64 + 2) * u64::from(design.line.clocks_per_bit);
         let rest = self.job.ends_in_silence().then_some(Input::Pause(silence));
         let frames = cases.iter().flat_map(|characters| design.send(characters, 1.0).into_iter().chain(rest));
-        let inputs = [Input::Pause(32)].into_iter().chain(frames);
+        let inputs = [Input::Pause(32)].into_iter().chain(rest).chain(frames);
         Ok((design.bench()?.run(inputs)?, design.line.clocks_per_bit))
     }
 }

@@ -38,7 +38,7 @@ impl AtPins {
         Self {
             design: design.clone(),
             listener: Listener::new(design.line),
-            owes_quiet: false,
+            owes_quiet: design.job.ends_in_silence(),
             echo: Echo::new(&design.job, design.line),
             monitor: LineMonitor::new(design.line, CROSSING + slack),
             gap: design.endpoint().map(|endpoint| (design.gap_clocks(), endpoint.waits_for_quiet())),

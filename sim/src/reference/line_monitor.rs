@@ -94,6 +94,14 @@ impl LineMonitor {
         self.queued.push_back(Queued { data, since: (!is_overdue).then_some(self.clock), opens_frame });
     }
 
+    /// Forgets the frame that waits, unless it has begun. Says whether there was one.
+    pub(crate) fn drop_waiting_frame(&mut self) -> bool {
+        let is_waiting =
+            self.driver == Driver::Off && self.queued.front().is_some_and(|next| next.opens_frame);
+        self.queued.retain(|_| !is_waiting);
+        is_waiting
+    }
+
     /// The latest character that has finished, unless this has given it already.
     pub(crate) fn take_sent(&mut self) -> Option<u32> {
         self.sent.take()

@@ -1,7 +1,6 @@
 //! The reference for `modbus-server`.
 //!
-//! It reads the input registers as a request ends, so they must then hold still until the reply. And it ignores a
-//! request that ends while another is served, but cannot tell the fate of one that only begins then.
+//! It ignores a request that ends while another is served, but cannot tell the fate of one that only begins then.
 
 use super::protocol_port::ProtocolPort;
 use super::uart::resting_rate;
@@ -16,6 +15,31 @@ const LEAD: u64 = 3 * 125 + 128;
 
 /// The most clocks from the end of one access to the next.
 const BETWEEN_ACCESSES: u64 = 4;
+
+/// The clocks from one read of an input register to the next.
+const BETWEEN_READS: u64 = 3;
+
+/// No port shows when the input registers are read. So the reply may be that of any start within the server's latency.
+struct Reply {
+    request: Vec<u8>,
+    asked_at: u64,
+    ports: Vec<String>,
+    /// For each such start, the values that have been read so far.
+    readings: Vec<Vec<u16>>,
+    /// The frames that it may still be, once they are known, and how many of their characters have gone.
+    frames: Vec<Vec<u8>>,
+    sent: usize,
+}
+
+impl Reply {
+    fn read(&mut self, pins: Pins, clock: u64) {
+        for (start, values) in (self.asked_at..).zip(&mut self.readings) {
+            let port =
+                self.ports.get(values.len()).filter(|_| clock == start + BETWEEN_READS * values.len() as u64);
+            values.extend(port.map(|port| pins.value(port).low() as u16));
+        }
+    }
+}
 
 /// A request that is being carried out.
 struct Job {
@@ -33,6 +57,9 @@ pub(crate) struct ModbusServer {
     latency: u64,
     holding: Vec<(&'static str, u16)>,
     job: Option<Job>,
+    reply: Option<Reply>,
+    /// Another frame has begun since the latest request ended.
+    is_overtaken: bool,
 }
 
 impl ModbusServer {
@@ -47,15 +74,18 @@ impl ModbusServer {
             latency,
             holding: holding.collect(),
             job: None,
+            reply: None,
+            is_overtaken: false,
         }
     }
 
     /// Runs the model as far as the `results` so far take it: to an access that the pins must show, or to the reply.
-    fn advance(&mut self, request: Vec<u8>, results: Vec<Result<u16, Exception>>, deadline: u64, pins: Pins) {
-        let (mut known, mut next) = (results.iter().copied(), None);
+    fn advance(&mut self, request: Vec<u8>, results: Vec<Result<u16, Exception>>, deadline: u64, now: u64) {
+        let (mut known, mut next, mut ports) = (results.iter().copied(), None, vec![]);
         let reply = self.server.answer(&request, |access| match (self.server.registers(), access.written) {
             (Registers::Ports { .. }, None) if access.is_input => {
-                Ok(pins.value(&format!("input_{}", access.address)).low() as u16)
+                ports.push(format!("input_{}", access.address));
+                Ok(0)
             }
             (Registers::Ports { .. }, None) => Ok(self.holding[usize::from(access.address)].1),
             _ => known.next().unwrap_or_else(|| {
@@ -63,12 +93,36 @@ impl ModbusServer {
                 Err(Exception::DeviceFailure)
             }),
         });
-        self.job = next.map(|next| Job { request, results, next, deadline, lasted: 0 });
         let frame = reply
-            .filter(|_| next.is_none())
+            .filter(|_| next.is_none() && !self.is_overtaken)
             .and_then(|reply| self.port.endpoint.protocol().frame(&reply).ok());
-        for (at, character) in frame.into_iter().flatten().enumerate() {
-            self.port.monitor.queue_any(vec![character.into()], at == 0, at > 0);
+        if let Some(frame) = frame {
+            self.port.monitor.take_sent();
+            self.port.monitor.queue_any(vec![frame[0].into()], true, false);
+            let (readings, frames) = (vec![vec![]; self.latency as usize + 1], vec![frame]);
+            self.reply =
+                Some(Reply { request: request.clone(), asked_at: now, ports, readings, frames, sent: 0 });
+        }
+        self.job = next.map(|next| Job { request, results, next, deadline, lasted: 0 });
+    }
+
+    /// Once a character of the reply has gone, tells the monitor what may follow it.
+    fn guide(&mut self) {
+        let Some((reply, sent)) = self.reply.as_mut().zip(self.port.monitor.take_sent()) else { return };
+        if reply.sent == 0 && !reply.ports.is_empty() {
+            let frame = |values: &Vec<u16>| {
+                let mut values = values.iter().copied();
+                let payload = self.server.answer(&reply.request, |_| Ok(values.next().unwrap_or(0)))?;
+                self.port.endpoint.protocol().frame(&payload).ok()
+            };
+            reply.frames = reply.readings.iter().filter_map(frame).collect();
+        }
+        reply.frames.retain(|frame| u32::from(frame[reply.sent]) == sent);
+        reply.sent += 1;
+        let next = reply.frames.iter().filter_map(|frame| frame.get(reply.sent));
+        match next.map(|character| u32::from(*character)).collect::<Vec<_>>() {
+            none if none.is_empty() => self.reply = None,
+            next => self.port.monitor.queue_any(next, false, true),
         }
     }
 
@@ -108,7 +162,7 @@ impl ModbusServer {
 impl Reference for ModbusServer {
     fn reset(&mut self) {
         self.port.reset();
-        self.job = None;
+        (self.job, self.reply) = (None, None);
         self.holding.iter_mut().for_each(|(_, value)| *value = 0);
     }
 
@@ -120,15 +174,27 @@ impl Reference for ModbusServer {
         if let Some((result, Job { request, results, .. })) =
             result.and_then(|result| Some((result, self.job.take()?)))
         {
-            self.advance(request, [results, vec![result]].concat(), expect.clock() + BETWEEN_ACCESSES, pins);
+            self.advance(
+                request,
+                [results, vec![result]].concat(),
+                expect.clock() + BETWEEN_ACCESSES,
+                expect.clock(),
+            );
         }
         for request in
             self.port.receive(pins, expect.clock(), |_, _| {}).into_iter().filter_map(|frame| frame.payload)
         {
-            if self.job.is_none() && !self.port.monitor.is_busy() {
-                self.advance(request, vec![], expect.clock() + self.latency, pins);
+            if self.job.is_none() && self.reply.is_none() && !self.port.monitor.is_busy() {
+                self.is_overtaken = false;
+                self.advance(request, vec![], expect.clock() + self.latency, expect.clock());
             }
         }
+        if self.port.is_in_frame() {
+            self.is_overtaken = true;
+            self.reply.take_if(|_| self.port.monitor.drop_waiting_frame());
+        }
+        self.reply.iter_mut().for_each(|reply| reply.read(pins, expect.clock()));
+        self.guide();
         self.port.transmit(pins, expect);
     }
 
@@ -140,6 +206,7 @@ impl Reference for ModbusServer {
     fn is_busy(&self) -> bool {
         self.port.is_hearing()
             || self.job.is_some()
+            || (self.reply.is_some() && !self.port.is_line_stuck())
             || (self.port.monitor.is_busy() && !self.port.is_line_stuck())
     }
 }

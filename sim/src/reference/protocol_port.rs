@@ -65,7 +65,7 @@ impl State {
         Self {
             listener: Listener::new(endpoint.line()),
             finder: Finder::at(endpoint),
-            owes_timeout: false,
+            owes_timeout: endpoint.first_silence().is_some(),
             searches_until: 0,
             came_at: VecDeque::new(),
             holds_since: 0,
@@ -212,6 +212,11 @@ impl ProtocolPort {
             this.may_open = first..clock + commitment + 1;
         }
         self.monitor.gate_frames(this.may_open.contains(&clock), this.free_for >= self.gap.length(slowest));
+    }
+
+    /// A frame has begun to come in, and has not ended.
+    pub fn is_in_frame(&self) -> bool {
+        self.state.finder.deframer().is_in_frame()
     }
 
     /// The line's own pace keeps the core from starting a frame.

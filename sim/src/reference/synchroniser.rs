@@ -12,7 +12,7 @@ pub(super) struct Synchroniser {
 
 impl Synchroniser {
     pub fn new() -> Self {
-        Self { levels: [true; 2], is_forgotten: false }
+        Self { levels: [true; 2], is_forgotten: true }
     }
 
     pub fn reset(&mut self) {

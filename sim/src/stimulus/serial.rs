@@ -3,6 +3,7 @@
 use super::one_in;
 use crate::{Beat, Input};
 use fastrand::Rng;
+use lrc_hdl::Core;
 use lrc_hdl::model::uart::Line;
 
 /// `line` at some rate that a `clocks_per_bit` port can give it, and what sets that.
@@ -59,4 +60,11 @@ pub(crate) fn levels_at_any_rate(line: Line, idle_bits: usize, random: &mut Rng)
         );
     }
     inputs
+}
+
+/// The rest on `line` without which `core` takes no frame after a reset, if it needs one.
+pub(crate) fn first_silence(core: &Core, line: Line) -> Option<Input> {
+    let hears = core.circuit().ports().iter().any(|port| port.name == "rxd");
+    let silence = core.kind().endpoint()?.first_silence().filter(|_| hears)?;
+    Some(rest(silence.length(line) + u64::from(line.clocks_per_bit)))
 }

@@ -3,8 +3,8 @@
 use crate::support::core;
 use lrc_hdl::Core;
 use lrc_hdl::model::uart::Listener;
-use lrc_hdl::verilog::compiled;
-use lrc_sim::{Bench, Input, Reference, Stress, Trace, replay, traffic};
+use lrc_sim::{Bench, Input, Seen, Stress, Trace, replay, traffic};
+use std::cell::Cell;
 
 fn server(options: &str) -> Core {
     core(&format!("modbus-server --clock-hz 800 --baud 100 {options}"))
@@ -17,7 +17,12 @@ fn frame(core: &Core, payload: &[u8]) -> Vec<u8> {
 fn heard(core: &Core, payload: &[u8]) -> Vec<Input> {
     let line = core.kind().line().unwrap();
     let levels = frame(core, payload).into_iter().flat_map(|character| line.format.levels(character.into()));
-    [Input::Pause(4)].into_iter().chain(Input::serial(line, 1.0, levels)).collect()
+    Input::serial(line, 1.0, levels).collect()
+}
+
+/// So many bit times.
+fn rest(bits: u64) -> Vec<Input> {
+    vec![Input::Pause(8 * bits)]
 }
 
 fn characters(core: &Core, trace: &Trace) -> Vec<u8> {
@@ -31,17 +36,9 @@ fn characters(core: &Core, trace: &Trace) -> Vec<u8> {
 
 /// What the emitted Verilog sends.
 fn sent(core: &Core, bench: Bench, inputs: Vec<Input>) -> Vec<u8> {
-    let trace = bench.record().run(inputs).unwrap().trace;
+    let trace = bench.record().run([rest(30), inputs].concat()).unwrap().trace;
     replay::module(&trace, &core.verilog().unwrap()).unwrap();
     characters(core, &trace)
-}
-
-fn unchecked(core: &Core) -> Bench {
-    struct Anything;
-    impl Reference for Anything {
-        fn reset(&mut self) {}
-    }
-    Bench::of_boxed(compiled(&*core.circuit()).unwrap(), Box::new(Anything))
 }
 
 #[test]
@@ -64,7 +61,8 @@ fn the_most_registers_are_written_and_read_back() {
     let (core, values): (_, Vec<u8>) = (server("--holding 125"), (1..=246).collect());
     let write = [&[1, 16, 0, 2, 0, 123, 246], &values[..]].concat();
     let inputs =
-        [heard(&core, &write), vec![Input::Pause(2500)], heard(&core, &[1, 3, 0, 0, 0, 125])].concat();
+        [rest(30), heard(&core, &write), vec![Input::Pause(2500)], heard(&core, &[1, 3, 0, 0, 0, 125])]
+            .concat();
     let replies =
         [frame(&core, &write[..6]), frame(&core, &[&[1, 3, 250, 0, 0, 0, 0], &values[..]].concat())];
     // Icarus takes minutes over so many registers, so this runs only in our own simulator.
@@ -76,23 +74,100 @@ fn an_input_that_changes_on_every_clock_is_not_torn() {
     let core = server("--inputs 1");
     let flicker =
         (0..2000u64).flat_map(|clock| [Input::Set("input_0", clock % 251 * 0x101), Input::Pause(1)]);
-    let reply =
-        sent(&core, unchecked(&core), heard(&core, &[1, 4, 0, 0, 0, 1]).into_iter().chain(flicker).collect());
+    let reply = sent(
+        &core,
+        Bench::new(&core),
+        heard(&core, &[1, 4, 0, 0, 0, 1]).into_iter().chain(flicker).collect(),
+    );
     assert!(reply.len() == 7 && reply[3] == reply[4] && reply[3] != 0, "{reply:?}");
 }
 
 #[test]
-fn a_request_that_begins_during_a_reply_is_ignored_whole() {
+fn what_arrives_while_it_drives_is_ignored() {
     let (core, read) = (server("--protocol modbus-ascii --holding 2"), [1, 3, 0, 0, 0, 2]);
-    let overlapping = [heard(&core, &read), heard(&core, &[1, 16, 0, 0, 0, 2, 4, 1, 6, 0, 0])].concat();
-    let inputs = [overlapping, heard(&core, &read), vec![Input::Pause(2000)]].concat();
-    assert_eq!(sent(&core, unchecked(&core), inputs), frame(&core, &[1, 3, 4, 0, 0, 0, 0]).repeat(2));
+    let overlapping = [heard(&core, &read), rest(25), heard(&core, &[1, 6, 0, 0, 1, 6])].concat();
+    let inputs = [overlapping, rest(40), heard(&core, &read)].concat();
+    assert_eq!(sent(&core, Bench::new(&core), inputs), frame(&core, &[1, 3, 4, 0, 0, 0, 0]).repeat(2));
+}
+
+#[test]
+fn a_bus_that_echoes_carries_one_reply() {
+    for options in ["", "--protocol modbus-ascii"] {
+        let core = server(options);
+        let line = core.kind().line().unwrap();
+        let request =
+            frame(&core, &[1, 3, 0, 99, 0, 1]).into_iter().flat_map(|each| line.format.levels(each.into()));
+        let mut client = [true; 30].into_iter().chain(request).flat_map(|level| [level; 8]);
+        let txd = Cell::new(true);
+        let bus =
+            |_| Input::Level { port: "rxd", high: client.next().unwrap_or(true) && txd.get(), clocks: 1 };
+        let run = Bench::new(&core).record().watch((0..8000).map(bus), |seen| {
+            if let Seen::Clock(pins) = seen {
+                txd.set(pins.is_high("txd"));
+            }
+        });
+        let trace = run.unwrap().trace;
+        replay::module(&trace, &core.verilog().unwrap()).unwrap();
+        assert_eq!(characters(&core, &trace), frame(&core, &[1, 0x83, 2]), "{core}");
+    }
+}
+
+#[test]
+fn an_exception_gets_no_reply() {
+    let core = server("");
+    let inputs =
+        [[1, 0x83, 2], [1, 0x80, 1], [1, 0x7f, 1]].map(|each| [heard(&core, &each), rest(150)].concat());
+    assert_eq!(sent(&core, Bench::new(&core), inputs.concat()), frame(&core, &[1, 0xff, 1]));
+}
+
+#[test]
+fn a_reply_that_another_frame_overtakes_is_dropped() {
+    for (options, pause) in
+        [("--half-duplex yes", 34), ("--optimize speed", 30), ("--protocol modbus-ascii", 2)]
+    {
+        let core = server(&format!("--inputs 2 {options}"));
+        let values = vec![Input::Set("input_0", 0x1111), Input::Set("input_1", 0x2222)];
+        let inputs =
+            [values, heard(&core, &[1, 4, 0, 0, 0, 1]), rest(pause), heard(&core, &[1, 4, 0, 1, 0, 1])];
+        assert_eq!(
+            sent(&core, Bench::new(&core), inputs.concat()),
+            frame(&core, &[1, 4, 2, 0x22, 0x22]),
+            "{core}"
+        );
+    }
+    // Here the whole of the second request goes by while the bus keeps the first waiting.
+    let core = server("--bus wishbone");
+    let inputs = [
+        vec![Input::Set("wb_ack_i", 0)],
+        heard(&core, &[1, 3, 0, 0, 0, 1]),
+        rest(30),
+        heard(&core, &[2, 7]),
+        rest(300),
+    ];
+    assert_eq!(sent(&core, Bench::new(&core), inputs.concat()), []);
+}
+
+#[test]
+fn after_a_reset_rtu_takes_no_frame_until_it_has_had_a_silence() {
+    for core in ["area", "speed"].map(|goal| server(&format!("--optimize {goal}"))) {
+        let (write, timeout) = (heard(&core, &[0, 6, 0, 0, 0, 7]), 8 * 28);
+        for reset in [vec![], vec![Input::Pause(301), Input::Pulse("rst")]] {
+            let is_obeyed = |pause: u64| {
+                let run =
+                    Bench::new(&core).record().run([&reset[..], &[Input::Pause(pause)], &write].concat());
+                run.unwrap().trace.clocks().any(|pins| pins.is_high("written"))
+            };
+            let obeyed: Vec<bool> =
+                [1].into_iter().chain(timeout - 16..timeout + 16).map(is_obeyed).collect();
+            assert!(obeyed.is_sorted() && !obeyed[1] && obeyed[32], "{obeyed:?}");
+        }
+    }
 }
 
 #[test]
 fn a_bus_has_exactly_1024_clocks_to_answer() {
     let core = server("--bus wishbone");
-    let inputs = [vec![Input::Set("wb_ack_i", 0)], heard(&core, &[1, 3, 0, 0, 0, 1])].concat();
+    let inputs = [vec![Input::Set("wb_ack_i", 0)], rest(30), heard(&core, &[1, 3, 0, 0, 0, 1])].concat();
     let trace = Bench::new(&core).record().run(inputs.clone()).unwrap().trace;
     assert_eq!(trace.clocks().filter(|pins| pins.is_high("wb_stb_o")).count(), 1024);
     assert_eq!(sent(&core, Bench::new(&core), inputs), frame(&core, &[1, 0x83, 4]));

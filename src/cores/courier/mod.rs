@@ -37,6 +37,8 @@ pub(super) struct CourierPorts {
     /// The payload on offer will be wanted again.
     pub repeats: Signal<Out, Bit>,
     pub send_error: Signal<Out, Bit>,
+    /// A frame is coming in, so what has been taken of a payload that has not begun to go is dropped.
+    pub is_overtaken: Signal<Out, Bit>,
 }
 
 pub(super) type Courier = Plug<CourierPorts>;
@@ -50,6 +52,8 @@ pub(super) struct Duties {
     pub rehearses: bool,
     /// Little depends on a verdict, so it need not come from a register.
     pub may_be_quick: bool,
+    /// It sends only replies, and those are of no use once another frame has begun.
+    pub gives_way: bool,
 }
 
 part! {
@@ -61,11 +65,14 @@ part! {
         judgement: Signal<Local, Verdict>,
         has_judged: Register<Bit>,
         judged: Register<Verdict>,
+        was_overtaken: Register<Bit>,
         rehearsal: Rehearsal,
         transmitter: Transmitter,
         /// A frame's first byte of payload can be what ends the frame before.
         must_wait: Constant<Bit>,
         has_seven_bits: Constant<Bit>,
+        gives_way: Constant<Bit>,
+        has_start: Constant<Bit>,
     }
 }
 
@@ -95,6 +102,8 @@ impl ProtocolCourier {
             )?,
             must_wait: Constant::new(must_wait),
             has_seven_bits: Constant::new(data_bits == 7),
+            gives_way: Constant::new(duties.gives_way),
+            has_start: Constant::new(endpoint.protocol().layout.start.is_some()),
         });
         Ok((Plug::new(courier), latency, pace))
     }
@@ -104,7 +113,7 @@ impl Logic for ProtocolCourier {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, port, listener, rehearsal, transmitter);
-        dff_setup!(self, clock, has_judged, judged);
+        dff_setup!(self, clock, has_judged, judged, was_overtaken);
         self.port.rst.next = self.rst.val();
         self.port.rxd.next = self.rxd.val();
         self.port.clocks_per_bit.next = self.clocks_per_bit.val();
@@ -135,7 +144,13 @@ impl Logic for ProtocolCourier {
             self.verdict.beat.next = self.judgement.val();
         }
 
-        self.transmitter.rst.next = self.rst.val() || self.rehearsal.drops.val();
+        // Where any character begins a frame it is also payload, so the way must be clear before it is in.
+        self.was_overtaken.d.next = self.gives_way.val()
+            && !self.port.is_sending.val()
+            && (self.listener.is_in_frame.val() || (self.port.is_hearing.val() && !self.has_start.val()));
+        self.is_overtaken.next = self.was_overtaken.q.val();
+        self.transmitter.rst.next =
+            self.rst.val() || self.rehearsal.drops.val() || self.was_overtaken.q.val();
         self.transmitter.s_axis_tvalid.next = self.sink.valid.val() && self.rehearsal.feeds.val();
         self.transmitter.s_axis_tdata.next = self.sink.beat.val().byte;
         self.transmitter.s_axis_tlast.next = self.sink.beat.val().last;
@@ -216,5 +231,6 @@ impl Logic for FecCourier {
         self.de.next = self.sender.de.val();
         self.repeats.next = false;
         self.send_error.next = false;
+        self.is_overtaken.next = false;
     }
 }

@@ -80,7 +80,7 @@ part! {
 }
 
 impl ModbusServer {
-    /// A server in the area profile. A low [`max_bytes`](Endpoint::max_bytes) lowers its limits on a quantity.
+    /// A server in the area profile. It is in half duplex, whatever `endpoint` says. A low [`max_bytes`](Endpoint::max_bytes) lowers its limits on a quantity.
     ///
     /// # Errors
     /// If the line's rules are not ones that it can have, or its protocol cannot carry every request.
@@ -95,7 +95,9 @@ impl ModbusServer {
     pub fn optimized(optimize: Optimize, endpoint: &Endpoint, server: Server) -> Result<Self, Error> {
         let server = server.within(endpoint.max_bytes())?;
         endpoint.check_for_modbus()?;
-        let duties = Duties { receives: true, sends: true, rehearses: false, may_be_quick: false };
+        let endpoint = &endpoint.clone().half_duplex(true);
+        let duties =
+            Duties { receives: true, sends: true, rehearses: false, may_be_quick: false, gives_way: true };
         let (courier, latency, _) = ProtocolCourier::plugged(optimize, endpoint, duties)?;
         let (service, has_bus) = (Service::new(&server), server.registers() == Registers::Wishbone);
         Ok(assemble!(ModbusServer {
@@ -142,6 +144,7 @@ impl Logic for ModbusServer {
         self.service.verdict.valid.next = self.courier.verdict.valid.val();
         self.service.verdict.beat.next = self.courier.verdict.beat.val().is_bad;
         Stream::join(&mut self.service.source, &mut self.courier.sink);
+        self.service.is_overtaken.next = self.courier.is_overtaken.val();
         self.service.tready.next = self.courier.tready.val();
 
         self.written.next = self.service.written.val();

@@ -27,6 +27,8 @@ pub(super) struct Asked {
     pub is_input: Bit,
     pub writes_one: Bit,
     pub writes_many: Bit,
+    /// It is no request, but some server's refusal of one.
+    pub is_exception: Bit,
     /// These two are a clock behind the rest.
     pub has_illegal_value: Bit,
     pub has_illegal_address: Bit,
@@ -110,6 +112,7 @@ impl Logic for Request {
             self.header.d.next.is_input = self.octet.val() == 4;
             self.header.d.next.writes_one = self.octet.val() == 6;
             self.header.d.next.writes_many = self.octet.val() == 16;
+            self.header.d.next.is_exception = self.octet.val().get_bit(7);
         }
         if self.in_header.val() && (self.field.val() == 4) {
             self.next_address.d.next =

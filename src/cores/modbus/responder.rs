@@ -53,6 +53,8 @@ part! {
         pub sink: Sink<Bits<8>>,
         /// Whether the frame is bad. It comes after the frame's last byte, and before the next frame's first.
         pub verdict: Sink<Bit>,
+        /// Another frame has begun on the line before the reply has.
+        pub is_overtaken: Signal<In, Bit>,
         pub is_listening: Signal<Out, Bit>,
         /// A byte of the reply stays on offer until `tready`.
         pub source: Source<StoredByte>,
@@ -68,8 +70,10 @@ part! {
         fails: Signal<Local, Bit>,
         is_refusing: Signal<Local, Bit>,
         moves: Signal<Local, Bit>,
+        drops_reply: Signal<Local, Bit>,
         phase: Register<Phase>,
         has_missed_byte: Register<Bit>,
+        is_too_late: Register<Bit>,
         place: Register<Bits<16>>,
         /// One register's value, so that its two bytes are of one moment.
         word: Register<Bits<16>>,
@@ -102,7 +106,9 @@ impl Logic for Responder {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, request, patience, payload);
-        dff_setup!(self, clock, phase, has_missed_byte, place, word, exception, is_at_function, is_last);
+        dff_setup!(
+            self, clock, phase, has_missed_byte, is_too_late, place, word, exception, is_at_function, is_last
+        );
         self.is_listening.next = self.phase.q.val() == Phase::Listening;
         self.is_accessing.next = self.phase.q.val() == Phase::Accessing;
         self.is_fetching.next =
@@ -120,8 +126,16 @@ impl Logic for Responder {
             && (self.has_missed_byte.q.val() || (self.sink.valid.val() && !self.is_listening.val()));
         self.is_wanted.next = !self.verdict.beat.val()
             && !self.has_missed_byte.q.val()
+            && !self.request.asked.val().is_exception
             && (self.request.asked.val().is_for_this_unit
                 || (self.request.asked.val().is_broadcast && !self.request.asked.val().reads));
+
+        comment!("A reply that came after another frame would be taken for");
+        comment!("that one's. The request is still carried out.");
+        self.is_too_late.d.next =
+            !self.is_listening.val() && (self.is_too_late.q.val() || self.is_overtaken.val());
+        self.drops_reply.next = self.is_too_late.q.val()
+            && ((self.phase.q.val() == Phase::Reading) || (self.phase.q.val() == Phase::Offering));
 
         comment!("Each register has a bus cycle of its own.");
         self.succeeds.next =
@@ -206,6 +220,7 @@ impl Logic for Responder {
             || (self.phase.q.val() == Phase::Rewinding)
             || (self.is_listening.val() && self.verdict.valid.val())
             || (self.moves.val() && self.is_last.q.val())
+            || self.drops_reply.val()
         {
             self.place.d.next = self.first_place.val();
         } else if (self.phase.q.val() == Phase::Judging) && self.request.asked.val().writes_one {
@@ -282,7 +297,7 @@ impl Logic for Responder {
                 }
             }
         }
-        if self.rst.val() {
+        if self.rst.val() || self.drops_reply.val() {
             self.phase.d.next = Phase::Listening;
         }
     }

@@ -15,6 +15,7 @@ part! {
         pub rst: Signal<In, Bit>,
         pub sink: Sink<Bits<8>>,
         pub verdict: Sink<Bit>,
+        pub is_overtaken: Signal<In, Bit>,
         pub is_listening: Signal<Out, Bit>,
         pub source: Source<StoredByte>,
         pub tready: Signal<In, Bit>,
@@ -92,7 +93,7 @@ impl Service {
 /// A server without its line, printed alone for its proofs.
 #[doc(hidden)]
 pub fn modbus_layer(server: &Server) -> Result<Module, Error> {
-    let own = [Port::output("is_listening", 1, "")];
+    let own = [Port::input("is_overtaken", 1, ""), Port::output("is_listening", 1, "")];
     let ports = [Port::payloads_in(), Port::payloads_out(), own.into(), Service::ports(server)].concat();
     Module::of_layer(&Service::new(server), &ports)
 }
@@ -106,6 +107,7 @@ impl Logic for Service {
         Sink::<Bit>::link(&mut self.verdict, &mut self.responder.verdict);
         Source::<StoredByte>::link(&mut self.source, &mut self.responder.source);
         self.responder.tready.next = self.tready.val();
+        self.responder.is_overtaken.next = self.is_overtaken.val();
         self.is_listening.next = self.responder.is_listening.val();
 
         self.cycle.next = self.responder.cycle.val();

@@ -21,7 +21,12 @@ part! {
         /// A character to send, and whether it ends its frame. It stays on offer until `tready`.
         pub sink: Sink<StoredByte>,
         pub tready: Signal<Out, Bit>,
+        /// A frame's first character has gone to the UART, and its last has not.
+        pub is_sending: Signal<Out, Bit>,
+        /// A character is sure to be heard.
+        pub is_hearing: Signal<Out, Bit>,
         rx: Deserializer,
+        has_had_silence: Register<Bit>,
         was_driving: Register<Bit>,
         hears_echo: Register<Bit>,
         gap: PauseTimer,
@@ -29,6 +34,7 @@ part! {
         is_in_frame: Register<Bit>,
         tx: UartTx,
         is_half_duplex: Constant<Bit>,
+        awaits_silence: Constant<Bit>,
         has_gap: Constant<Bit>,
         waits_for_quiet: Constant<Bit>,
     }
@@ -37,9 +43,11 @@ part! {
 impl SerialPort {
     pub fn new(optimize: Optimize, endpoint: &Endpoint) -> Result<Self, Error> {
         endpoint.validate()?;
-        let rate = Rate::of(endpoint);
+        let (rate, awaits_silence) = (Rate::of(endpoint), endpoint.first_silence().is_some());
+        let rx = Deserializer::new(rate, endpoint.timeout())?;
         Ok(assemble!(SerialPort {
-            rx: Deserializer::new(rate, endpoint.timeout())?,
+            rx: if awaits_silence { rx.timing_reset() } else { rx },
+            awaits_silence: Constant::new(awaits_silence),
             gap: PauseTimer::new(endpoint.gap(), rate.line)?,
             tx: UartTx::at(optimize, rate)?.with_driver_enable(),
             is_half_duplex: Constant::new(endpoint.is_half_duplex()),
@@ -58,7 +66,7 @@ impl Logic for SerialPort {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, rx, gap, tx);
-        dff_setup!(self, clock, was_driving, hears_echo, is_in_frame);
+        dff_setup!(self, clock, has_had_silence, was_driving, hears_echo, is_in_frame);
         self.rx.rst.next = self.rst.val();
         self.tx.rst.next = self.rst.val();
         self.rx.clocks_per_bit.next = self.clocks_per_bit.val();
@@ -71,7 +79,13 @@ impl Logic for SerialPort {
         self.hears_echo.d.next = self.was_driving.q.val();
         self.rx.is_muted.next = self.hears_echo.q.val();
         self.heard.timeout.next = self.rx.idle.val() || (self.was_driving.q.val() && !self.tx.de.val());
-        self.heard.character.valid.next = self.rx.character.valid.val();
+
+        comment!("Where only silence parts frames, what comes before the first");
+        comment!("may be the tail of one.");
+        self.has_had_silence.d.next =
+            !self.rst.val() && (self.has_had_silence.q.val() || self.heard.timeout.val());
+        self.heard.character.valid.next =
+            self.rx.character.valid.val() && (self.has_had_silence.q.val() || !self.awaits_silence.val());
         self.heard.character.beat.next = bit_cast::<8, 32>(self.rx.character.beat.val());
         self.heard.has_error.next = self.rx.has_wrong_parity.val() || self.rx.has_wrong_stop.val();
         self.heard.tick.next = self.rx.tick.val();
@@ -88,6 +102,8 @@ impl Logic for SerialPort {
         if self.sink.valid.val() && self.may_send.val() && self.tx.s_axis_tready.val() {
             self.is_in_frame.d.next = !self.sink.beat.val().last;
         }
+        self.is_sending.next = self.is_in_frame.q.val();
+        self.is_hearing.next = self.rx.is_past_start.val();
         self.txd.next = self.tx.txd.val();
         self.de.next = self.tx.de.val();
 

@@ -28,6 +28,8 @@ part! {
         pub idle: Signal<Out, Bit>,
         /// A character is under way, or the line is low.
         pub is_active: Signal<Out, Bit>,
+        /// A character is sure to come.
+        pub is_past_start: Signal<Out, Bit>,
         /// One clock in every bit time.
         pub tick: Signal<Out, Bit>,
         divisor: Divisor,
@@ -38,6 +40,8 @@ part! {
         restarts_quiet: Register<Bit>,
         owes_idle: Register<Bit>,
         idle_pulse: Register<Bit>,
+        restarts: Register<Bit>,
+        times_reset: Constant<Bit>,
         data_mask: Constant<Bits<32>>,
         parity_mask: Constant<Bits<32>>,
         odd: Constant<Bit>,
@@ -53,11 +57,18 @@ impl Deserializer {
             filter: LineFilter::new(rate),
             sampler: Sampler::new(rate, format.first_stop_bit()),
             quiet: PauseTimer::new(idle, rate.line)?,
+            times_reset: Constant::new(false),
             data_mask: constant((1 << format.data_bits) - 1),
             parity_mask: constant(format.parity.map_or(0, |_| (2 << format.data_bits) - 1)),
             odd: Constant::new(format.parity == Some(Parity::Odd)),
             stop_bit: constant(format.first_stop_bit() - 1),
         }))
+    }
+
+    /// The same, but `idle` also comes once the line has been quiet since a reset.
+    pub fn timing_reset(self) -> Self {
+        let [owes_idle, restarts] = [true; 2].map(Register::starting_at);
+        Self { owes_idle, restarts, times_reset: Constant::new(true), ..self }
     }
 }
 
@@ -65,7 +76,7 @@ impl Logic for Deserializer {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, divisor, filter, sampler, quiet);
-        dff_setup!(self, clock, counts_quiet, restarts_quiet, owes_idle, idle_pulse);
+        dff_setup!(self, clock, counts_quiet, restarts_quiet, owes_idle, idle_pulse, restarts);
         self.divisor.clocks_per_bit.next = self.clocks_per_bit.val();
         self.divisor.is_free.next = self.sampler.is_free.val();
         self.filter.longest_glitch.next = self.divisor.spans.val().eighth;
@@ -73,9 +84,12 @@ impl Logic for Deserializer {
         self.sampler.half_bit.next = self.divisor.spans.val().half;
         self.filter.rst.next = self.rst.val();
         self.sampler.rst.next = self.rst.val();
+        self.restarts.d.next = self.times_reset.val() && self.rst.val();
+        self.sampler.restarts.next = self.restarts.q.val();
         self.filter.pin.next = self.rxd.val();
         self.filter.is_muted.next = self.is_muted.val();
         self.sampler.level.next = self.filter.level.val();
+        self.is_past_start.next = self.sampler.is_past_start.val();
         self.character.valid.next = self.sampler.done.val();
         self.character.beat.next = self.sampler.samples.val() & self.data_mask.val();
         self.has_wrong_parity.next =
@@ -83,9 +97,10 @@ impl Logic for Deserializer {
         self.has_wrong_stop.next = !self.sampler.samples.val().get_bit(self.stop_bit.val().index());
 
         comment!("Idle: once for each silence, and never ahead of a character.");
-        self.restarts_quiet.d.next = self.sampler.receiving.val() || !self.filter.level.val();
+        self.restarts_quiet.d.next =
+            self.sampler.receiving.val() || !self.filter.level.val() || self.restarts.q.val();
         self.counts_quiet.d.next = self.sampler.tick.val();
-        self.quiet.clear.next = self.restarts_quiet.q.val();
+        self.quiet.clear.next = self.restarts_quiet.q.val() || (self.times_reset.val() && self.rst.val());
         self.is_active.next = self.restarts_quiet.q.val();
         self.quiet.tick.next = self.counts_quiet.q.val();
         self.tick.next = self.counts_quiet.q.val();
@@ -95,7 +110,7 @@ impl Logic for Deserializer {
         self.idle.next = self.idle_pulse.q.val();
 
         if self.rst.val() {
-            self.owes_idle.d.next = false;
+            self.owes_idle.d.next = self.times_reset.val();
             self.idle_pulse.d.next = false;
         }
     }

@@ -8,6 +8,8 @@ part! {
     pub(super) struct Sampler {
         pub clock: Signal<In, Clock>,
         pub rst: Signal<In, Bit>,
+        /// Starts a bit time now.
+        pub restarts: Signal<In, Bit>,
         pub level: Signal<In, Bit>,
         pub whole_bit: Signal<In, Span>,
         pub half_bit: Signal<In, Span>,
@@ -16,6 +18,8 @@ part! {
         /// One clock in every bit time, between characters too.
         pub tick: Signal<Out, Bit>,
         pub receiving: Signal<Out, Bit>,
+        /// The start bit has proved true, so a character will come of it.
+        pub is_past_start: Signal<Out, Bit>,
         /// A character has ended. `samples` holds its bits from the first data bit to the stop bit.
         pub done: Signal<Out, Bit>,
         pub samples: Signal<Out, Bits<32>>,
@@ -57,12 +61,13 @@ impl Logic for Sampler {
         dff_setup!(self, clock, armed, starting, busy, in_start_bit, ended, shift);
         self.tick.next = self.baud.expired.val();
         self.receiving.next = self.busy.q.val();
+        self.is_past_start.next = self.busy.q.val() && !self.in_start_bit.q.val();
         self.is_free.next = !self.busy.q.val() && !self.starting.q.val();
         self.done.next = self.ended.q.val();
         self.samples.next = self.shift.q.val();
 
         comment!("Time: half a bit from the start edge, then whole bits.");
-        self.baud.clear.next = self.starting.q.val() || self.baud.expired.val();
+        self.baud.clear.next = self.starting.q.val() || self.baud.expired.val() || self.restarts.val();
         self.baud.step.next = true;
         self.baud.span.next = self.whole_bit.val();
         if self.starting.q.val() {

@@ -153,6 +153,11 @@ impl Endpoint {
         self.counted(self.timeout.or(self.protocol.usage.timeout).unwrap_or_else(|| self.usual_timeout()))
     }
 
+    /// The silence for which it waits after a reset. Where only silence parts frames, it may have come up in the middle of one.
+    pub fn first_silence(&self) -> Option<Pause> {
+        self.protocol.layout.ends_in_silence().then(|| self.timeout())
+    }
+
     /// A damaged frame takes in those after it until the time-out comes, so that is short unless a start puts things right.
     fn usual_timeout(&self) -> Pause {
         let layout = &self.protocol.layout;

@@ -82,6 +82,8 @@ pub struct Finder {
     awaiting: Option<Awaiting>,
     /// The line has confirmed the good frame that is being read again.
     is_confirmed: bool,
+    /// It takes no character until it has had a silence.
+    awaits_silence: bool,
     steps: u64,
     allowance: u64,
 }
@@ -92,10 +94,11 @@ impl Finder {
         Self::reading(protocol.layout.clone(), rescans && protocol.layout.can_rescan())
     }
 
-    /// For a transceiver, with its limits.
+    /// For a transceiver that has just been reset, with its limits.
     pub fn at(endpoint: &Endpoint) -> Self {
         if !endpoint.rescans() {
-            return Self::new(endpoint.protocol(), false);
+            let awaits_silence = endpoint.first_silence().is_some();
+            return Self { awaits_silence, ..Self::new(endpoint.protocol(), false) };
         }
         let layout = endpoint.protocol().layout.within(endpoint.max_bytes());
         Self {
@@ -124,6 +127,7 @@ impl Finder {
             follows_stray: false,
             awaiting: None,
             is_confirmed: false,
+            awaits_silence: false,
             steps: 0,
             allowance: ALLOWANCE,
         }
@@ -166,6 +170,9 @@ impl Finder {
     /// Takes a character; `has_error` says that the UART found it damaged.
     #[inline]
     pub fn push(&mut self, character: u8, has_error: bool, report: &mut impl FnMut(Found)) {
+        if self.awaits_silence {
+            return;
+        }
         if self.history.len() >= 2 * KEPT {
             self.forget();
         }
@@ -186,6 +193,7 @@ impl Finder {
 
     /// The line has gone quiet, or the capture is over.
     pub fn timeout(&mut self, report: &mut impl FnMut(Found)) {
+        self.awaits_silence = false;
         loop {
             if let Some(awaiting) = &self.awaiting {
                 self.steps += 1;

@@ -1,13 +1,9 @@
 //! What a core that searches again keeps of its line, and what it asks of a frame that it finds there.
 
 use super::Endpoint;
-use crate::model::uart::Pause;
 
 /// The entries in one block RAM.
 const ONE_RAM: usize = 256;
-
-/// No message is later than this, unless two of the longest take longer still.
-const LATEST: Pause = Pause::micros(250_000);
 
 /// The rules that the model's search and the circuit's both keep.
 #[derive(Clone, Debug)]
@@ -69,7 +65,8 @@ impl Endpoint {
     pub fn latest_message(&self) -> Option<u32> {
         let longest = self.protocol().longest_frame(self.longest_message().filter(|_| self.rescans())?);
         let two_messages = (2 * longest * self.line().format.bit_times()) as u32;
-        Some(Pause { bits: two_messages, ..LATEST }.in_bits(self.line()).bits)
+        let quarter_of_a_second = self.line().baud / 4;
+        Some(two_messages.max(quarter_of_a_second))
     }
 
     /// The ticks of its UART after which it drops what a search finds, unless no message could be so late.
