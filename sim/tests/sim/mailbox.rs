@@ -305,3 +305,28 @@ fields = [{ name = "verilator", is = [0x02] }, { name = "data", bytes = 2 }]
     let files = ["--lint-only", "--timing", "verilator_port_tb.v", "verilator_port.v"];
     scratch.run(lrc_sim::tool::VERILATOR, &files).unwrap();
 }
+
+#[test]
+fn polls_are_spread_over_the_shortest_interval() {
+    for (intervals, expected) in [
+        ([1200, 1200, 1200], [(0, 1200), (1, 1600), (2, 2000), (0, 2400), (1, 2800), (2, 3200)]),
+        ([2000, 900, 1800], [(1, 900), (1, 1800), (0, 2100), (2, 2400), (1, 2700), (1, 3600)]),
+    ] {
+        let poll = |(nth, bits): (usize, &u32)| {
+            format!(
+                "[[send]]\nname = \"poll{nth}\"\nvalues = [{{ is = [{nth}, 3] }}]\nevery = \"{bits}bits\"\n"
+            )
+        };
+        let polls: String = intervals.iter().enumerate().map(poll).collect();
+        let core =
+            mailbox(&format!("version = 2\nprotocol = \"modbus-rtu\"\n{polls}"), &[("half-duplex", "yes")]);
+        let run = Bench::new(&core).record().run([Input::Pause(8 * 3700)]).unwrap();
+        replay::module(&run.trace, &core.verilog().unwrap()).unwrap();
+        let mut listener = lrc_hdl::model::uart::Listener::new(core.kind().line().unwrap());
+        let heard = |(pins, clock): (lrc_sim::Pins, u32)| {
+            Some((listener.clock(pins.is_high("txd"))?.data, clock / 800 * 100))
+        };
+        let units: Vec<_> = run.trace.clocks().zip(0..).filter_map(heard).step_by(4).take(6).collect();
+        assert_eq!(units, expected);
+    }
+}

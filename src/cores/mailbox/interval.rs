@@ -25,17 +25,20 @@ part! {
 }
 
 impl Interval {
-    pub fn new(message: &Message, line: Line) -> Self {
+    pub fn of(message: &Message, line: Line) -> Self {
+        Self::new(message.clocks(line), message.direction() == Direction::Receive, message.port("timer"))
+    }
+
+    pub fn new(clocks: Option<u64>, starts_expired: bool, name: &str) -> Self {
         // Expiring and clearing take two clocks.
-        let (limit, starts_expired) =
-            (message.clocks(line).map(|clocks| clocks - 2), message.direction() == Direction::Receive);
+        let limit = clocks.map(|clocks| clocks - 2);
         assemble!(Interval {
             count: Register::narrow(limit.map_or(0, |limit| limit.max(1).ilog2() as usize + 1), 0),
             has_expired: Register::starting_at(starts_expired),
             limit: constant(limit.unwrap_or(0)),
             has_time: Constant::new(limit.is_some()),
             starts_expired: Constant::new(starts_expired),
-            label: Label::new(message.port("timer")),
+            label: Label::new(name),
         })
     }
 }

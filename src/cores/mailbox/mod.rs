@@ -3,7 +3,7 @@
 //! ```text
 //!  rxd ─►┌─────────┐─ bytes, verdict ─► Unpacker ─► values, valid ─► Interval ─► stale
 //!        │ Courier │
-//!  txd ◄─└─────────┘◄─ bytes ────────── Packer ◄─── values, and valid or an Interval
+//!  txd ◄─└─────────┘◄─ bytes ────────── Packer ◄─── values, and valid or the Schedule
 //! ```
 //!
 //! No port depends on a direction that has no message, so the printer leaves that direction out.
@@ -13,6 +13,7 @@ mod packer;
 mod parcel;
 mod placement;
 mod ports;
+mod schedule;
 mod unpacker;
 
 pub use ports::mailbox_layer;
@@ -25,6 +26,7 @@ use crate::{Error, Optimize, Port};
 use interval::Interval;
 use packer::Packer;
 use rust_hdl::prelude::*;
+use schedule::Schedule;
 use unpacker::Unpacker;
 
 part! {
@@ -61,7 +63,7 @@ part! {
         pub de: Signal<Out, Bit>,
         /// The clocks in a bit time. It need not be driven unless the endpoint has a baud port.
         pub clocks_per_bit: Signal<In, Bits<32>>,
-        /// One clock for each damaged frame.
+        /// One clock for each frame that is damaged, or is found too late.
         pub status_bad: Signal<Out, Bit>,
         /// One clock for each good frame that matches no message.
         pub status_unknown: Signal<Out, Bit>,
@@ -83,7 +85,7 @@ part! {
         unpacker: Unpacker,
         was_bad: Register<Bit>,
         age: Vec<Interval>,
-        period: Vec<Interval>,
+        schedule: Schedule,
         packer: Packer,
         hint: Constant<Hint>,
         _ports: Vec<Port>,
@@ -113,6 +115,7 @@ impl Mailbox {
             sends: messages.any_go(Direction::Send),
             rehearses: messages.can_be_refused(data_bits),
             may_be_quick: messages.fixed_size().is_some(),
+            gives_way: false,
         };
         let ((courier, latency, pace), rate_bits) = match wire {
             Wire::Protocol(endpoint) => {
@@ -125,8 +128,6 @@ impl Mailbox {
             }
         };
         let (unpacker, packer) = (Unpacker::new(messages), Packer::new(messages, duties.rehearses));
-        let intervals =
-            |direction| messages.going(direction).map(|message| Interval::new(message, line)).collect();
         let input = |is_needed: bool| if is_needed { Signal::default() } else { optional_input() };
         Ok(assemble!(Mailbox {
             rxd: input(duties.receives),
@@ -142,8 +143,8 @@ impl Mailbox {
             send_ready: signals(packer.ready.len()),
             courier,
             unpacker,
-            age: intervals(Direction::Receive),
-            period: intervals(Direction::Send),
+            age: messages.going(Direction::Receive).map(|message| Interval::of(message, line)).collect(),
+            schedule: Schedule::new(messages, line),
             packer,
             hint: Hint::for_profile(optimize),
             _ports: ports::of_mailbox(messages, rate_bits, data_bits),
@@ -172,7 +173,7 @@ listed_circuit!(
 impl Logic for Mailbox {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, courier, unpacker, packer);
+        clock!(self, clock, courier, unpacker, schedule, packer);
         dff_setup!(self, clock, was_bad);
         self.courier.rst.next = self.rst.val();
         self.courier.rxd.next = self.rxd.val();
@@ -204,12 +205,10 @@ impl Logic for Mailbox {
         for n in 0..self.send.len() {
             self.packer.values[n].next = self.send[n].val();
         }
-        for n in 0..self.period.len() {
-            self.period[n].clock.next = self.clock.val();
-            self.period[n].rst.next = self.rst.val();
-            self.period[n].clear.next = self.period[n].expired.val();
-            self.packer.valid[n].next =
-                self.period[n].expired.val() || (self.send_valid[n].val() && !self.period[n].is_timed.val());
+        self.schedule.rst.next = self.rst.val();
+        for n in 0..self.send_valid.len() {
+            self.packer.valid[n].next = self.schedule.going.val().get_bit(n)
+                || (self.send_valid[n].val() && !self.schedule.timed.val().get_bit(n));
             self.send_ready[n].next = self.packer.ready[n].val();
         }
         Stream::join(&mut self.packer.source, &mut self.courier.sink);

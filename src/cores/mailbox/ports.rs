@@ -41,7 +41,10 @@ pub(super) fn of_mailbox(messages: &Messages, rate_bits: usize, data_bits: usize
     let (receives, sends) = (messages.any_go(Direction::Receive), messages.any_go(Direction::Send));
     let status = |name, about| Port::output(name, 1, about).with_role(Role::Status);
     let mut ports = line_ports(receives, sends, rate_bits);
-    ports.extend(receives.then(|| status("status_bad", "One clock for each damaged frame.")));
+    ports
+        .extend(receives.then(|| {
+            status("status_bad", "One clock for each frame that is damaged, or is found too late.")
+        }));
     ports.extend(
         receives.then(|| status("status_unknown", "One clock for each good frame that matches no message.")),
     );

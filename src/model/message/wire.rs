@@ -59,6 +59,22 @@ impl Messages {
         })
     }
 
+    /// If several messages go by themselves: the fewest clocks from one of them to the next, which leaves time for a reply.
+    #[doc(hidden)]
+    pub fn spacing(&self, line: Line) -> Option<u64> {
+        let intervals: Vec<u64> =
+            self.going(Direction::Send).filter_map(|message| message.clocks(line)).collect();
+        let shortest = intervals.iter().min().filter(|_| intervals.len() > 1)?;
+        Some((shortest / intervals.len() as u64).max(2))
+    }
+
+    /// Whether an earlier message that is sent has the same interval as the `nth`, and if so, the first of those.
+    #[doc(hidden)]
+    pub fn timed_with(&self, nth: usize, line: Line) -> Option<usize> {
+        let clocks = self.going(Direction::Send).nth(nth)?.clocks(line)?;
+        self.going(Direction::Send).take(nth).position(|earlier| earlier.clocks(line) == Some(clocks))
+    }
+
     pub(crate) fn longest_received(&self) -> usize {
         self.going(Direction::Receive).map(|message| message.example().len()).max().unwrap_or(1)
     }

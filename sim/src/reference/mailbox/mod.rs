@@ -118,7 +118,7 @@ impl Reference for Mailbox {
             Carrier::Protocol(port) => (port.is_hearing(), port.is_line_stuck()),
             Carrier::Fec(ear, _) => (ear.is_hearing(), false),
         };
-        is_hearing
+        (is_hearing && self.inbox.is_some())
             || self.inbox.iter().any(Inbox::is_busy)
             || (!is_stuck && self.outbox.iter().any(Outbox::is_busy))
     }

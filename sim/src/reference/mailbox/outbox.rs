@@ -11,7 +11,8 @@ use lrc_hdl::model::uart::Line;
 enum Trigger {
     /// Its `valid` and its `ready`, and whether it was taken on the clock before.
     Handshake([&'static str; 2], bool),
-    Every(u64),
+    /// Its interval, and whether it has come due and waits for the message before to have had its time.
+    Every(u64, bool),
 }
 
 struct Slot {
@@ -42,6 +43,9 @@ pub(super) struct Outbox {
     /// A letter has gone that could have been any of several.
     is_in_doubt: bool,
     since_reset: u64,
+    /// The clocks between two messages that go by themselves, and when the next may.
+    spacing: Option<u64>,
+    spaced_until: u64,
     stalled_for: u64,
 }
 
@@ -52,7 +56,7 @@ impl Outbox {
             values: message.values().map(|value| message.port_of(value)).collect(),
             trigger: message.clocks(line).map_or(
                 Trigger::Handshake(["valid", "ready"].map(|flag| message.port(flag)), false),
-                Trigger::Every,
+                |clocks| Trigger::Every(clocks, false),
             ),
         };
         let longest = messages.going(Direction::Send).map(Message::payload_bytes).max().unwrap_or(0) as u64;
@@ -76,6 +80,8 @@ impl Outbox {
             so_far: vec![],
             is_in_doubt: false,
             since_reset: 0,
+            spacing: messages.spacing(line),
+            spaced_until: 0,
             stalled_for: 0,
         }
     }
@@ -128,10 +134,20 @@ impl Outbox {
         }
         self.is_in_doubt &= !self.letters.is_empty();
         self.since_reset += 1;
+        let waiting = self.letters.iter().fold(0u64, |slots, letter| slots | 1 << letter.slot);
         for (nth, slot) in self.slots.iter_mut().enumerate() {
-            let is_free = !self.is_in_doubt && self.letters.iter().all(|letter| letter.slot != nth);
+            let is_free = !self.is_in_doubt && waiting >> nth & 1 == 0;
             let (is_taken, is_sure) = match &mut slot.trigger {
-                Trigger::Every(clocks) => (self.since_reset.is_multiple_of(*clocks), is_free),
+                Trigger::Every(clocks, is_due) => {
+                    let comes_due = self.since_reset.is_multiple_of(*clocks);
+                    let goes =
+                        self.spacing.map_or(comes_due, |_| *is_due && self.since_reset >= self.spaced_until);
+                    if goes {
+                        self.spaced_until = self.since_reset + self.spacing.unwrap_or(0);
+                    }
+                    *is_due = comes_due || (*is_due && !goes);
+                    (goes, is_free)
+                }
                 Trigger::Handshake([valid, ready], was_taken) => {
                     if self.since_reset == 1 || *was_taken || is_free {
                         expect.now(ready, self.since_reset > 1 && is_free);
@@ -162,6 +178,11 @@ impl Outbox {
     }
 
     pub fn reset(&mut self) {
-        (self.letters, self.so_far, self.since_reset) = (vec![], vec![], 0);
+        (self.letters, self.so_far, self.since_reset, self.spaced_until) = (vec![], vec![], 0, 0);
+        for slot in &mut self.slots {
+            if let Trigger::Every(_, is_due) = &mut slot.trigger {
+                *is_due = false;
+            }
+        }
     }
 }
