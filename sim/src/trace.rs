@@ -2,6 +2,7 @@
 
 use crate::Error;
 use lrc_hdl::{Core, Port, Value};
+use rustc_hash::FxHashMap;
 use std::collections::{HashSet, VecDeque};
 use std::fs::File;
 use std::io::{self, BufWriter};
@@ -12,7 +13,15 @@ use std::sync::LazyLock;
 #[derive(Clone, Copy, Debug)]
 pub struct Pins<'a> {
     pub(crate) ports: &'a [Port],
+    pub(crate) places: &'a Places,
     pub(crate) values: &'a [Value],
+}
+
+/// Where each port is. A core can have hundreds, and a reference asks for many of them on every clock.
+pub(crate) type Places = FxHashMap<&'static str, usize>;
+
+pub(crate) fn places(ports: &[Port]) -> Places {
+    ports.iter().map(|port| port.name).zip(0..).collect()
 }
 
 impl Pins<'_> {
@@ -22,7 +31,8 @@ impl Pins<'_> {
     /// If no core has such a port, so that a misspelt name cannot pass a test.
     #[track_caller]
     pub fn value(&self, port: &str) -> Value {
-        locate(self.ports, port).map_or_else(Value::default, |at| self.values[at])
+        let place = self.places.get(port).copied().or_else(|| locate(self.ports, port));
+        place.map_or_else(Value::default, |at| self.values[at])
     }
 
     /// Whether a one-bit port is high.
@@ -58,6 +68,7 @@ pub(crate) fn locate(ports: &[Port], name: &str) -> Option<usize> {
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub(crate) ports: Vec<Port>,
+    places: Places,
     pub(crate) seed: u64,
     first_clock: u64,
     clocks: VecDeque<Vec<Value>>,
@@ -65,7 +76,7 @@ pub struct Trace {
 
 impl Trace {
     pub(crate) fn new(ports: Vec<Port>, seed: u64) -> Self {
-        Self { ports, seed, first_clock: 0, clocks: VecDeque::new() }
+        Self { places: places(&ports), ports, seed, first_clock: 0, clocks: VecDeque::new() }
     }
 
     /// Forgets the oldest clock once there are `most`.
@@ -83,7 +94,7 @@ impl Trace {
 
     /// Each clock, oldest first.
     pub fn clocks(&self) -> impl ExactSizeIterator<Item = Pins<'_>> {
-        self.clocks.iter().map(|values| Pins { ports: &self.ports, values })
+        self.clocks.iter().map(|values| Pins { ports: &self.ports, places: &self.places, values })
     }
 
     /// Writes a waveform to a new temporary file, which stays.

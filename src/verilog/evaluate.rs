@@ -2,6 +2,7 @@
 //!
 //! rust-hdl's simulator passes over every signal until none changes, and keeps one of more than 32 bits
 //! as an array of `bool`. The netlist has only the bits that matter, in an order that settles in one pass.
+//! Little of a core on a serial line changes on any one clock, so only what reads a changed word is worked out again.
 
 use super::expr::{Expr, Kind, Op, spans};
 use super::netlist::{Driver, Netlist};
@@ -43,10 +44,47 @@ struct Ram {
     read: Slot,
 }
 
+/// Every value, and the tasks that have yet to see its latest change. The operations are the first tasks, and loading
+/// each register is another.
+#[derive(Default)]
+struct Words {
+    values: Vec<u64>,
+    /// For each word, the tasks that read it, as some bits of `pending` and the place of those.
+    readers: Vec<Vec<(usize, u64)>>,
+    pending: Vec<u64>,
+}
+
+impl Words {
+    fn add_reader(&mut self, slot: Slot, task: usize) {
+        let (at, bit) = (task / WORD, 1 << (task % WORD));
+        self.pending.resize(at + 1, 0);
+        self.pending[at] |= bit;
+        match self.readers[slot].last_mut() {
+            Some((last, bits)) if *last == at => *bits |= bit,
+            _ => self.readers[slot].push((at, bit)),
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, slot: Slot, value: u64) {
+        if std::mem::replace(&mut self.values[slot], value) != value {
+            self.readers[slot].iter().for_each(|(at, bits)| self.pending[*at] |= bits);
+        }
+    }
+
+    /// Takes the first of the pending tasks that have their bits at `at`.
+    #[inline]
+    fn next_task(&mut self, at: usize) -> Option<usize> {
+        let bits = Some(self.pending[at]).filter(|bits| *bits != 0)?;
+        self.pending[at] = bits & (bits - 1);
+        Some(at * WORD + bits.trailing_zeros() as usize)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Evaluator {
     ports: Vec<Port>,
-    words: Vec<u64>,
+    words: Words,
     /// The words of each net, and of each port, lowest first.
     nets: Vec<Vec<Slot>>,
     pins: Vec<Vec<Slot>>,
@@ -55,7 +93,7 @@ pub(super) struct Evaluator {
     /// Each register's word, and that of its next value.
     registers: Vec<(Slot, Slot)>,
     rams: Vec<Ram>,
-    loaded: Vec<u64>,
+    loaded: Vec<(Slot, u64)>,
 }
 
 fn mask(width: usize) -> u64 {
@@ -109,7 +147,23 @@ impl Evaluator {
             };
             this.pins.push(words);
         }
+        this.find_readers();
         Some(Self { ports, ..this })
+    }
+
+    fn first_load(&self) -> usize {
+        self.operations.len().next_multiple_of(WORD)
+    }
+
+    fn find_readers(&mut self) {
+        self.words.readers = vec![vec![]; self.words.values.len()];
+        for (task, Operation { action, a, b, .. }) in self.operations.iter().enumerate() {
+            let test = if let Action::Choose(test) = action { test } else { a };
+            [a, b, test].into_iter().for_each(|slot| self.words.add_reader(*slot, task));
+        }
+        for (task, (_, next)) in (self.first_load()..).zip(&self.registers) {
+            self.words.add_reader(*next, task);
+        }
     }
 
     fn all(&mut self, expr: &Expr) -> Option<Vec<Slot>> {
@@ -117,8 +171,8 @@ impl Evaluator {
     }
 
     fn word(&mut self, value: u64) -> Slot {
-        self.words.push(value);
-        self.words.len() - 1
+        self.words.values.push(value);
+        self.words.values.len() - 1
     }
 
     fn emit(&mut self, action: Action, a: Slot, b: Slot, width: usize) -> Slot {
@@ -202,18 +256,19 @@ impl Circuit for Evaluator {
     }
 
     fn settle(&mut self, values: &mut [Value]) -> bool {
-        let words = &mut self.words[..];
         for ((port, slots), value) in
             self.ports.iter().zip(&self.pins).zip(&*values).filter(|((port, _), _)| port.is_input)
         {
             for (at, slot) in slots.iter().enumerate() {
-                words[*slot] = value.0[at] & mask(WORD.min(port.width - at * WORD));
+                self.words.set(*slot, value.0[at] & mask(WORD.min(port.width - at * WORD)));
             }
         }
-        for Operation { action, a, b, mask, result } in self.operations.iter().copied() {
-            let (a, b) = (words[a], words[b]);
-            words[result] = mask
-                & match action {
+        for at in 0..self.first_load() / WORD {
+            while let Some(task) = self.words.next_task(at) {
+                let (Operation { action, a, b, mask, result }, words) =
+                    (self.operations[task], &self.words.values);
+                let (a, b) = (words[a], words[b]);
+                let value = match action {
                     Action::Binary(op) => apply(op, a, b),
                     Action::Parity => a.count_ones().into(),
                     Action::Choose(test) if words[test] != 0 => a,
@@ -221,30 +276,35 @@ impl Circuit for Evaluator {
                     Action::Join(by) => a | b << by,
                     Action::Take(by) => a >> by,
                 };
+                self.words.set(result, value & mask);
+            }
         }
         for ((_, slots), value) in
             self.ports.iter().zip(&self.pins).zip(values).filter(|((port, _), _)| !port.is_input)
         {
-            slots.iter().enumerate().for_each(|(at, slot)| value.0[at] = words[*slot]);
+            slots.iter().enumerate().for_each(|(at, slot)| value.0[at] = self.words.values[*slot]);
         }
         true
     }
 
     /// One register can feed another directly, so all are read before any is written.
     fn rise(&mut self) {
-        let words = &mut self.words[..];
-        self.loaded.clear();
-        self.loaded.extend(self.registers.iter().map(|(_, next)| words[*next]));
+        let first_load = self.first_load();
+        for at in first_load / WORD..self.words.pending.len() {
+            while let Some(task) = self.words.next_task(at) {
+                let (slot, next) = self.registers[task - first_load];
+                self.loaded.push((slot, self.words.values[next]));
+            }
+        }
+        let words = &self.words.values;
         for Ram { cells, controls, written, read } in &mut self.rams {
             let [writes, write_address, reads, read_address] = controls.map(|slot| words[slot] as usize);
-            self.loaded.push(if reads == 1 { cells[read_address] } else { words[*read] });
+            self.loaded.extend((reads == 1).then(|| (*read, cells[read_address])));
             if writes == 1 {
                 cells[write_address] = words[*written];
             }
         }
-        let targets =
-            self.registers.iter().map(|(slot, _)| slot).chain(self.rams.iter().map(|ram| &ram.read));
-        targets.zip(&self.loaded).for_each(|(slot, value)| words[*slot] = *value);
+        self.loaded.drain(..).for_each(|(slot, value)| self.words.set(slot, value));
     }
 }
 

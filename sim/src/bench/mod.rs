@@ -178,6 +178,7 @@ impl Bench {
         observer: &mut dyn FnMut(Seen),
     ) -> Result<Run, Error> {
         let ports = self.circuit.ports();
+        let places = crate::trace::places(&ports);
         let mut waveform = self.vcd.as_ref().map(|path| Waveform::create(path, &ports)).transpose()?;
         let mut driver = Driver::new(&ports, self.seed, self.stress);
         let mut scoreboard = Scoreboard::new(&ports);
@@ -196,7 +197,7 @@ impl Bench {
             self.circuit.rise();
             run.trace.push(&values, self.history);
             waveform.iter_mut().try_for_each(|waveform| waveform.push(run.clocks, &values))?;
-            let pins = Pins { ports: &ports, values: &values };
+            let pins = Pins { ports: &ports, places: &places, values: &values };
             let mut count = |seen: Seen| {
                 match seen {
                     Seen::Beat(_) => run.beats_out += 1,
