@@ -9,6 +9,12 @@ impl Port {
         Self { field: interned(&format!("{list}.{nth}")), ..self }
     }
 
+    /// Whether it is an element of a list, like a message's value or a register.
+    #[doc(hidden)]
+    pub fn is_listed(&self) -> bool {
+        self.field.rsplit_once('.').is_some_and(|(_, nth)| nth.parse::<usize>().is_ok())
+    }
+
     /// For a layer that is printed alone: the bundles by which it takes payloads and their verdicts.
     pub(crate) fn payloads_in() -> Vec<Self> {
         let signals = [

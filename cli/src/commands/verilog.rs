@@ -3,10 +3,11 @@
 use crate::core_args::Options;
 use crate::failure::{Outcome, Verdict};
 use crate::output::{claim, print, write_file};
-use crate::progress::note;
+use crate::progress::{Progress, note};
 use lrc_hdl::Core;
 use lrc_hdl::seal::sealed;
 use lrc_sim::output::Right;
+use lrc_sim::testbench::verilog_with_progress;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -46,7 +47,6 @@ pub fn run(args: &Args) -> Outcome {
     };
     let core_file = args.fusesoc.then(|| path.with_extension("core"));
     let bench_file = args.testbench.then(|| path.with_file_name(format!("{}_tb.v", module.name())));
-    let bench = args.testbench.then(|| lrc_sim::testbench::verilog(&core, module.name())).transpose()?;
     let files = [Some(&path), core_file.as_ref(), bench_file.as_ref()].into_iter().flatten();
     let right = |(at, file): (usize, &'_ PathBuf)| match at == 0 && is_named {
         true => Right::Named,
@@ -54,6 +54,11 @@ pub fn run(args: &Args) -> Outcome {
     };
     let rights = files.clone().enumerate().map(right);
     claim(&[args.options.file()], &files.map(PathBuf::as_path).zip(rights).collect::<Vec<_>>())?;
+    let record = || {
+        let mut progress = Progress::new();
+        verilog_with_progress(&core, module.name(), |scene| progress.update(|| format!("recording: {scene}")))
+    };
+    let bench = args.testbench.then(record).transpose()?;
     write_file(&path, module.text())?;
     note(&format!("wrote {}, module {}", path.display(), module.name()));
     let description =

@@ -14,7 +14,7 @@ use lrc_sim::{Bench, Error, Stress, Trace, testbench, traffic};
 use std::process::ExitCode;
 
 /// A bit on a line lasts an odd number of clocks. With an even number, a fault that inverts a register on each clock would cancel.
-const CORES: [&str; 8] = [
+const CORES: [&str; 10] = [
     "accumulator --lanes 2",
     "parity2d-encoder",
     "parity2d-corrector --max-rows 8",
@@ -23,6 +23,8 @@ const CORES: [&str; 8] = [
     "frame-filter --max-bytes 8",
     "transceiver --protocol modbus-ascii --clock-hz 900 --baud 100 --max-bytes 8 --max-payload 10 --timeout 40bits",
     "fec-link --clock-hz 900 --baud 100 --max-bytes 8",
+    "mailbox --clock-hz 900 --baud 100 --protocol-file sim/examples/mutate/mailbox.toml",
+    "modbus-server --clock-hz 900 --baud 100 --holding 2 --inputs 2 --max-bytes 16",
 ];
 
 const MUTANTS_EACH: usize = 50;

@@ -3,6 +3,7 @@
 use super::hurry::{Staging, round_of};
 use crate::rig::Rig;
 use crate::stimulus::scenes::{self, CALM, Scene, scene};
+use crate::stimulus::serial::first_silence;
 use crate::{Bench, Error, Input, Pins, Seen};
 use lrc_hdl::{Kind, Port, Value};
 use std::cell::{Cell, RefCell};
@@ -14,7 +15,16 @@ const SETTLING: u64 = 80;
 #[derive(Clone)]
 pub(super) struct Step {
     pub clocks: u64,
+    /// A value for each column.
     pub values: Vec<Value>,
+    /// Each listed port that changes as the step begins: its place among those, and its new value.
+    pub changes: Vec<(usize, Value)>,
+}
+
+/// A core can have hundreds of these ports, and few change at once. So a bench lists their changes, and only the
+/// other ports have columns.
+pub(super) fn is_listed(port: &Port) -> bool {
+    port.is_listed() || port.name == "written"
 }
 
 /// Scenes that are played in one way, each with its title.
@@ -24,23 +34,26 @@ pub(super) struct Act {
 }
 
 fn is_high(pins: Pins, name: &str) -> bool {
-    pins.ports.iter().any(|port| port.name == name) && pins.is_high(name)
+    pins.places.contains_key(name) && pins.is_high(name)
 }
 
-fn values(pins: Pins, before: Option<&Step>) -> Vec<Value> {
-    let value = |(at, port): (usize, &Port)| match before {
+/// `columns` are places among the pins.
+fn values(pins: Pins, columns: &[usize], before: Option<&Step>) -> Vec<Value> {
+    let value = |(column, (at, port)): (usize, (usize, &Port))| match before {
         // A sideband is also read on a group's last row, which need not have tlast.
         _ if port.qualifiers().first().is_some_and(|valid| !is_high(pins, valid)) => Value::default(),
         _ if port.name == "unframed" && !is_high(pins, "s_axis_tvalid") => Value::default(),
         // The sink's whims matter only while a beat is on offer.
-        Some(before) if port.name == "m_axis_tready" && !is_high(pins, "m_axis_tvalid") => before.values[at],
+        Some(before) if port.name == "m_axis_tready" && !is_high(pins, "m_axis_tvalid") => {
+            before.values[column]
+        }
         _ => pins.values[at],
     };
-    pins.ports.iter().enumerate().map(value).collect()
+    columns.iter().map(|at| (*at, &pins.ports[*at])).enumerate().map(value).collect()
 }
 
 fn is_at_work(pins: Pins) -> bool {
-    let is_low = |name: &str| pins.ports.iter().any(|port| port.name == name) && !pins.is_high(name);
+    let is_low = |name: &str| pins.places.contains_key(name) && !pins.is_high(name);
     ["s_axis_tvalid", "m_axis_tvalid", "de", "wb_stb_o"].iter().any(|name| is_high(pins, name))
         || is_low("txd")
         || is_low("rxd")
@@ -57,6 +70,18 @@ fn scenes_of(staging: &Staging) -> Vec<Scene> {
             let has_port = staging.twin.circuit().ports().iter().any(|port| port.name == "clocks_per_bit");
             let rate = has_port.then_some(Input::Set("clocks_per_bit", line.clocks_per_bit.into()));
             let reset = rate.into_iter().chain([Input::Pulse("rst"); 3]);
+            let (silence, brief) = (first_silence(&staging.twin, line), (rig.brief).map(|brief| brief()));
+            for scene in &mut scenes {
+                let rested =
+                    |input: &Input| [Some(*input), silence.filter(|_| *input == Input::Pulse("rst"))];
+                scene.inputs = scene.inputs.iter().flat_map(rested).flatten().collect();
+            }
+            let heard = |brief: Vec<Input>| {
+                brief.into_iter().take_while(|input| matches!(input, Input::Level { .. }))
+            };
+            let too_soon =
+                silence.and(brief).map(|brief| [Input::Pulse("rst")].into_iter().chain(heard(brief)));
+            scenes.extend(too_soon.map(|inputs| scene("A frame comes straight after a reset", inputs)));
             if let Some(most) = staging.most_characters {
                 let mut characters = 0;
                 scenes.retain(|scene| {
@@ -66,7 +91,7 @@ fn scenes_of(staging: &Staging) -> Vec<Scene> {
                 });
                 scenes.push(scene("A reset", reset.clone()));
             }
-            scenes.insert(0, scene("A reset", reset));
+            scenes.insert(0, scene("A reset", reset.chain(silence)));
         }
     }
     scenes.retain(|scene| !scene.inputs.is_empty());
@@ -74,7 +99,12 @@ fn scenes_of(staging: &Staging) -> Vec<Scene> {
 }
 
 impl Act {
-    pub fn record(staging: Staging) -> Result<Self, Error> {
+    /// `progress` is told the title of the scene that is playing, many times a second.
+    pub fn record(staging: Staging, progress: &mut dyn FnMut(&str)) -> Result<Self, Error> {
+        let ports = staging.twin.circuit().ports();
+        let (listed, columns): (Vec<usize>, Vec<usize>) =
+            (0..ports.len()).partition(|at| is_listed(&ports[*at]));
+        let (mut shown, mut clock) = (vec![None; listed.len()], 0u64);
         let gap = match (staging.twin.kind().endpoint(), staging.line) {
             (Some(endpoint), Some(line)) => endpoint.gap().length(line),
             _ => 0,
@@ -102,17 +132,25 @@ impl Act {
         Bench::new(&staging.twin).seed(1).watch(scenes.into_iter().enumerate().flat_map(play), |seen| {
             let (Seen::Clock(pins), mut recorded) = (seen, recorded.borrow_mut()) else { return };
             quiet_for.set(if is_at_work(pins) { 0 } else { quiet_for.get() + 1 });
-            let Some((_, steps)) = recorded.last_mut() else { return };
-            let steps: &mut Vec<Step> = steps;
-            match (values(pins, steps.last()), steps.last_mut()) {
-                (values, Some(before)) if values == before.values => before.clocks += 1,
-                (values, _) => steps.push(Step { clocks: 1, values }),
+            let Some((title, steps)): Option<&mut (String, Vec<Step>)> = recorded.last_mut() else { return };
+            clock += 1;
+            if clock.is_multiple_of(1024) {
+                progress(title);
+            }
+            let mut changes = vec![];
+            for (nth, (at, shown)) in listed.iter().zip(&mut shown).enumerate() {
+                changes
+                    .extend((shown.replace(pins.values[*at]) != *shown).then_some((nth, pins.values[*at])));
+            }
+            match (values(pins, &columns, steps.last()), steps.last_mut()) {
+                (values, Some(before)) if values == before.values && changes.is_empty() => before.clocks += 1,
+                (values, _) => steps.push(Step { clocks: 1, values, changes }),
             }
         })?;
         let mut scenes = recorded.take();
         // A run goes on for a while after its last input, but the next act must find the module still in reset.
         if let Some((_, steps)) = scenes.last_mut().filter(|_| staging.most_characters.is_some()) {
-            let rst = staging.twin.circuit().ports().iter().position(|port| port.name == "rst").unwrap_or(0);
+            let rst = columns.iter().position(|at| ports[*at].name == "rst").unwrap_or(0);
             steps.truncate(steps.iter().rposition(|step| step.values[rst].bit(0)).map_or(0, |at| at + 1));
         }
         Ok(Self { staging, scenes })

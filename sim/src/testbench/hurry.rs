@@ -5,6 +5,7 @@
 
 use crate::Error;
 use lrc_hdl::model::message::{Message, Messages};
+use lrc_hdl::model::protocol::Endpoint;
 use lrc_hdl::model::uart::{Line, Pause};
 use lrc_hdl::verilog::Module;
 use lrc_hdl::{Core, Kind};
@@ -18,12 +19,13 @@ const LONGEST_PAUSE: u32 = 48;
 /// Icarus takes a few seconds for so many clocks.
 const CLOCKS_AT_TRUE_RATE: u64 = 150_000;
 
-/// A timer that expires early.
+/// A timer that expires early, or never.
 pub(super) struct Timer {
     /// The name of its count in the module.
     pub count: String,
-    /// The count at which it does, in Verilog.
+    /// The count at which the bench steps in, and the count that it then gives it, in Verilog.
     pub limit: String,
+    pub forced: &'static str,
 }
 
 /// How some of the scenes are played.
@@ -60,7 +62,13 @@ pub(super) fn round_of(messages: &Messages, line: Line) -> u32 {
 }
 
 /// `core` at so many clocks a bit, and with no time-out and no gap of more than the `longest` bit times.
-fn staging(core: &Core, true_line: Line, clocks_per_bit: u32, longest: [u32; 2]) -> Result<Staging, Error> {
+fn staging(
+    core: &Core,
+    module: &Module,
+    true_line: Line,
+    clocks_per_bit: u32,
+    longest: [u32; 2],
+) -> Result<Staging, Error> {
     let clock_hz = (clocks_per_bit * true_line.baud).to_string();
     let is_retimed = clocks_per_bit != true_line.clocks_per_bit && !has_baud_port(core);
     let mut changes: Vec<(&str, String)> = Vec::from_iter(is_retimed.then_some(("clock-hz", clock_hz)));
@@ -82,16 +90,19 @@ fn staging(core: &Core, true_line: Line, clocks_per_bit: u32, longest: [u32; 2])
         twin = twin.with_times(|time| if time.length(line) > round.length(line) { round } else { time });
     }
     line.clocks_per_bit = clocks_per_bit;
-    let module = core.verilog()?;
-    let mut limits = if is_retimed { bit_timers(&module, line) } else { vec![] };
+    let mut limits = if is_retimed { bit_timers(module, line) } else { vec![] };
     limits.extend([pause_timers(core, &twin, true_line), message_timers(core, &twin)].concat());
     let timer = |(block, limit): (String, String)| {
-        Some(Timer { count: module.register_of(&format!("{block}.count"))?.to_owned(), limit })
+        Some(Timer { count: module.register_of(&format!("{block}.count"))?.to_owned(), limit, forced: "~0" })
     };
+    // With a shorter time-out, the twin may have no need to drop what it finds late. The module must not do so either.
+    let is_never_late = twin.kind().endpoint().and_then(Endpoint::ticks_until_late).is_none();
+    let lateness = timer(("lateness.age".into(), "1".into())).filter(|_| is_never_late);
+    let held = lateness.map(|timer| Timer { forced: "0", ..timer });
     Ok(Staging {
         twin,
         line: Some(line),
-        timers: limits.into_iter().filter_map(timer).collect(),
+        timers: limits.into_iter().filter_map(timer).chain(held).collect(),
         most_characters: None,
     })
 }
@@ -130,26 +141,28 @@ fn pause_timers(core: &Core, twin: &Core, line: Line) -> Limits {
 fn message_timers(core: &Core, twin: &Core) -> Limits {
     let times = |core: &Core| -> Vec<(&'static str, Option<u64>)> {
         let messages = core.kind().messages().into_iter().flat_map(Messages::all);
-        messages
-            .map(|message| (message.port("timer"), core.kind().line().and_then(|line| message.clocks(line))))
-            .collect()
+        let line = core.kind().line();
+        let spacing = core.kind().messages().zip(line).and_then(|(messages, line)| messages.spacing(line));
+        let own = messages.map(|message| (message.port("timer"), line.and_then(|line| message.clocks(line))));
+        own.chain([("spacing", spacing)]).collect()
     };
     let shorter = times(twin).into_iter().zip(times(core)).filter(|((_, clocks), (_, all))| clocks < all);
     shorter.filter_map(|((block, clocks), _)| Some((block.to_owned(), (clocks? - 2).to_string()))).collect()
 }
 
 /// A slow line gets a glimpse at its true rate, and then every scene in a hurry.
-pub(super) fn stagings(core: &Core) -> Result<Vec<Staging>, Error> {
+pub(super) fn stagings(core: &Core, module: &Module) -> Result<Vec<Staging>, Error> {
     let Some(line) = core.kind().line() else {
         return Ok(vec![Staging { twin: core.clone(), line: None, timers: vec![], most_characters: None }]);
     };
     let mut quicker = QUICK_BITS.into_iter().take_while(|clocks| 2 * clocks <= line.clocks_per_bit);
-    let Some(quick) = quicker.find_map(|clocks| staging(core, line, clocks, [LONGEST_PAUSE; 2]).ok()) else {
-        return Ok(vec![staging(core, line, line.clocks_per_bit, [LONGEST_PAUSE; 2])?]);
+    let Some(quick) = quicker.find_map(|clocks| staging(core, module, line, clocks, [LONGEST_PAUSE; 2]).ok())
+    else {
+        return Ok(vec![staging(core, module, line, line.clocks_per_bit, [LONGEST_PAUSE; 2])?]);
     };
     // The first glimpse is the only test of the baud rate, so it is played however long it takes.
     let most_characters = Some((CLOCKS_AT_TRUE_RATE / line.clocks_per_character()) as usize);
     let longest_gap = (CLOCKS_AT_TRUE_RATE / 4 / u64::from(line.clocks_per_bit)).max(2) as u32;
-    let glimpse = staging(core, line, line.clocks_per_bit, [u32::MAX, longest_gap])?;
+    let glimpse = staging(core, module, line, line.clocks_per_bit, [u32::MAX, longest_gap])?;
     Ok(vec![Staging { most_characters, ..glimpse }, quick])
 }

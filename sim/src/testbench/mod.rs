@@ -21,6 +21,10 @@ const ON_A_LINE: &str = "//
 // the rows that follow, whose own rxd and txd give the level between characters.
 ";
 
+const LISTED: &str = "//
+// The ports of messages and registers have no columns. `change` gives one of them its next value.
+";
+
 const HURRIED: &str = "//
 // At the module's true pace these scenes would take far too long. So the task `hurry` reaches into it
 // and cuts its timers short. A time-out or a gap that is cut short is not checked for its true length.
@@ -44,9 +48,24 @@ fn wire_of(port: &'static str) -> &'static str {
 /// # Errors
 /// If `name` is not a usable identifier, or the core disagrees with its model.
 pub fn verilog(core: &Core, name: &str) -> Result<String, Error> {
-    core.verilog_named(name)?;
+    verilog_with_progress(core, name, |_| {})
+}
+
+/// The same. `progress` is told the title of the scene that is being recorded, many times a second.
+///
+/// # Errors
+/// As for [`verilog`].
+pub fn verilog_with_progress(
+    core: &Core,
+    name: &str,
+    mut progress: impl FnMut(&str),
+) -> Result<String, Error> {
+    let module = core.verilog_named(name)?;
     let (mut ports, line) = (core.circuit().ports(), core.kind().line());
-    let acts = hurry::stagings(core)?.into_iter().map(act::Act::record).collect::<Result<Vec<_>, _>>()?;
+    let acts = hurry::stagings(core, &module)?
+        .into_iter()
+        .map(|staging| act::Act::record(staging, &mut progress))
+        .collect::<Result<Vec<_>, _>>()?;
     let declare = |port: &Port| {
         format!("    {} {}{};\n", if port.is_input { "reg " } else { "wire" }, player::range(port), port.name)
     };
@@ -56,9 +75,10 @@ pub fn verilog(core: &Core, name: &str) -> Result<String, Error> {
         (declare(port), format!(",\n        .{own}({})", port.name))
     };
     let (wires, connections): (String, String) = ports.iter_mut().map(connect).unzip();
-    let (script, rows) = script::script(&ports, &acts);
+    let (listed, mut ports): (Vec<Port>, Vec<Port>) = ports.into_iter().partition(act::is_listed);
+    let (script, rows) = script::script(&ports, &listed, &acts);
     ports.sort_by_key(|port| !port.is_input);
-    let player = player::Player::new(&ports, line, &acts);
+    let player = player::Player::new(&ports, &listed, line, &acts);
     let argument = |port: &Port| format!(",\n        input {}its_{}", player::range(port), port.name);
     let is_hurried = acts.iter().any(|act| !act.staging.timers.is_empty());
     let text = format!(
@@ -69,6 +89,7 @@ pub fn verilog(core: &Core, name: &str) -> Result<String, Error> {
         clocks = acts.iter().map(act::Act::clocks).sum::<u64>(),
         notes = [
             (line.is_some(), ON_A_LINE),
+            (!listed.is_empty(), LISTED),
             (is_hurried, HURRIED),
             (is_hurried && acts[0].staging.timers.is_empty(), TRUE_RATE)
         ]

@@ -30,7 +30,7 @@ pub(super) struct Player {
 
 impl Player {
     /// `ports` has the inputs first.
-    pub fn new(ports: &[Port], line: Option<Line>, acts: &[Act]) -> Self {
+    pub fn new(ports: &[Port], listed: &[Port], line: Option<Line>, acts: &[Act]) -> Self {
         let mut this = Self::default();
         this.setting("scene_number", 8);
         if let Some(line) = line {
@@ -44,6 +44,10 @@ impl Player {
             this.hurry(acts);
         }
         ports.iter().for_each(|port| this.port(port));
+        if !listed.is_empty() {
+            let steps = acts.iter().flat_map(|act| &act.scenes).flat_map(|(_, steps)| steps);
+            this.changes(listed, steps.map(|step| step.changes.len()).sum());
+        }
         this
     }
 
@@ -71,9 +75,13 @@ impl Player {
         let held = if port.is_input && name != "rxd" { name.to_owned() } else { format!("row_{name}") };
         self.declarations.extend((held != name).then(|| format!("    reg  {}{held};\n", range(port))));
         self.columns.push((port.width, format!("its_{name}"), held.clone()));
-        if port.is_input {
-            return;
+        if !port.is_input {
+            self.compare(port);
         }
+    }
+
+    fn compare(&mut self, port: &Port) {
+        let (name, held) = (port.name, format!("row_{}", port.name));
         let when: String = port.qualifiers().iter().map(|qualifier| format!("row_{qualifier} && ")).collect();
         let wanted = if name == "txd" { "(row_txd & sent[0])" } else { &held };
         self.before_edge += &format!(
@@ -83,6 +91,56 @@ impl Player {
                 end
 "
         );
+    }
+
+    /// A table of so many `changes` to the `listed` ports. Each row says how many of them have been made by then.
+    fn changes(&mut self, listed: &[Port], changes: usize) {
+        let held =
+            |port: &Port| if port.is_input { port.name.to_owned() } else { format!("row_{}", port.name) };
+        let outputs = || listed.iter().filter(|port| !port.is_input);
+        let top = listed.iter().map(|port| port.width - 1).max().unwrap_or(0);
+        self.setting("made", 32);
+        self.declarations += &format!(
+            "    reg  [{}:0] changes [0:{}];\n    reg  [{top}:0] level;\n    integer played, which;\n",
+            top + 32,
+            changes - 1
+        );
+        self.declarations.extend(outputs().map(|port| format!("    reg  {}{};\n", range(port), held(port))));
+        self.first += "        played = 0;\n";
+        self.tasks += &format!(
+            "    // From the next row on, the port with this number has this value, or should have.
+    task change(input integer number, input [{top}:0] value);
+        begin
+            changes[made] = {{number, value}};
+            made = made + 1;
+        end
+    endtask
+
+"
+        );
+        let case = |(nth, port): (usize, &Port)| {
+            format!("                    {nth}: {} = level[{}:0];\n", held(port), port.width - 1)
+        };
+        self.loaded += &format!(
+            "            while (played < row_made) begin
+                {{which, level}} = changes[played];
+                played = played + 1;
+                case (which)
+{}                    default: ;
+                endcase
+            end
+",
+            listed.iter().enumerate().map(case).collect::<String>()
+        );
+        // A simulator works a wire out only when something changes, so this costs little on each clock.
+        let differs: String =
+            outputs().map(|port| format!("\n        || {} !== {}", port.name, held(port))).collect();
+        self.declarations += &format!("    wire differs = 1'b0{differs};\n");
+        let others = std::mem::take(&mut self.before_edge);
+        outputs().for_each(|port| self.compare(port));
+        let compared: String = self.before_edge.lines().map(|line| format!("    {line}\n")).collect();
+        self.before_edge =
+            format!("{others}                if (differs) begin\n{compared}                end\n");
     }
 
     /// The character that is under way on `rxd` or on `txd`. It shifts on each bit time, and ones follow it.
@@ -131,11 +189,11 @@ impl Player {
 
     /// A timer tests only the one bits of its limit, so a count of all ones makes any of them expire.
     fn hurry(&mut self, acts: &[Act]) {
-        let cut_short = |Timer { count, limit }: &Timer| {
+        let cut_short = |Timer { count, limit, forced }: &Timer| {
             let count = format!("under_test.{count}");
             format!(
                 "                if ({count} == {limit}) begin
-                    force {count} = ~0;
+                    force {count} = {forced};
                     release {count};
                 end
 "

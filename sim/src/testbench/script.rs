@@ -60,7 +60,7 @@ fn with_calls(ports: &[Port], steps: &[Step], line: Line) -> Vec<(String, Step)>
         pins.map(|at| (at, find_characters(steps, at, line, ports[at].is_input, &mut calls))).collect();
     let (mut clock, mut called): (u64, Vec<(String, Step)>) = (0, vec![]);
     for step in steps {
-        let end = clock + step.clocks;
+        let (end, mut changes) = (clock + step.clocks, step.changes.clone());
         while clock < end {
             let (mut values, mut until) =
                 (step.values.clone(), calls.range(clock + 1..end).next().map_or(end, |(at, _)| *at));
@@ -73,8 +73,13 @@ fn with_calls(ports: &[Port], steps: &[Step], line: Line) -> Vec<(String, Step)>
                 }
             }
             match (calls.remove(&clock), called.last_mut()) {
-                (None, Some((_, before))) if before.values == values => before.clocks += until - clock,
-                (call, _) => called.push((call.unwrap_or_default(), Step { clocks: until - clock, values })),
+                (None, Some((_, before))) if before.values == values && changes.is_empty() => {
+                    before.clocks += until - clock
+                }
+                (call, _) => {
+                    let step = Step { clocks: until - clock, values, changes: std::mem::take(&mut changes) };
+                    called.push((call.unwrap_or_default(), step));
+                }
             }
             clock = until;
         }
@@ -113,7 +118,7 @@ fn folded(lines: &[String]) -> Vec<String> {
     folded
 }
 
-fn table(ports: &[Port], rows: &[(String, Step)]) -> String {
+fn table(ports: &[Port], listed: &[Port], rows: &[(String, Step)]) -> String {
     let mut order: Vec<usize> = (0..ports.len()).collect();
     order.sort_by_key(|at| !ports[*at].is_input);
     let short = |port: &Port| port.name.replace("_axis_t", "_").replace("status_", "");
@@ -128,15 +133,20 @@ fn table(ports: &[Port], rows: &[(String, Step)]) -> String {
     };
     let calls = rows.iter().map(|(call, _)| call.len()).max().unwrap_or(0);
     let heading = format!("//{:calls$}  clocks{}", "", cells(&|at| short(&ports[at]), "  "));
+    let widest = listed.iter().map(|port| port.width).max().unwrap_or(0);
+    let change = |(nth, value): &(usize, Value)| {
+        format!("change({nth}, {widest}'h{value:x}); // {}", listed[*nth].name)
+    };
     let line = |(call, step): &(String, Step)| {
-        format!(
+        let row = format!(
             "{call:calls$}row({:6}{});{}",
             step.clocks,
             cells(&|at| cell(&ports[at], step.values[at]), ", "),
             remarks(ports, step)
-        )
+        );
+        step.changes.iter().map(change).chain([row]).collect::<Vec<_>>()
     };
-    let lines = folded(&rows.iter().map(line).collect::<Vec<_>>());
+    let lines = folded(&rows.iter().flat_map(line).collect::<Vec<_>>());
     lines
         .chunks(PAGE)
         .flat_map(|page| [&heading].into_iter().chain(page))
@@ -144,8 +154,8 @@ fn table(ports: &[Port], rows: &[(String, Step)]) -> String {
         .collect()
 }
 
-/// The statements of every scene, and the rows that they add.
-pub(super) fn script(ports: &[Port], acts: &[Act]) -> (String, usize) {
+/// The statements of every scene, and the rows that they add. `ports` have columns, and the `listed` ones do not.
+pub(super) fn script(ports: &[Port], listed: &[Port], acts: &[Act]) -> (String, usize) {
     let (mut text, is_hurried) = (String::new(), |act: &Act| !act.staging.timers.is_empty());
     let mut count = 0;
     let counts_acts = acts.iter().any(is_hurried);
@@ -160,7 +170,7 @@ pub(super) fn script(ports: &[Port], acts: &[Act]) -> (String, usize) {
                 None => steps.iter().map(|step| (String::new(), step.clone())).collect(),
             };
             count += rows.len();
-            text += &format!("\n        scene(\"{title}\");\n{}", table(ports, &rows));
+            text += &format!("\n        scene(\"{title}\");\n{}", table(ports, listed, &rows));
         }
     }
     text.extend(first_hurried.map(|_| "`endif\n"));

@@ -1,6 +1,7 @@
 //! What a user is given beside a module: its test bench, and its instantiation.
 
 use crate::support::core;
+use lrc_hdl::model::message::Messages;
 use lrc_hdl::model::protocol::Protocol;
 use lrc_hdl::{Core, Role};
 use lrc_sim::tool::{IVERILOG, Scratch, VERILATOR, VVP};
@@ -19,6 +20,7 @@ fn cores() -> Vec<Core> {
         "transceiver --protocol modbus-rtu --half-duplex yes --clock-hz 1MHz --baud 19200",
         "modbus-server --protocol modbus-ascii --bus wishbone --max-bytes 20 --clock-hz 1152000",
         "mailbox --protocol-file ../examples/mailbox/twins.toml --clock-hz 1152000",
+        "mailbox --clock-hz 3300 --baud 300 --timeout 2s",
     ];
     Core::all().into_iter().map(slow).chain(others.map(core)).collect()
 }
@@ -99,6 +101,43 @@ fn a_modbus_bench_notices_half_a_crc_an_ignored_parity_bit_an_echo_and_a_wrong_r
         ("10'h26f", "10'h26e"),
     ];
     faults.into_iter().for_each(|(from, to)| assert_noticed(&scratch, module.text(), from, to));
+}
+
+#[test]
+fn a_mailboxs_bench_notices_a_value_that_a_wrong_check_changes() {
+    let mailbox = core("mailbox --clock-hz 1152000 --protocol-file examples/mutate/mailbox.toml");
+    let (scratch, module) = (written(&mailbox, str::to_owned), mailbox.verilog_named("part").unwrap());
+    let careless = "if (unpacker_accepts || (courier_listener_verdict_valid && unpacker_reading_fits \
+        && !courier_listener_reader_payload_closed_stage_0_is_bad))";
+    assert_noticed(&scratch, module.text(), "if (unpacker_accepts)", careless);
+}
+
+#[test]
+fn a_servers_bench_notices_a_register_that_tears() {
+    let server = core("modbus-server --clock-hz 1152000 --inputs 1 --max-bytes 9");
+    let (scratch, module) = (written(&server, str::to_owned), server.verilog_named("part").unwrap());
+    assert_noticed(&scratch, module.text(), "{service_responder_word[7:0],", "{input_0[7:0],");
+}
+
+#[test]
+#[ignore = "slow; `make test-full` runs it"]
+fn a_bench_grows_no_faster_than_its_messages_or_its_registers() {
+    let mailbox = |count: usize| {
+        let message = |nth| {
+            format!(
+                "[[send]]\nname = \"m{nth}\"\nvalues = [{{ is = [1, {nth}] }}, {{ name = \"v\", bytes = 1, times = 8 }}]\n"
+            )
+        };
+        let file =
+            format!("version = 2\nprotocol = \"ubx\"\n{}", (0..count).map(message).collect::<String>());
+        Core::for_messages(&Messages::from_toml(&file).unwrap(), &[("clock-hz", "921600")]).unwrap()
+    };
+    let server =
+        |count: usize| core(&format!("modbus-server --clock-hz 921600 --holding {count} --inputs {count}"));
+    for pair in [[3, 12].map(mailbox), [16, 64].map(server)] {
+        let [small, large] = pair.map(|core| testbench::verilog(&core, "part").unwrap().len());
+        assert!(large < 4 * small, "{small} {large}");
+    }
 }
 
 /// Whether some row of the bench has this remark.

@@ -4,7 +4,7 @@ use super::frames::{Carrier, stream_carrier};
 use super::{BUSY, CALM, Scene, long_bytes, scene};
 use crate::stimulus::serial::rest;
 use crate::{Beat, Input};
-use lrc_hdl::model::fec::Code;
+use lrc_hdl::model::fec::{Code, crc};
 use lrc_hdl::model::protocol::Endpoint;
 use lrc_hdl::model::uart::Line;
 
@@ -77,6 +77,20 @@ impl FarEnd {
                 [paused(timeout.saturating_sub(self.bits(2))), paused(timeout + self.bits(1))].concat(),
             ),
         ]
+    }
+
+    /// For a core that searches again: `frame` after a bad one with no pause, and then each thing that could follow it.
+    pub fn searches(self, endpoint: &Endpoint, frame: &[u8]) -> Option<Scene> {
+        let (cut, silence) =
+            (&frame[..frame.len() / 2], rest(endpoint.timeout().length(self.0) + self.bits(2)));
+        let mut wrong = frame.to_vec();
+        wrong[frame.len() * 2 / 3] ^= 1;
+        let sequels =
+            [&[][..], frame, &[!frame[0] & 0x7f], &frame[..1], &[&wrong[..], &wrong, frame].concat()]
+                .map(<[u8]>::to_vec);
+        let heard = |sequel: Vec<u8>| [self.says(&[cut, frame, &sequel].concat()), vec![silence]].concat();
+        let title = "A frame begins inside a bad one, and a silence, a start or neither follows it";
+        endpoint.rescans().then(|| scene(title, sequels.into_iter().flat_map(heard)))
     }
 
     /// `heard` many times over, cut off by a reset on each clock from the middle of its last bit to `latest` clocks after that.
@@ -226,6 +240,7 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
             .map(|(title, bursts)| scene(title, [BUSY].into_iter().chain(bursts.iter().flat_map(burst)))),
     );
     scenes.extend(far.line_faults(&frame, timeout));
+    scenes.extend(far.searches(endpoint, &frame));
     scenes.extend([
         scene("A frame that is too long", burst(&too_long)),
         scene(
@@ -293,18 +308,18 @@ pub(crate) fn transceiver(endpoint: &Endpoint, line: Line, latest: usize) -> Vec
     scenes
 }
 
+/// The rows stay a right block, so only the CRC can tell.
+pub(super) fn with_wrong_crc(code: Code, payload: &[u8], edit: &dyn Fn(u64) -> u64) -> Vec<u8> {
+    code.code_rows(&[payload, &crc().to_wire(edit(crc().of(payload)), crc().usual_order())].concat(), true)
+}
+
 /// The frame of `payload`, damaged in each way that the code and the CRC must deal with.
 pub(super) fn fec_damage(code: Code, line: Line, payload: &[u8]) -> Vec<Scene> {
     let (far, size, frame) = (FarEnd(line), line.format.bit_times(), code.encode(payload));
     let flipped = |flips: &[usize]| [far.damaged(&frame, flips), vec![rest(far.bits(1))]].concat();
-    // The rows stay a right block, so only the CRC can tell. Each of its bits is wrong alone in what is left of it.
-    let crc = lrc_hdl::model::fec::crc();
-    let wrong_crcs = super::checks::edits(crc).into_iter().flat_map(|edit| {
-        far.says(
-            &code
-                .code_rows(&[payload, &crc.to_wire(edit(crc.of(payload)), crc.usual_order())].concat(), true),
-        )
-    });
+    let wrong_crcs = super::checks::edits(crc())
+        .into_iter()
+        .flat_map(|edit| far.says(&with_wrong_crc(code, payload, &edit)));
     let without = |at: usize| far.says(&[&frame[..at], &frame[at + 1..]].concat());
     vec![
         scene(

@@ -1,14 +1,14 @@
 //! Scenes for a mailbox.
 
 use super::frames::Carrier;
-use super::line::{FarEnd, RESET, fec_damage, glimpse};
+use super::line::{FarEnd, RESET, fec_damage, glimpse, with_wrong_crc};
 use super::{Scene, scene};
 use crate::Input;
 use crate::stimulus::mailbox::{any_numbers, near_misses, nearest, offer, resized, usual_numbers};
 use crate::stimulus::serial::rest;
 use fastrand::Rng;
 use lrc_hdl::model::message::{Direction, Framing, Message, Messages, Wire};
-use lrc_hdl::model::protocol::End;
+use lrc_hdl::model::protocol::{End, Framer};
 use lrc_hdl::model::uart::Line;
 
 /// Payloads in which each bit of a value is set and is clear, and in which no two bits always agree.
@@ -28,6 +28,16 @@ fn assortment(message: &Message, framing: &Framing, data_bits: usize) -> Vec<Vec
     .collect();
     payloads.dedup_by_key(|payload| message.unpack(payload));
     payloads
+}
+
+/// For each check, the frame of `payload` with only that one wrong.
+fn with_wrong_checks(framing: &Framing, payload: &[u8]) -> Vec<Vec<u8>> {
+    match framing {
+        Framing::Protocol(protocol) => (0..protocol.checks().len())
+            .filter_map(|nth| Framer::new(protocol.clone()).with_wrong_check(payload, nth, |check| check ^ 1))
+            .collect(),
+        Framing::Fec(code) => vec![with_wrong_crc(*code, payload, &|crc| crc ^ 1)],
+    }
 }
 
 fn receiving(messages: &Messages, wire: &Wire, line: Line, latest: u64) -> Vec<Scene> {
@@ -62,6 +72,9 @@ fn receiving(messages: &Messages, wire: &Wire, line: Line, latest: u64) -> Vec<S
             &own[own.len() / 2],
             &[1, 2].map(|bit| (own[0].len() - 1) / 2 * line.format.bit_times() + bit),
         );
+        let payloads = assortment(message, framing, data_bits);
+        let others = [payloads.get(1), payloads.last()].into_iter().flatten();
+        let wrong_checks = others.flat_map(|payload| with_wrong_checks(framing, payload));
         let waiting = message
             .clocks(line)
             .map(|clocks| [whole(&own[0]), vec![rest(clocks + latest + 8)], whole(&own[0])].concat());
@@ -74,7 +87,13 @@ fn receiving(messages: &Messages, wire: &Wire, line: Line, latest: u64) -> Vec<S
                 format!("Good frames that are nearly {name}"),
                 own[..1].iter().chain(&unknown).flat_map(|frame| whole(frame)),
             ),
-            scene(format!("A damaged {name}"), then_silent(damaged)),
+            scene(
+                format!("A damaged {name}, and others whose only fault is their check"),
+                [whole(&own[0]), then_silent(damaged)]
+                    .into_iter()
+                    .chain(wrong_checks.map(|frame| then_silent(far.says(&frame))))
+                    .flatten(),
+            ),
             scene(format!("{name} goes stale"), waiting.into_iter().flatten()),
         ]);
     }
@@ -87,6 +106,7 @@ fn receiving(messages: &Messages, wire: &Wire, line: Line, latest: u64) -> Vec<S
             };
             scenes.extend(carrier.bursts().into_iter().map(|(title, bursts)| scene(title, heard(bursts))));
             scenes.extend(far.line_faults(&frame, timeout));
+            scenes.extend(far.searches(endpoint, &frame));
         }
         Wire::Fec { code, .. } => {
             scenes.extend(fec_damage(*code, line, &assortment(first, framing, data_bits)[0]))

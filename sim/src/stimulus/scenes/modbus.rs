@@ -103,6 +103,30 @@ pub(crate) fn all(endpoint: &Endpoint, server: &Server, line: Line, latest: usiz
         ),
         asking("Requests that are too short or too long", sizes.into()),
     ]);
+    let changing = |clock: u64| {
+        let value = (0x35 + clock % 199) * 0x101;
+        [if has_bus { Input::Set("wb_dat_i", value) } else { set_input(0, value as u16) }, Input::Pause(1)]
+    };
+    let (changes, input) = ((0..far.bits(3) + latest as u64).flat_map(changing), header(unit, 4, 0, 1));
+    let torn = ended(&framed(&input)).into_iter().chain(changes).chain([served(&input)]);
+    // The second starts just before the reply to the first would.
+    let before_reply = rest(endpoint.gap().length(line).saturating_sub(far.bits(3)).max(1));
+    scenes.extend([
+        scene("A value changes on every clock as it is read", torn.filter(|_| inputs > 0)),
+        scene(
+            "A request comes before the reply to the last has begun",
+            [far.says(&frame), vec![before_reply], ask(read.clone())].concat(),
+        ),
+        scene(
+            "A request comes while a reply goes out",
+            [
+                ended(&framed(&read)),
+                vec![rest(endpoint.gap().length(line) + far.bits(4))],
+                ask(header(0, 6, 0, 0x7117)),
+            ]
+            .concat(),
+        ),
+    ]);
     if has_bus {
         // The bus answers this many clocks after the request has ended, so one of these meets the last clock that it may.
         let start = far.bits(1) / 2 + latest as u64;
