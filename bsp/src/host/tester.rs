@@ -3,6 +3,8 @@
 use crate::Job;
 use crate::repeater::{Echo, script};
 use lrc_hdl::model::Parity;
+use lrc_hdl::model::protocol::Endpoint;
+use lrc_hdl::model::uart::Line;
 use lrc_sim::Error;
 use serialport::{ClearBuffer, DataBits, SerialPort, StopBits};
 use std::io::{self, ErrorKind};
@@ -79,7 +81,12 @@ pub fn test_board(path: &str, job: &Job, baud: u32, patience: Duration) -> Resul
     }
     let mut port = open(path, job, baud).map_err(|error| unusable(&error))?;
     port.clear(ClearBuffer::All).map_err(|error| unusable(&error))?;
-    let (mut echo, mut outcomes) = (Echo::new(job, crate::emulated_line(job.host_format())?), vec![]);
+    let line = Line::new(baud.saturating_mul(16), baud, job.host_format())?;
+    let (mut echo, mut outcomes) = (Echo::new(job, line), vec![]);
+    // A PC cannot keep its pauses short, so it waits out any time-out that one could reach.
+    let timeout = |endpoint: Endpoint| Duration::from_secs(endpoint.timeout().length(line)) / 16 / baud;
+    let silence =
+        job.endpoint(line).map(timeout).filter(|timeout| job.ends_in_silence() || timeout.as_secs() == 0);
     // The board has been up for a while, so it has had its first silence.
     echo.reply(None);
     for (case, characters) in script(job, true) {
@@ -89,10 +96,7 @@ pub fn test_board(path: &str, job: &Job, baud: u32, patience: Duration) -> Resul
                 .map(|character| (character % (1 << job.host_format().data_bits)) as u8)
                 .collect::<Vec<_>>()
         };
-        let heard = characters
-            .iter()
-            .map(|character| Some((*character, false)))
-            .chain(job.ends_in_silence().then_some(None));
+        let heard = characters.iter().map(|character| Some((*character, false))).chain(silence.map(|_| None));
         let reply: Vec<u32> = heard.flat_map(|heard| echo.reply(heard).concat()).collect();
         let (sent, expected) = (as_bytes(&characters), as_bytes(&reply));
         let patience = patience + Duration::from_secs(12 * sent.len() as u64) / baud;
@@ -100,6 +104,7 @@ pub fn test_board(path: &str, job: &Job, baud: u32, patience: Duration) -> Resul
         let received = written
             .and_then(|()| receive(&mut *port, expected.len(), patience))
             .map_err(|error| unusable(&error))?;
+        silence.into_iter().for_each(std::thread::sleep);
         if received.is_empty() && outcomes.is_empty() {
             return Err(Error::Tool(format!(
                 "nothing came back from {path} in {:.1} s. Check that the board is flashed, that this is the second of its two \
