@@ -50,8 +50,8 @@ const FRAMES: &[(&str, &str, &str)] = &[
         "0d 00 02 aa 00 00 00 00 00 00 00 00 00 55 00",
         "f4 f3 f2 f1 0d 00 02 aa 00 00 00 00 00 00 00 00 00 55 00 f8 f7 f6 f5",
     ),
-    // The LIN specification's worked example.
-    ("lin-enhanced", "4a 55 93 e5", "4a 55 93 e5 e6"),
+    // The LIN specification's worked example, but for the top bit of its first byte, which an identifier needs for parity.
+    ("lin-enhanced", "ca 55 93 e5", "ca 55 93 e5 66"),
     // Read the concentration.
     ("mh-z19", "01 86 00 00 00 00 00", "ff 01 86 00 00 00 00 00 79"),
     // The answer to a change to passive mode.

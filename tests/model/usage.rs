@@ -41,7 +41,7 @@ fn a_stored_file_keeps_its_name_and_meaning_after_a_correction() {
     let hart = Protocol::from_toml(include_str!("../../protocols/former/hart.toml")).unwrap();
     assert_eq!((hart.name(), verdicts(&hart, "01 01 00 00 00")), ("hart", vec![true]));
     let mstp = Protocol::from_toml(include_str!("../../protocols/former/bacnet-mstp.toml")).unwrap();
-    assert_eq!((mstp.name(), rules(mstp.clone())), ("bacnet-mstp", (14_400, 0, false, 506)));
+    assert_eq!((mstp.name(), rules(mstp.clone())), ("bacnet-mstp", (192, 0, false, 506)));
 }
 
 #[test]

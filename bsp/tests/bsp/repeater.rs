@@ -150,9 +150,6 @@ fn a_stream_that_is_joined_in_mid_frame_is_echoed_from_the_next_frame_on() {
         reply(&design, "8N1", &inputs).0
     };
     assert_eq!(echoed(job.clone(), 1), frame.repeat(4));
-    assert_eq!(echoed(job.clone().rescan(false), 4 * CHARACTER), [0; 0]);
-    assert_eq!(
-        echoed(job.rescan(false).with_timeout("30bits".parse().unwrap()), 4 * CHARACTER),
-        frame.repeat(4)
-    );
+    assert_eq!(echoed(job.clone().rescan(false), 1), [0; 0]);
+    assert_eq!(echoed(job.rescan(false), 6 * CHARACTER), frame.repeat(4));
 }

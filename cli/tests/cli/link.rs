@@ -21,8 +21,10 @@ fn exchange(core: &Core, heard: &[Vec<u8>], payloads: &[Vec<u8>]) -> (Vec<Vec<u8
         let levels = frame.iter().flat_map(|character| line.format.levels((*character).into()));
         Input::serial(line, 1.0, [true].into_iter().chain(levels).chain([true; 40])).collect::<Vec<_>>()
     };
-    let inputs =
-        heard.iter().flat_map(on_line).chain(payloads.iter().flat_map(|payload| Input::frame(payload, 1)));
+    let inputs = on_line(&vec![])
+        .into_iter()
+        .chain(heard.iter().flat_map(on_line))
+        .chain(payloads.iter().flat_map(|payload| Input::frame(payload, 1)));
     let (mut listener, mut received, mut open, mut sent) = (Listener::new(line), vec![], vec![], vec![]);
     let run = Bench::new(core).record().watch(inputs, |seen| match seen {
         Seen::Beat(beat) => {
