@@ -15,7 +15,10 @@ fn heard(line: Line, characters: &[u8], flips: &[(usize, usize)]) -> Vec<Input> 
 
 fn draw(core: &Core, inputs: Vec<Input>) -> String {
     let line = core.kind().line().unwrap();
-    let trace = Bench::new(core).record().run([vec![Input::Pause(2)], inputs].concat()).unwrap().trace;
+    let first_silence = core.kind().endpoint().and_then(|endpoint| endpoint.first_silence());
+    let rest =
+        first_silence.map_or(2, |silence| silence.length(line).next_multiple_of(line.clocks_per_character()));
+    let trace = Bench::new(core).record().run([vec![Input::Pause(rest)], inputs].concat()).unwrap().trace;
     let mut rows: Vec<(&str, Vec<String>)> = vec![];
     for port in core.circuit().ports() {
         let (mut listener, mut cells) = (Listener::new(line), vec![]);
