@@ -3,11 +3,17 @@
 use lrc_hdl::Port;
 use lrc_sim::Error;
 use lrc_sim::tool::{ABC, Scratch, YOSYS};
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::time::Duration;
 
 /// The most registers through which a fault is followed, one after another.
 const LONGEST_REACH: usize = 4;
+
+/// A fault that reaches more bits than this has got into a RAM, and is no longer local.
+const WIDEST_REACH: usize = 512;
+
+/// The words of a RAM whose contents are followed. With all of a whole block RAM, ABC takes minutes.
+const FOLLOWED_WORDS: usize = 64;
 
 const FLATTEN: &str =
     "read_rtlil core.il; read_verilog mutant.v miter.v; prep -flatten -top miter; memory_map";
@@ -52,14 +58,15 @@ fn abc(scratch: &Scratch, script: &str) -> Result<String, Error> {
 /// those gets an output, which is high if the mutant would have given it another value.
 fn sharing(blif: &str, own: &BTreeSet<String>) -> String {
     let (mut outputs, mut text) = (String::from(".outputs differs"), String::new());
-    let latches = || blif.lines().filter_map(|line| line.strip_prefix(".latch ")?.split_once(' '));
+    let latches = blif.lines().filter_map(|line| line.strip_prefix(".latch ")?.split_once(' '));
+    let inputs: HashMap<&str, &str> = latches.map(|(input, latch)| (latch, input)).collect();
     for line in blif.lines() {
         let shared = line.strip_prefix(".latch ").and_then(|latch| {
             let (next, (name, rest)) = latch
                 .split_once(" the_mutant.")
                 .and_then(|(next, rest)| Some((next, rest.split_once(' ')?)))?;
             let twin = format!("the_core.{name} {rest}");
-            Some((name, next, latches().find(|(_, latch)| *latch == twin && !own.contains(name))?.0))
+            Some((name, next, inputs.get(&*twin).filter(|_| !own.contains(name))?))
         });
         match shared {
             Some((name, next, original)) => {
@@ -74,6 +81,32 @@ fn sharing(blif: &str, own: &BTreeSet<String>) -> String {
     text.replace(".outputs differs", &outputs)
 }
 
+/// The same, where the further words of a large RAM may hold anything.
+fn without_large_rams(shared: &str) -> String {
+    let is_far = |register: &str| {
+        let address = register.split_once('[').and_then(|(_, indices)| indices.split_once("]["));
+        address
+            .is_some_and(|(address, _)| address.parse().is_ok_and(|address: usize| address >= FOLLOWED_WORDS))
+    };
+    freeing(shared, is_far)
+}
+
+/// Makes inputs of some registers. What then holds, holds in any real state too.
+fn freeing(blif: &str, is_freed: impl Fn(&str) -> bool) -> String {
+    let freed = |line: &str| {
+        let register = line.strip_prefix(".latch ")?.split(' ').nth(1)?;
+        is_freed(register).then(|| format!(".inputs {register}"))
+    };
+    blif.lines().map(|line| freed(line).unwrap_or_else(|| line.to_owned()) + "\n").collect()
+}
+
+/// The same, where every register with no bit among the mutant's `own` may hold anything.
+fn isolating(shared: &str, own: &BTreeSet<String>) -> String {
+    let whole = |bit: &str| bit.split('[').next().unwrap_or_default().to_owned();
+    let kept: BTreeSet<String> = own.iter().map(|bit| whole(bit)).collect();
+    freeing(shared, |register| register.split_once('.').is_some_and(|(_, bit)| !kept.contains(&whole(bit))))
+}
+
 /// A character lasts too many clocks for ABC to compare two whole cores. But a harmless fault reaches only a few
 /// registers. So this proves that it never reaches the others, and widens the few each time that it cannot.
 pub fn stays_local(scratch: &Scratch) -> Result<bool, Error> {
@@ -83,25 +116,35 @@ pub fn stays_local(scratch: &Scratch) -> Result<bool, Error> {
     scratch.run(YOSYS, &["-q", "-p", &script])?;
     let (blif, mut own) = (scratch.read("miter.blif")?, BTreeSet::new());
     for _ in 0..=LONGEST_REACH {
-        scratch.write("shared.blif", sharing(&blif, &own))?;
+        if own.len() > WIDEST_REACH {
+            break;
+        }
+        let shared = without_large_rams(&sharing(&blif, &own));
+        // A counter is too deep for the other proof, but by itself it has few enough states to visit them all.
+        scratch.write("isolated.blif", isolating(&shared, &own))?;
+        let script = "read isolated.blif; strash; ifraig; orpos; zero; scleanup; dc2; reach -F 1000000 -T 10";
+        if !own.is_empty() && abc(scratch, script)?.contains("proved unreachable") {
+            return Ok(true);
+        }
+        scratch.write("shared.blif", shared)?;
         let script = "read shared.blif; strash; ifraig; write_blif swept.blif; orpos; zero; scleanup; scorr; dc2; pdr -T 10";
         if abc(scratch, script)?.contains("property proved") {
             return Ok(true);
         }
-        // The sweep leaves an output with no inputs if it is low in every state.
+        // The sweep makes a constant of an output that is the same in every state.
         let swept = scratch.read("swept.blif")?.replace("\\\n", "");
-        let gates =
-            swept.lines().filter(|line| line.starts_with(".names ") && line.split_whitespace().count() > 2);
-        own.extend(gates.filter_map(|gate| gate.rsplit_once(" differs.")).map(|(_, name)| name.to_owned()));
+        let gates = swept.split(".names").filter_map(|gate| gate.split_once('\n'));
+        let may_rise = gates
+            .filter(|(pins, table)| pins.split_whitespace().count() > 1 || table.trim().starts_with('1'));
+        own.extend(
+            may_rise.filter_map(|(pins, _)| pins.rsplit_once(" differs.")).map(|(_, name)| name.to_owned()),
+        );
     }
     Ok(false)
 }
 
 /// Gives nothing if ABC cannot tell.
 pub fn is_equivalent(scratch: &Scratch) -> Result<Option<bool>, Error> {
-    if stays_local(scratch)? {
-        return Ok(Some(true));
-    }
     let script = format!(
         "{FLATTEN}; setundef -undriven -anyseq; techmap; opt -fast -nodffe -nosdff; dffunmap; aigmap; write_aiger -zinit miter.aig"
     );

@@ -8,12 +8,13 @@ mod equivalence;
 
 use equivalence::{is_equivalent, miter, stays_local};
 use lrc_hdl::Core;
+use lrc_hdl::model::protocol::End;
 use lrc_sim::replay::Replay;
 use lrc_sim::tool::{IVERILOG, Scratch, VVP, YOSYS};
-use lrc_sim::{Bench, Error, Stress, Trace, testbench, traffic};
+use lrc_sim::{Bench, Error, Input, Stress, Trace, testbench, traffic};
 use std::process::ExitCode;
 
-/// A bit on a line lasts an odd number of clocks. With an even number, a fault that inverts a register on each clock would cancel.
+/// A bit on a line lasts an odd number of clocks, and so does the mailbox's character. With an even number, a fault that inverts a register on each clock would cancel.
 const CORES: [&str; 10] = [
     "accumulator --lanes 2",
     "parity2d-encoder",
@@ -23,7 +24,7 @@ const CORES: [&str; 10] = [
     "frame-filter --max-bytes 8",
     "transceiver --protocol modbus-ascii --clock-hz 900 --baud 100 --max-bytes 8 --max-payload 10 --timeout 40bits",
     "fec-link --clock-hz 900 --baud 100 --max-bytes 8",
-    "mailbox --clock-hz 900 --baud 100 --protocol-file sim/examples/mutate/mailbox.toml",
+    "mailbox --clock-hz 900 --baud 100 --format 8E1 --protocol-file sim/examples/mutate/mailbox.toml",
     "modbus-server --clock-hz 900 --baud 100 --holding 2 --inputs 2 --max-bytes 16",
 ];
 
@@ -63,12 +64,32 @@ const LINE_RUNS: [(Stress, usize); 5] = [
     (Stress::NONE, 6000),
 ];
 
+/// A few frames, with each of their bits flipped in turn. Chance seldom makes a length just too long.
+fn every_flip(core: &Core) -> Option<Vec<Input>> {
+    let endpoint = core.kind().endpoint().filter(|endpoint| endpoint.protocol().end() == End::Length)?;
+    let (protocol, line) = (endpoint.protocol(), endpoint.line());
+    let frames = (1..=2).filter_map(|bytes| protocol.frame(&vec![0x5a; bytes]).ok());
+    let flipped = |frame: Vec<u8>| {
+        (0..8 * frame.len()).map(move |bit| {
+            let mut frame = frame.clone();
+            frame[bit / 8] ^= 1 << (bit % 8);
+            frame
+        })
+    };
+    let on_line = |frame: Vec<u8>| {
+        let levels = frame.into_iter().flat_map(|character| line.format.levels(character.into()));
+        Input::serial(line, 1.0, levels.chain([true; 60])).collect::<Vec<_>>()
+    };
+    Some(frames.flat_map(flipped).flat_map(on_line).collect())
+}
+
 fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
     let runs = if core.kind().line().is_some() { &LINE_RUNS[..] } else { &STREAM_RUNS };
     let record = |(&(stress, inputs), seed): (&(Stress, usize), u64)| {
         Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
     };
-    let aimed = traffic::resets_before_statuses(core)?.map(|inputs| Bench::new(core).record().run(inputs));
+    let aimed = traffic::resets_before_statuses(core)?.into_iter().chain(every_flip(core));
+    let aimed = aimed.map(|inputs| Bench::new(core).record().run(inputs));
     runs.iter().zip(1..).map(record).chain(aimed).map(|run| Ok(run?.trace)).collect()
 }
 
@@ -136,13 +157,17 @@ fn mutate(text: &str) -> Result<Tally, Error> {
             tally.caught_by_shipped += 1;
             continue;
         }
-        let (count, fate) = match fails_a_replay(&scratch, &traces)? {
-            true => (&mut tally.caught_by_replays, "missed by the shipped bench"),
-            false => match is_equivalent(&scratch)? {
+        // A replay that finds nothing takes longer than the quick proof.
+        let (count, fate) = if stays_local(&scratch)? {
+            (&mut tally.equivalent, "equivalent")
+        } else if fails_a_replay(&scratch, &traces)? {
+            (&mut tally.caught_by_replays, "missed by the shipped bench")
+        } else {
+            match is_equivalent(&scratch)? {
                 Some(true) => (&mut tally.equivalent, "equivalent"),
                 Some(false) => (&mut tally.survived, "survived"),
                 None => (&mut tally.undecided, "undecided"),
-            },
+            }
         };
         *count += 1;
         println!("{text}: {fate}: {mutation}");
