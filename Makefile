@@ -2,7 +2,7 @@
 # ARGS go to `lrc build`.
 export PATH := $(PATH):$(CURDIR)/.venv/bin
 
-.PHONY: bitstream test test-full test-recent prove prove-crcs lint docs figures mutate mutate-rust soak bench check-install test-tools
+.PHONY: bitstream test test-full test-recent prove prove-crcs lint docs figures mutate mutate-rust soak bench check-install check-windows test-tools
 
 # The tests use the same profile, so that one build of the dependencies serves both.
 bitstream:
@@ -39,6 +39,9 @@ lint: test-tools
 
 check-install: test-tools
 	scripts/check-install
+
+check-windows:
+	scripts/check-windows
 
 # Rewrites the PCFs, the Verilog fingerprints, and the parts of the manual that come from the code.
 docs: test-tools

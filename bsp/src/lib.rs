@@ -29,7 +29,7 @@ pub use flow::{
     BITSTREAM, Built, CLOCK_LIMIT_MHZ, Cells, Clock, Figures, HEADLINES, Headline, PEERS, PathStep, Peer,
     build, latest_bitstream, measure, tool_versions,
 };
-pub use host::{Outcome, test_board};
+pub use host::{Outcome, open_port, test_board};
 #[cfg(unix)]
 pub use host::{emulate, emulate_server, emulated_line};
 pub use io::BoardIo;

@@ -8,4 +8,4 @@ mod tester;
 pub(crate) use emulator::{Terminal, serve, unchecked};
 #[cfg(unix)]
 pub use emulator::{emulate, emulate_server, emulated_line};
-pub use tester::{Outcome, test_board};
+pub use tester::{Outcome, open_port, test_board};

@@ -4,7 +4,7 @@ use crate::Job;
 use crate::repeater::{Echo, script};
 use lrc_hdl::model::Parity;
 use lrc_hdl::model::protocol::Endpoint;
-use lrc_hdl::model::uart::Line;
+use lrc_hdl::model::uart::{Format, Line};
 use lrc_sim::Error;
 use serialport::{ClearBuffer, DataBits, SerialPort, StopBits};
 use std::io::{self, ErrorKind};
@@ -26,16 +26,15 @@ pub struct Outcome {
     pub received: Vec<u8>,
 }
 
-fn open(path: &str, job: &Job, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {
-    let format = job.host_format();
-    let plain = serialport::new(path, baud).stop_bits(if format.stop_bits == 2 {
-        StopBits::Two
-    } else {
-        StopBits::One
-    });
-    let is_emulated = std::fs::canonicalize(path)
-        .is_ok_and(|path| path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/ttys"));
-    if is_emulated {
+/// Opens a serial port, on which a read waits for up to a minute.
+#[doc(hidden)]
+pub fn open_port(path: &str, baud: u32, format: Format) -> serialport::Result<Box<dyn SerialPort>> {
+    let stop_bits = if format.stop_bits == 2 { StopBits::Two } else { StopBits::One };
+    let plain = serialport::new(path, baud).stop_bits(stop_bits).timeout(Duration::from_secs(60));
+    #[cfg(unix)]
+    if std::fs::canonicalize(path)
+        .is_ok_and(|path| path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/ttys"))
+    {
         // A pseudo-terminal refuses parity everywhere, and a baud rate on macOS.
         // The emulator holds it open, so a lock on it would outlive a test that is killed.
         return plain.baud_rate(if cfg!(target_os = "macos") { 0 } else { baud }).exclusive(false).open();
@@ -45,10 +44,8 @@ fn open(path: &str, job: &Job, baud: u32) -> serialport::Result<Box<dyn SerialPo
         Some(Parity::Even) => serialport::Parity::Even,
         Some(Parity::Odd) => serialport::Parity::Odd,
     };
-    plain
-        .data_bits(if format.data_bits == 7 { DataBits::Seven } else { DataBits::Eight })
-        .parity(parity)
-        .open()
+    let data_bits = u8::try_from(format.data_bits).ok().and_then(|bits| DataBits::try_from(bits).ok());
+    plain.data_bits(data_bits.unwrap_or(DataBits::Eight)).parity(parity).open()
 }
 
 /// Reads until `count` bytes have come and nothing follows them, or until `patience` runs out.
@@ -79,7 +76,7 @@ pub fn test_board(path: &str, job: &Job, baud: u32, patience: Duration) -> Resul
     if baud == 0 {
         return Err(Error::Request("the baud rate must be above 0".into()));
     }
-    let mut port = open(path, job, baud).map_err(|error| unusable(&error))?;
+    let mut port = open_port(path, baud, job.host_format()).map_err(|error| unusable(&error))?;
     port.clear(ClearBuffer::All).map_err(|error| unusable(&error))?;
     let line = Line::new(baud.saturating_mul(16), baud, job.host_format())?;
     let (mut echo, mut outcomes) = (Echo::new(job, line), vec![]);
