@@ -61,16 +61,21 @@ impl FromStr for Pause {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let lower = text.to_lowercase();
-        let count = |unit: &str| lower.strip_suffix(unit)?.trim().parse::<u32>().ok();
-        let timed = |(unit, micros): (&str, u32)| count(unit)?.checked_mul(micros).map(Self::micros);
-        let pause = count("bits").map(Self::bits);
-        pause.or_else(|| [("us", 1), ("ms", 1000), ("s", 1_000_000)].into_iter().find_map(timed)).ok_or_else(
-            || {
-                Error::new(format!(
-                    "{text:?} is not a time; give a whole number and its unit, like 35bits, 750us or 20ms"
-                ))
-            },
-        )
+        let counted = |(unit, size): (&'static str, u128)| {
+            Some((unit, lower.strip_suffix(unit)?.trim().parse::<u128>().ok()?.saturating_mul(size)))
+        };
+        let units = [("bits", 1), ("us", 1), ("ms", 1000), ("s", 1_000_000)];
+        let Some((unit, count)) = units.into_iter().find_map(counted) else {
+            return Err(Error::new(format!(
+                "{text:?} is not a time; give a whole number and its unit, like 35bits, 750us or 20ms"
+            )));
+        };
+        let (pause, longest): (fn(u32) -> Self, String) = match unit {
+            "bits" => (Self::bits, format!("{}bits", u32::MAX)),
+            _ => (Self::micros, format!("{}s, or about 71 minutes", u32::MAX / 1_000_000)),
+        };
+        let too_long = |_| Error::new(format!("{text:?} is too long; the limit is {longest}"));
+        u32::try_from(count).map(pause).map_err(too_long)
     }
 }
 

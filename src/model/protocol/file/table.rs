@@ -69,9 +69,11 @@ impl<'a> Table<'a> {
     }
 
     pub fn pause(&self, key: &str) -> Result<Option<Pause>, Error> {
-        self.read(key, "a time in quotes, like \"35bits\", \"750us\" or \"20ms\"", |value| {
-            value.as_str()?.parse().ok()
-        })
+        let text = self
+            .read(key, "a time in quotes, like \"35bits\", \"750us\" or \"20ms\"", |value| value.as_str())?;
+        let offset = self.entries.iter().find(|entry| entry.0 == key).map_or(self.offset, |entry| entry.1);
+        let located = |error: Error| self.source.at(offset, &format!("in {}, {key}: {error}", self.owner));
+        text.map(str::parse).transpose().map_err(located)
     }
 
     pub fn order(&self) -> Result<Option<ByteOrder>, Error> {
