@@ -120,6 +120,12 @@ impl Protocol {
         self.usage.logs.iter().flatten().any(|each| *each == habit)
     }
 
+    /// The characters that its devices send between frames.
+    #[doc(hidden)]
+    pub fn strays(&self) -> &[u8] {
+        self.usage.strays.as_deref().unwrap_or_default()
+    }
+
     /// Each quirk that its devices are known for, and the words for it.
     #[doc(hidden)]
     pub fn quirks(&self) -> &[(Quirk, String)] {

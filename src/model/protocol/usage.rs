@@ -15,6 +15,8 @@ pub enum LogHabit {
     FieldsAfterCheck,
     /// Another protocol's binary frames lie between the lines.
     BinaryBetweenFrames,
+    /// Lines of text, such as another protocol's, lie between the frames.
+    TextBetweenFrames,
     /// A UART shows the break and the sync byte before each frame as 00 55.
     BreakAndSync,
 }
@@ -36,12 +38,13 @@ pub enum Quirk {
     ShortLength,
 }
 
-pub(super) const LOG_HABITS: [(&str, LogHabit); 6] = [
+pub(super) const LOG_HABITS: [(&str, LogHabit); 7] = [
     ("inner-cr-lf", LogHabit::InnerCrLf),
     ("inner-cr", LogHabit::InnerCr),
     ("tag-blocks", LogHabit::TagBlocks),
     ("fields-after-check", LogHabit::FieldsAfterCheck),
     ("binary-between-frames", LogHabit::BinaryBetweenFrames),
+    ("text-between-frames", LogHabit::TextBetweenFrames),
     ("break-and-sync", LogHabit::BreakAndSync),
 ];
 
