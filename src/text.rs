@@ -1,16 +1,34 @@
 //! Users' text: how a file is encoded, and the names that come from one. Not part of the stable interface.
 
-use crate::model::ByteOrder;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-/// The byte order of UTF-16 text, from its byte-order mark or its first character, which must be ASCII.
-pub fn utf16_order(start: &[u8]) -> Option<ByteOrder> {
-    match start {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(ByteOrder::Little),
-        [0xfe, 0xff, ..] | [0, ..] => Some(ByteOrder::Big),
-        _ => None,
+/// Turns a file's bytes into text, a piece at a time. They are UTF-8, unless a byte-order mark says otherwise.
+pub struct Decoder(encoding_rs::Decoder);
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self(encoding_rs::UTF_8.new_decoder())
     }
+}
+
+impl Decoder {
+    /// The text of the next `bytes`, which may be the last.
+    pub fn decode(&mut self, bytes: &[u8], is_last: bool) -> String {
+        let mut text = String::with_capacity(3 * bytes.len() + 16);
+        let _ = self.0.decode_to_string(bytes, &mut text, is_last);
+        text
+    }
+}
+
+/// The text of a whole file.
+pub fn decode(bytes: &[u8]) -> String {
+    Decoder::default().decode(bytes, true)
+}
+
+/// The length of the byte-order mark that `bytes` start with: 3 for UTF-8, and 2 for UTF-16.
+pub fn mark_length(bytes: &[u8]) -> Option<usize> {
+    encoding_rs::Encoding::for_bom(bytes).map(|(_, length)| length)
 }
 
 /// Reserved in Verilog-2005 or SystemVerilog, since many tools read `.v` files as the latter.

@@ -1,5 +1,6 @@
 //! The `lrc` command. It parses, calls the library crates, and prints.
 
+mod capture;
 mod commands;
 mod core_args;
 mod failure;

@@ -42,6 +42,8 @@ pub struct Damage {
     pub flips: Vec<Flip>,
     pub dead: Vec<u8>,
     pub erased: Vec<u8>,
+    /// The one block that the data is from, with parity bits and an LRC row that may be wrong.
+    pub block: Option<Vec<Row>>,
 }
 
 /// A corrector's block that was damaged, kept so that it can be drawn.
@@ -168,7 +170,7 @@ impl<Failure: From<Error>> Feed<Failure> {
             bytes,
             goes_quiet: false,
             offset: 0,
-            frame_rows: rows.unwrap_or(usual_rows),
+            frame_rows: damage.block.as_ref().map(Vec::len).or(rows).unwrap_or(usual_rows),
             damage,
             rows_sent: 0,
             rows_in_frame: 0,
@@ -245,7 +247,7 @@ impl<Failure: From<Error>> Feed<Failure> {
         let on_dead_tracks =
             |row: &Row| Row { data: row.data & !u32::from(dead % 256), parity: row.parity && dead < 256 };
         let received: Vec<Row> = sent.iter().map(|row| self.flipped(on_dead_tracks(row))).collect();
-        if received != sent && self.damaged.len() < MOST_DRAWN {
+        if (received != sent || self.damage.block.is_some()) && self.damaged.len() < MOST_DRAWN {
             self.damaged.push(Damaged {
                 index: self.frames_sent,
                 first_row,
@@ -270,7 +272,12 @@ impl<Failure: From<Error>> Feed<Failure> {
         }
         match self.intake {
             Intake::Blocks { code, .. } => {
-                let (received, _) = self.block(code.encode(&clean));
+                let given = self.damage.block.clone();
+                let (received, _) = self.block(given.clone().unwrap_or_else(|| code.encode(&clean)));
+                // Nobody knows what was sent as a given block, so take the code's word for it.
+                if let Some(drawn) = self.damaged.last_mut().filter(|_| given.is_some()) {
+                    code.correct(&mut drawn.sent);
+                }
                 self.ready.extend(Input::block(&received));
             }
             Intake::Groups => {

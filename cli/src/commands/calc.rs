@@ -124,7 +124,7 @@ fn message(args: &Args) -> Result<BitVec, Failure> {
         Some(bits) => input::bits("--bits", bits)?,
         None => {
             let bytes: Vec<u8> = args.source.open()?.bytes().take(longest + 1).collect::<Result<_, _>>()?;
-            explain::bits_of(&bytes)
+            words_of(args, &bytes)?
         }
     };
     if bits.len() > 8 * longest {
@@ -134,6 +134,21 @@ fn message(args: &Args) -> Result<BitVec, Failure> {
         )));
     }
     Ok(bits)
+}
+
+/// The bits of some bytes. A word that does not divide a byte is a character, so each byte is then one word.
+fn words_of(args: &Args, bytes: &[u8]) -> Result<BitVec, Failure> {
+    let (width, bits) = (usize::from(args.word_bits.unwrap_or(8)), explain::bits_of(bytes));
+    let refuse = |cause: String| Err(Failure::usage(format!("{cause}; give the words with --bits")));
+    match bytes.iter().find(|byte| width < 8 && **byte >> width != 0) {
+        _ if 8usize.is_multiple_of(width) || width.is_multiple_of(8) => Ok(bits),
+        _ if width > 8 && args.source.is_text() => {
+            refuse(format!("words of {width} bits would cut across the characters"))
+        }
+        _ if width > 8 => Ok(bits),
+        Some(byte) => refuse(format!("each byte is one word, and {byte:02x} does not fit {width} bits")),
+        None => Ok(bits.chunks(8).flat_map(|byte| byte[8 - width..].iter().by_vals()).collect()),
+    }
 }
 
 fn number(bits: &BitSlice) -> u8 {

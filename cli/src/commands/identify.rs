@@ -1,10 +1,11 @@
 //! `lrc identify`
 
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::input::{Source, Then, is_noise, utf16};
+use crate::input::{Source, Then};
 use crate::output::{counted, print, print_json, row, table};
 use lrc_hdl::model::ByteOrder;
 use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::text::{decode, mark_length};
 use lrc_sim::identify::{Candidate, Findings, LONGEST_SAMPLE, MOST_SAMPLES, Search, in_stream};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -102,7 +103,7 @@ pub fn run(args: &Args) -> Outcome {
         print(&as_text(args, &findings, samples.len()))?;
     }
     match (&args.output, protocol) {
-        (Some(path), Some(protocol)) => crate::output::write_file(path, &args.description(protocol))?,
+        (Some(path), Some(protocol)) => save(path, &args.description(protocol))?,
         (Some(path), None) => {
             crate::progress::note(&format!(
                 "no description was found, so {} was not written",
@@ -115,13 +116,39 @@ pub fn run(args: &Args) -> Outcome {
     Ok(Verdict::fine_if(!findings.candidates.is_empty()))
 }
 
+/// The user may have added messages to the file since it was written, and those must not be lost.
+fn save(path: &Path, description: &str) -> Result<(), Failure> {
+    let old = path.is_file().then(|| std::fs::read(path)).transpose().map_err(Failure::file(path))?;
+    let old = decode(&old.unwrap_or_default());
+    let has_messages =
+        regex::Regex::new(r#"(?m)^[\s\["']*(receive|send)\b"#).expect("it is valid").is_match(&old);
+    let holds = |line: &str| old.lines().any(|each| each.trim() == line.trim());
+    if !has_messages {
+        crate::output::write_file(path, description)
+    } else if description.lines().all(holds) {
+        crate::progress::note(&format!(
+            "note: {} has this description already, and keeps its messages",
+            path.display()
+        ));
+        Ok(())
+    } else {
+        Err(Failure::usage(format!(
+            "{} has messages, and another description; write this one to a new file, and copy the messages there",
+            path.display()
+        )))
+    }
+}
+
 /// The samples if each dump is one, and if each of its lines is. This reads no further than the limits, so that
 /// the search refuses an endless input.
 fn samples(source: &Source) -> Result<[Samples; 2], Failure> {
     let mut cuts = [vec![vec![]], vec![vec![]]];
-    for run in source.open()? {
+    // A quarter of the samples may be damaged, so flagged characters do no harm.
+    for run in source.open()?.with_damage() {
         let (bytes, then) = run?;
-        for (samples, ends) in cuts.iter_mut().zip([then == Then::Break, then != Then::More]) {
+        for (samples, ends) in
+            cuts.iter_mut().zip([then == Then::Break, matches!(then, Then::Break | Then::Wrap)])
+        {
             let open = samples.len() - 1;
             samples[open].extend(&bytes);
             samples.extend((ends && !samples[open].is_empty()).then(Vec::new));
@@ -138,19 +165,15 @@ fn samples(source: &Source) -> Result<[Samples; 2], Failure> {
 
 /// A line of text may have a few other bytes, such as STX, ETX and its check.
 fn are_text(lines: &[Vec<u8>]) -> bool {
+    let is_noise =
+        |each: char| each == char::REPLACEMENT_CHARACTER || (each.is_control() && !each.is_whitespace());
     let others: usize =
         lines.iter().map(|line| String::from_utf8_lossy(line).matches(is_noise).count()).sum();
     others <= 4 * lines.len() && 2 * others <= lines.iter().map(Vec::len).sum()
 }
 
 fn lines(bytes: &[u8]) -> Samples {
-    let mut open = bytes.to_vec();
-    if let Some(mut decoder) = utf16(&open) {
-        let mut text = String::with_capacity(3 * open.len() + 16);
-        let _ = decoder.decode_to_string(&open, &mut text, true);
-        open = text.into_bytes();
-    }
-    let text = open.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&open);
+    let text = if mark_length(bytes).is_some() { decode(bytes).into_bytes() } else { bytes.to_vec() };
     // Where lines end in LF, a CR may be part of a frame.
     let line_end = if text.contains(&b'\n') { b'\n' } else { b'\r' };
     let lines = text.split(|byte| *byte == line_end).map(|line| line.strip_suffix(b"\r").unwrap_or(line));

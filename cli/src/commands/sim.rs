@@ -7,9 +7,10 @@ use crate::output::{claim_named, print, print_json};
 use crate::progress::{Progress, note};
 use crate::simulate::Transcript;
 use crate::simulate::mailbox::{Play, shown};
-use lrc_hdl::Core;
+use crate::simulate::textbook::Printed;
 use lrc_hdl::model::protocol::End;
 use lrc_hdl::model::uart::Pause;
+use lrc_hdl::{Core, Kind};
 use lrc_sim::feed::{Bytes, Damage, Feed, Flip};
 use lrc_sim::{Bench, Input, Seen, Stress};
 use std::path::PathBuf;
@@ -32,6 +33,9 @@ pub struct Args {
     /// For mailbox, in place of data: a message to receive or to send, and a number for each of its values
     #[arg(long, value_name = "NAME [VALUE=N]", num_args = 1.., conflicts_with = "data")]
     message: Vec<String>,
+    /// For parity2d-corrector, in place of data: a block as a textbook prints it, with each row's parity bit last and the LRC row below
+    #[arg(long, value_name = "ROWS", group = "data", conflicts_with = "rows")]
+    bits: Option<String>,
     /// Invert a bit on its way in; repeatable. Both count from 0, rows through the whole input.
     /// The parity track follows the data bits, and an LRC or check row follows its block
     #[arg(long, value_name = "ROW:BIT")]
@@ -82,15 +86,43 @@ fn waits_long(core: &Core, bytes: &mut Bytes<Failure>, damage: &Damage) -> bool 
         })
 }
 
+/// The corrector for a block that is given whole.
+fn corrector_for(args: &Args, block: &Printed) -> Result<Core, Failure> {
+    if args.core != "parity2d-corrector" {
+        return Err(Failure::usage(
+            "--bits is for parity2d-corrector; give other cores their data with --hex",
+        ));
+    }
+    let width = (!args.options.has("data-bits")).then(|| ("data-bits", block.data_bits.to_string()));
+    let core = args.options.with(width.into_iter()).core(&args.core)?;
+    match core.kind() {
+        Kind::Parity2dCorrector { code, .. } if code.data_bits != block.data_bits => {
+            Err(Failure::usage(format!(
+                "each row has {} bits before its parity bit; leave out --data-bits, or mend the rows",
+                block.data_bits
+            )))
+        }
+        _ => Ok(core),
+    }
+}
+
 pub fn run(args: &Args) -> Outcome {
-    let mut core = args.options.core(&args.core)?;
+    let block = args.bits.as_deref().map(Printed::read).transpose()?;
+    let mut core =
+        block.as_ref().map_or_else(|| args.options.core(&args.core), |block| corrector_for(args, block))?;
     claim_named(&[args.source.path(), args.options.file()], &[&args.vcd, &args.output])?;
-    let damage = Damage { flips: args.flip.clone(), dead: args.dead.clone(), erased: args.erased.clone() };
+    let damage = Damage {
+        flips: args.flip.clone(),
+        dead: args.dead.clone(),
+        erased: args.erased.clone(),
+        block: block.as_ref().map(|block| block.rows.clone()),
+    };
     let play = Play::of(&core, &args.message)?;
-    let mut bytes: Option<Bytes<Failure>> = match &play {
-        None => Some(Box::new(args.source.open()?.bytes_and_silences(core.kind().protocol()))),
-        Some(play) if play.heard.is_empty() && args.flip.is_empty() => None,
-        Some(play) => Some(Box::new(play.heard.clone().into_iter().map(Ok))),
+    let mut bytes: Option<Bytes<Failure>> = match (&play, block) {
+        (_, Some(block)) => Some(Box::new(block.bytes().into_iter().map(|byte| Ok((byte, false))))),
+        (None, _) => Some(Box::new(args.source.open()?.bytes_and_silences(core.kind().protocol()))),
+        (Some(play), _) if play.heard.is_empty() && args.flip.is_empty() => None,
+        (Some(play), _) => Some(Box::new(play.heard.clone().into_iter().map(Ok))),
     };
     if !args.options.has("timeout") && bytes.as_mut().is_some_and(|bytes| waits_long(&core, bytes, &damage)) {
         core = args.options.with([("timeout", SHORT_TIMEOUT.to_string())].into_iter()).core(&args.core)?;

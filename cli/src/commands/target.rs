@@ -58,7 +58,7 @@ impl BoardArgs {
 
 fn read_text(path: &Path) -> Result<String, Failure> {
     let bytes = std::fs::read(path).map_err(Failure::file(path))?;
-    Ok(crate::input::encoding_of(&bytes).decode(&bytes).0.into_owned())
+    Ok(lrc_hdl::text::decode(&bytes))
 }
 
 #[derive(clap::Args)]

@@ -7,10 +7,8 @@ pub use text::bits;
 
 use crate::failure::Failure;
 use crate::progress::note;
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use lrc_hdl::model::ByteOrder;
-use lrc_hdl::model::protocol::{Burst, End, Next, Protocol, Silences};
-use lrc_hdl::text::utf16_order;
+use lrc_hdl::model::protocol::{Burst, End, Next, Protocol, Silences, Stretch};
+use lrc_hdl::text::{self as encoding, Decoder};
 use paste::{Matcher, Paste, Piece};
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
@@ -18,8 +16,7 @@ use std::path::{Path, PathBuf};
 
 const CHUNK: usize = 256 * 1024;
 
-/// The bytes that tell a text's encoding, and the bytes of a raw file that are tried as hex.
-const SIGNATURE: usize = 4;
+/// The bytes of a raw file that are tried as hex.
 const SAMPLE: usize = 4096;
 
 #[derive(clap::Args)]
@@ -42,7 +39,7 @@ pub struct Source {
     /// Of a log that holds both directions, take this one: rx, tx, an arrow or a channel's name; or both
     #[arg(long, value_name = "WHICH", allow_hyphen_values = true)]
     direction: Option<String>,
-    /// Of a log, read only the lines that match, and on each only what the groups capture
+    /// Of a log with no known shape, read only the lines that match, and on each only what the groups capture
     #[arg(long = "match", value_name = "REGEX", allow_hyphen_values = true)]
     matcher: Option<Matcher>,
 }
@@ -52,11 +49,11 @@ impl Source {
         self.open_as(self.is_pasted(), "give raw bytes as FILE, and text with --text")
     }
 
-    /// For a command that reads a file or standard input as hex, unless it `is_raw`. It never waits for more than it needs.
+    /// For a command that reads a file or standard input as hex, unless it `is_raw`.
     /// `remedy` is for input that is not hex.
-    pub fn open_live(&self, is_raw: bool, remedy: &'static str) -> Result<Reader, Failure> {
+    pub fn open_hex_unless(&self, is_raw: bool, remedy: &'static str) -> Result<Reader, Failure> {
         let reader = self.open_as(self.is_pasted() || (!is_raw && self.text.is_none()), remedy)?;
-        Ok(Reader { has_begun: reader.paste.is_none(), ..reader })
+        Ok(Reader { may_be_hex: false, ..reader })
     }
 
     fn open_as(&self, is_pasted: bool, remedy: &'static str) -> Result<Reader, Failure> {
@@ -88,20 +85,13 @@ impl Source {
             );
         }
         let is_file_name = self.hex.as_ref().is_some_and(|hex| Path::new(hex).is_file());
-        let is_typed = name == "standard input" && io::stdin().is_terminal();
-        let mut paste = Paste::new(self.decimal, self.direction.as_deref(), self.matcher.clone(), is_typed);
-        paste.remedy_for_raw = remedy;
         Ok(Reader {
-            name,
-            advice: if is_file_name { ". To read that file, use --hex-file" } else { "" },
-            stream,
-            raw: vec![0; CHUNK],
-            paste: is_pasted.then_some(paste),
+            remedy: if is_file_name { "to read that file, use --hex-file" } else { remedy },
+            paste: is_pasted
+                .then(|| Paste::new(self.decimal, self.direction.as_deref(), self.matcher.clone())),
             may_be_hex: !is_pasted && self.text.is_none(),
-            decoder: None,
-            has_begun: false,
-            has_bytes: false,
-            has_ended: false,
+            is_one_burst: self.text.is_some(),
+            ..Reader::raw(name, stream)
         })
     }
 
@@ -120,21 +110,6 @@ impl Source {
     }
 }
 
-pub fn encoding_of(start: &[u8]) -> &'static Encoding {
-    match utf16_order(start) {
-        Some(ByteOrder::Little) => UTF_16LE,
-        Some(ByteOrder::Big) => UTF_16BE,
-        None => UTF_8,
-    }
-}
-
-/// A decoder for a raw capture that begins with `start`, if that is text in UTF-16. Its first bytes can look so by chance.
-pub fn utf16(start: &[u8]) -> Option<Decoder> {
-    let (encoding, start) = (encoding_of(start), &start[..start.len().min(8) / 2 * 2]);
-    let is_text = start.len() >= 4 && encoding.decode(start).0.bytes().all(|byte| (1..0x80).contains(&byte));
-    (encoding != UTF_8 && is_text).then(|| encoding.new_decoder())
-}
-
 /// What follows some bytes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Then {
@@ -143,18 +118,30 @@ pub enum Then {
     Wrap,
     /// The end of a pasted line, or of a whole dump.
     Break,
+    /// More, but an analyser has flagged the last of these bytes.
+    Damage,
+}
+
+impl Then {
+    pub fn next(self) -> Next {
+        if self == Self::Break { Next::Silence } else { Next::More }
+    }
 }
 
 pub type Run = (Vec<u8>, Then);
 
 pub struct Reader {
     name: String,
-    advice: &'static str,
+    /// What to do with input that is not hex at all.
+    remedy: &'static str,
     stream: Box<dyn Read + Send>,
     raw: Vec<u8>,
     paste: Option<Paste>,
     may_be_hex: bool,
-    decoder: Option<Decoder>,
+    decoder: Decoder,
+    /// It was typed as one argument, so a silence follows it.
+    is_one_burst: bool,
+    takes_damage: bool,
     has_begun: bool,
     has_bytes: bool,
     has_ended: bool,
@@ -180,14 +167,49 @@ impl Iterator for Reader {
 }
 
 impl Reader {
+    pub fn raw(name: String, stream: Box<dyn Read + Send>) -> Self {
+        Self {
+            name,
+            remedy: "",
+            stream,
+            raw: vec![0; CHUNK],
+            paste: None,
+            may_be_hex: false,
+            decoder: Decoder::default(),
+            is_one_burst: false,
+            takes_damage: false,
+            has_begun: false,
+            has_bytes: false,
+            has_ended: false,
+        }
+    }
+
+    /// For a command that knows what to do with [`Then::Damage`]. Any other is refused such input.
+    pub fn with_damage(self) -> Self {
+        Self { takes_damage: true, ..self }
+    }
+
     fn run(&mut self) -> Result<Option<Run>, Failure> {
         loop {
-            if let Some(run) = self.paste.as_mut().and_then(pasted_run) {
-                return Ok(Some(run));
-            } else if self.has_ended {
-                return Ok(None);
+            match self.paste.as_mut().and_then(pasted_run) {
+                Some((_, Then::Damage)) if !self.takes_damage => {
+                    return Err(Failure::usage(format!(
+                        "{}: the analyser flagged a character as damaged; `lrc check` shows which frames have one",
+                        self.name
+                    )));
+                }
+                Some(run) => return Ok(Some(run)),
+                None if self.has_ended => {
+                    return Ok(std::mem::take(&mut self.is_one_burst).then_some((vec![], Then::Break)));
+                }
+                None => {}
             }
-            let length = self.fill().map_err(Failure::file(Path::new(&self.name)))?;
+            let length = match self.stream.read(&mut self.raw) {
+                Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::TimedOut) => {
+                    continue;
+                }
+                read => read.map_err(Failure::file(Path::new(&self.name)))?,
+            };
             let (raw, is_first) = (&self.raw[..length], !std::mem::replace(&mut self.has_begun, true));
             self.has_ended = length == 0;
             let Some(paste) = &mut self.paste else {
@@ -197,71 +219,42 @@ impl Reader {
                         self.name
                     ));
                 }
-                return Ok((length > 0).then(|| (raw.to_vec(), Then::More)));
-            };
-            let decoder = self.decoder.get_or_insert_with(|| encoding_of(raw).new_decoder());
-            let mut text = String::with_capacity(3 * length + 16);
-            let _ = decoder.decode_to_string(raw, &mut text, self.has_ended);
-            if is_first && is_binary(&text) {
-                return Err(Failure::usage(format!(
-                    "{} holds raw bytes, and not hex; {}",
-                    self.name, paste.remedy_for_raw
-                )));
-            }
-            let parsed = paste.push(&text).and_then(|()| if self.has_ended { paste.end() } else { Ok(()) });
-            paste.notes.drain(..).for_each(|line| note(&line));
-            parsed.map_err(|cause| Failure::usage(format!("{}: {cause}{}", self.name, self.advice)))?;
-        }
-    }
-
-    /// Reads whatever is there, but at first enough to tell a text's encoding.
-    fn fill(&mut self) -> io::Result<usize> {
-        let mut length = 0;
-        loop {
-            match self.stream.read(&mut self.raw[length..]) {
-                Ok(more)
-                    if more > 0
-                        && length + more < SIGNATURE
-                        && !self.has_begun
-                        && self.raw[length + more - 1] != b'\n' =>
-                {
-                    length += more
+                match length {
+                    0 => continue,
+                    _ => return Ok(Some((raw.to_vec(), Then::More))),
                 }
-                Ok(more) => return Ok(length + more),
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
+            };
+            let text = self.decoder.decode(raw, self.has_ended);
+            let parsed = paste.push(&text).and_then(|()| if self.has_ended { paste.end() } else { Ok(()) });
+            let notes = std::mem::take(&mut paste.notes);
+            parsed.map_err(|cause| match paste.has_begun() {
+                true => Failure::usage(format!("{}: {cause}", self.name)),
+                false => Failure::usage(format!(
+                    "{}: {cause}\nIf it is not hex at all, {}",
+                    self.name, self.remedy
+                )),
+            })?;
+            notes.iter().for_each(|line| note(line));
         }
     }
 
-    /// Runs of bytes, and whether the line goes quiet after each. It does only for a protocol whose frames
-    /// end in silence: at the end of each pasted line, and wherever checks show a frame's end.
-    pub fn between_silences(
-        self,
-        protocol: Option<&Protocol>,
-    ) -> impl Iterator<Item = Result<Burst, Failure>> + use<> {
-        let mut silences = protocol.filter(|protocol| protocol.end() == End::Silence).map(Silences::new);
-        let mut split = move |(bytes, then): Run| match &mut silences {
-            Some(silences) => {
-                silences.split(&bytes, if then == Then::Break { Next::Silence } else { Next::More })
-            }
-            None => Burst { bytes, silences: vec![] },
-        };
-        self.chain([Ok((vec![], Then::Break))]).map(move |run| run.map(&mut split))
-    }
-
-    /// The same a byte at a time.
+    /// Each byte, and whether the line goes quiet after it. It does only for a protocol whose frames end in
+    /// silence: at the end of each pasted line, and wherever checks show a frame's end.
     pub fn bytes_and_silences(
         self,
         protocol: Option<&Protocol>,
     ) -> impl Iterator<Item = Result<(u8, bool), Failure>> + use<> {
-        let spread = |burst: Burst| {
+        let mut silences = protocol.filter(|protocol| protocol.end() == End::Silence).map(Silences::new);
+        let mut spread = move |(bytes, next): (Vec<u8>, Next)| {
+            let burst = between_silences(silences.as_mut(), bytes, next)?;
             let each = burst.stretches().flat_map(|(bytes, stretch)| {
                 bytes.iter().zip(1..).map(move |(byte, end)| (*byte, stretch.is_some() && end == bytes.len()))
             });
-            each.collect()
+            Ok(each.collect())
         };
-        self.between_silences(protocol).flat_map(move |run| each_or_failure(run.map(spread)))
+        let runs =
+            self.map(|run| run.map(|(bytes, then)| (bytes, then.next()))).chain([Ok((vec![], Next::End))]);
+        runs.flat_map(move |run| each_or_failure(run.and_then(&mut spread)))
     }
 
     pub fn bytes(self) -> impl Iterator<Item = Result<u8, Failure>> {
@@ -269,9 +262,26 @@ impl Reader {
     }
 }
 
+/// Those of the bytes so far whose silences are known. With no `silences` to look for, that is all of them.
+pub fn between_silences(
+    silences: Option<&mut Silences>,
+    bytes: Vec<u8>,
+    next: Next,
+) -> Result<Burst, Failure> {
+    let Some(silences) = silences else { return Ok(Burst { bytes, silences: vec![] }) };
+    let burst = silences.split(&bytes, next);
+    match burst.silences.iter().any(|(_, stretch)| *stretch == Stretch::Unbounded) {
+        true => Err(Failure::usage(
+            "silence ends these frames, and their check is too short to show where the silences were; \
+            write them in hex with one frame on each line, and give that with --hex-file",
+        )),
+        false => Ok(burst),
+    }
+}
+
 fn pasted_run(paste: &mut Paste) -> Option<Run> {
-    let queue = &mut paste.pieces.queue;
-    let bytes = match queue.pop_front()? {
+    let bytes = match paste.pop()? {
+        Piece::Damaged(byte) => return Some((vec![byte], Then::Damage)),
         Piece::Break => return Some((vec![], Then::Break)),
         Piece::Wrap => return Some((vec![], Then::Wrap)),
         Piece::Bytes(bytes) => bytes,
@@ -279,7 +289,7 @@ fn pasted_run(paste: &mut Paste) -> Option<Run> {
             let now = times.min((CHUNK / bytes.len()) as u64);
             let repeated = bytes.repeat(now as usize);
             if times > now {
-                queue.push_front(Piece::Repeat(bytes, times - now));
+                paste.put_back(Piece::Repeat(bytes, times - now));
             }
             repeated
         }
@@ -287,25 +297,14 @@ fn pasted_run(paste: &mut Paste) -> Option<Run> {
     Some((bytes, Then::More))
 }
 
-/// No text holds it: it is a control character, or stands for bytes that could not be decoded.
-pub fn is_noise(character: char) -> bool {
-    character == char::REPLACEMENT_CHARACTER || (character.is_control() && !character.is_whitespace())
-}
-
-/// A log may begin with a line of noise, but much more than that is no text.
-fn is_binary(text: &str) -> bool {
-    let rest = text.split_once('\n').map_or(text, |(_, rest)| rest);
-    [text, rest].iter().all(|text| 4 * text.matches(is_noise).count() > text.chars().count())
-}
-
 /// Whether a raw file's start could be read as hex. Modbus ASCII could, but its colon says what it is.
 fn is_hex_text(raw: &[u8]) -> bool {
-    let (text, ..) = encoding_of(raw).decode(&raw[..raw.len().min(SAMPLE)]);
-    let mut paste = Paste::default();
-    let is_read = paste.push(&text).is_ok() && (raw.len() > SAMPLE || paste.end().is_ok());
-    let bytes =
-        paste.pieces.queue.iter().map(|piece| if let Piece::Bytes(bytes) = piece { bytes.len() } else { 0 });
-    is_read && !text.starts_with(':') && bytes.sum::<usize>() >= 2.max(text.len() / 8)
+    let (text, mut paste) = (encoding::decode(&raw[..raw.len().min(SAMPLE)]), Paste::default());
+    let may_be = !text.starts_with(':') && !text.contains(['\0', char::REPLACEMENT_CHARACTER]);
+    let is_read = may_be && paste.push(&text).is_ok() && (raw.len() > SAMPLE || paste.end().is_ok());
+    let bytes: usize =
+        std::iter::from_fn(|| pasted_run(&mut paste)).take(SAMPLE).map(|(bytes, _)| bytes.len()).sum();
+    is_read && bytes >= 2.max(text.len() / 8)
 }
 
 fn each_or_failure<T>(batch: Result<Vec<T>, Failure>) -> impl Iterator<Item = Result<T, Failure>> {

@@ -2,6 +2,7 @@
 
 mod grid;
 pub mod mailbox;
+pub mod textbook;
 mod transcript;
 
 pub use transcript::Transcript;

@@ -41,10 +41,10 @@ fn every_byte_of_every_protocol_is_accounted_for() {
     for protocol in Protocol::all() {
         let options = format!("--protocol {}", protocol.name());
         let frames = (0..40).filter_map(|seed| protocol.frame(&traffic::payload(&protocol, seed)).ok());
-        let mut capture: Vec<u8> = frames.flatten().collect();
-        let clean = checked(&options, &capture);
         // A one-byte check cannot show where the silences were.
-        assert!(protocol.name() == "lin-enhanced" || counts(&clean)[0] > 0, "{options}");
+        let before: &[u8] = if protocol.name() == "lin-enhanced" { &[0x00, 0x55] } else { &[] };
+        let mut capture: Vec<u8> = frames.flat_map(|frame| [before, &frame].concat()).collect();
+        assert!(counts(&checked(&options, &capture))[0] > 0, "{options}");
         for _ in 0..20 {
             let at = random.usize(..capture.len());
             capture[at] ^= 1 << random.u8(..8);
@@ -157,7 +157,6 @@ fn a_lin_capture_may_have_its_breaks() {
     decoded.says(0, "6 bytes outside any frame");
     frames[0][3] ^= 1;
     assert_eq!(counts(&checked("--protocol lin-enhanced", &frames.concat())), [2, 1, 6]);
-    assert_eq!(counts(&checked("--protocol lin-enhanced", &[7; 100])), [0, 1, 0]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ fn one_reader_takes_the_same_bytes_in_every_form() {
     here.write("raw", b"\x02A\r\n\x03");
     here.write("bom", "\u{feff}02 41\r\n0D 0A\r03");
     here.write("little", utf16(u16::to_le_bytes, "\u{feff}02 41 0d 0a 03\r\n"));
-    here.write("big", utf16(u16::to_be_bytes, "02:41:0d:0a:03"));
+    here.write("big", utf16(u16::to_be_bytes, "\u{feff}02:41:0d:0a:03"));
     let forms = [
         "raw",
         "--hex-file bom",
@@ -158,7 +158,10 @@ fn check_gives_each_bad_frames_offset_checks_and_causes() {
         (&7.into(), &"04".into(), &"06".into())
     );
     assert_eq!(frame["causes"][0], "opener covered");
-    assert_eq!([&report["good"], &report["bad"], &report["stray_bytes"]], [1, 2, 2]);
+    assert_eq!(
+        [&report["good"], &report["bad"], &report["stray_bytes"], &report["cut_frame_bytes"]],
+        [1, 1, 4, 2]
+    );
     here.lrc("check --protocol iso1155 --opener-covered yes --hex 0241440304").says(0, "1 good");
     here.piping(b"\xff\xfe$\0A\0", "check --protocol nmea0183 --strict").says(1, "UTF-16");
     here.lrc("check --protocol nmea0183 --text hello").says(1, "no nmea0183 frame was found");

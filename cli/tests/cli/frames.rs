@@ -19,7 +19,12 @@ fn a_printed_protocol_is_a_file_to_start_from() {
         .says(1, "carried 34 0e, expected 0e 34; this fits: the check's bytes swapped");
 
     // The header draws the frame. Its command needs no file, unless the file says more than options can.
-    let frame_alone = here.lrc("list protocols ubx").ok().replace("0x62", "0x63").replace("leaves-out", "#");
+    let frame_alone = here
+        .lrc("list protocols ubx")
+        .ok()
+        .replace("0x62", "0x63")
+        .replace("leaves-out", "#")
+        .replace("logs", "#");
     here.write("mine.toml", frame_alone);
     let verilog = here.lrc("verilog transmitter --protocol-file mine.toml").ok();
     let command = verilog.lines().find_map(|line| line.split_once("   lrc ")).unwrap().1;
@@ -74,7 +79,7 @@ fn a_fit_that_chance_explains_is_no_good_frame() {
     let (here, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
     let noise: Vec<u8> = std::iter::repeat_with(|| random.u8(..)).take(200_000).collect();
     here.piping(&noise, "check --protocol modbus-rtu").says(1, ": 0 good");
-    here.piping(&noise[..20_000], "check --protocol lin-enhanced").says(1, ": 0 good");
+    here.piping(&noise[..20_000], "check --protocol lin-enhanced").says(2, "one frame on each line");
 
     // Frames are found again after noise, and so is a lone one between two that are damaged.
     let rtu: Protocol = "modbus-rtu".parse().unwrap();

@@ -18,7 +18,7 @@ fn published_pastes_all_give_their_capture() {
     for path in pastes {
         let flag = if path.ends_with("decimal.txt") { "--decimal" } else { "" };
         let ran = here.piping(&std::fs::read(&path).unwrap(), &format!("calc --check crc-32 --hex - {flag}"));
-        assert!(ran.out == expected && ran.err.starts_with("note: read as"), "{path:?}: {ran:?}");
+        assert!(ran.out == expected && !ran.err.contains("warning"), "{path:?}: {ran:?}");
     }
 }
 
@@ -53,7 +53,7 @@ fn an_ambiguous_input_keeps_its_result_and_draws_a_warning() {
     let here = Folder::new();
     here.write("hex.txt", "01 02 0a\n");
     let cases = [
-        ("--hex [48,49,48,51]", "18", "--decimal"),
+        ("--hex '48 49 48 51'", "18", "--decimal"),
         ("hex.txt", "58", "--hex-file"),
         ("--text \"b'a'\"", "03", "--hex"),
     ];
@@ -225,7 +225,7 @@ fn an_input_with_no_bytes_draws_a_warning() {
     let here = Folder::new();
     here.lrc("calc --check xor --hex ''").says(0, "warning: --hex holds no bytes");
     here.lrc("calc --check xor").says(0, "warning: standard input holds no bytes");
-    here.lrc("calc --check xor --hex 'no such thing'").says(2, "is not hex");
+    here.lrc("calc --check xor --hex 'no such thing'").says(2, "not hex at all");
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod accounts;
 mod board;
 mod data;
 mod docs;
+mod doubts;
 mod flow;
 mod frames;
 mod identify;
@@ -12,6 +13,8 @@ mod link;
 mod logs;
 mod messages;
 mod own_top;
+#[cfg(unix)]
+mod port;
 mod released;
 mod support;
 mod timing_diagram;

@@ -10,7 +10,7 @@ const LONGEST_STREAM: usize = 1 << 16;
 /// Where the frames of `protocol` are, and whether each is good.
 fn frames(protocol: &Protocol, stream: &[u8]) -> Vec<(Range<usize>, bool)> {
     let burst = match protocol.end() {
-        End::Silence => Silences::new(protocol).split(stream, Next::Silence),
+        End::Silence => Silences::new(protocol).split(stream, Next::End),
         _ => Burst { bytes: stream.to_vec(), silences: vec![(stream.len(), Stretch::Plain)] },
     };
     let (mut capture, mut frames) = (Capture::new(protocol, protocol.usually_rescans()), vec![]);

@@ -181,7 +181,7 @@ impl Capture {
     pub fn go_quiet(&mut self, stretch: Stretch, report: &mut impl FnMut(Found)) {
         self.finder.timeout(&mut |found| match (found, stretch) {
             (_, Stretch::Break) => {}
-            (Found::Frame(frame), Stretch::Damage) => self
+            (Found::Frame(frame), Stretch::Damage | Stretch::Unbounded) => self
                 .ledger
                 .take(Found::Frame(Frame { outcome: frame.outcome.and(Err(BY_CHANCE)), ..frame }), report),
             (found, _) => self.ledger.take(found, report),

@@ -1,5 +1,7 @@
 //! Finds the silences in a capture. A file keeps no timing, so a frame's end is found by its check.
 //!
+//! A check of under 16 bits cannot show that, so then only the silences that are known count.
+//!
 //! Among many places, a check is sure to hold at some by chance. So each fit earns the check's bits, less those of the
 //! number of places that were tried, and a frame is believed only if it and those after it have earned enough.
 
@@ -14,6 +16,9 @@ const LONGEST_CHAIN: usize = 12;
 /// One look for the next chain covers so many of the longest frames.
 const REACH: usize = 4;
 
+/// A shorter check holds by chance so often that a search would invent frames.
+const FEWEST_CHECK_BITS: f64 = 16.0;
+
 const BREAK_AND_SYNC: [u8; 2] = [0x00, 0x55];
 
 /// What is known to follow some bytes.
@@ -23,8 +28,10 @@ pub enum Next {
     More,
     /// Nothing yet, though the frame may go on. What is certain already must not wait.
     Lull,
-    /// A silence, or the end.
+    /// A silence.
     Silence,
+    /// The end of a capture that may have had silences, though it shows none.
+    End,
 }
 
 /// What the bytes between two silences are.
@@ -36,6 +43,8 @@ pub enum Stretch {
     Damage,
     /// No part of any frame.
     Break,
+    /// Bytes whose check is too short to show where their frames end.
+    Unbounded,
 }
 
 /// Some bytes, and where the silences among them are.
@@ -67,6 +76,8 @@ pub struct Silences {
     pending: Vec<u8>,
     before: Edge,
     next: Next,
+    /// That is a silence only because the capture ends.
+    is_at_end: bool,
     /// The places that have been tried since the last good frame.
     tried: usize,
 }
@@ -93,12 +104,15 @@ impl Silences {
             pending: vec![],
             before: Edge::Silence,
             next: Next::More,
+            is_at_end: false,
             tried: 0,
         }
     }
 
     /// Takes more bytes, and gives those whose silences are now known.
     pub fn split(&mut self, bytes: &[u8], next: Next) -> Burst {
+        self.is_at_end = next == Next::End;
+        let next = if self.is_at_end { Next::Silence } else { next };
         let mut pending = std::mem::take(&mut self.pending);
         pending.extend(bytes);
         let (mut done, mut silences) = (0, vec![]);
@@ -130,7 +144,8 @@ impl Silences {
             (self.before, bytes.len().min(REACH * self.ends.longest), self.next == Next::Silence);
         let is_whole_burst = before == Edge::Silence && goes_quiet;
         let mut plain = |end: usize| ends.push((end, Stretch::Plain));
-        if is_whole_burst && self.ends.is_frame(bytes) {
+        let can_search = self.ends.earns(1) >= FEWEST_CHECK_BITS;
+        if is_whole_burst && (can_search || !self.is_at_end) && self.ends.is_frame(bytes) {
             plain(bytes.len());
             return Some(bytes.len());
         }
@@ -141,6 +156,15 @@ impl Silences {
             ends.extend([(start + BREAK_AND_SYNC.len(), Stretch::Break), (end, Stretch::Plain)]);
             (self.before, self.tried) = (Edge::Frame, 0);
             return Some(end);
+        }
+        if !can_search {
+            let is_whole = reach == bytes.len() && goes_quiet;
+            let is_bounded = is_whole && (before == Edge::Frame || !self.is_at_end);
+            let is_due = is_whole || reach < bytes.len();
+            ends.extend(
+                is_due.then_some((reach, if is_bounded { Stretch::Plain } else { Stretch::Unbounded })),
+            );
+            return is_due.then_some(reach);
         }
         let proof = |tried: usize| PROOF + if tried > 0 { ((1 + tried) as f64).log2() } else { 0.0 };
         let chain = (0..reach).find_map(|start| {

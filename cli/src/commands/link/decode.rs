@@ -2,15 +2,16 @@
 
 use super::port::{After, Port};
 use super::receiver::{Heard, Receiver};
-use super::{Link, LinkArgs};
+use super::{Link, LinkArgs, PortArgs, device};
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::input::Source;
+use crate::input::{Reader, Source};
 use crate::messages::Filled;
 use crate::output::{counted, cut_short, hex, print_while_read};
 use crate::progress::note;
 use lrc_hdl::model::message::{Direction, Message};
 use lrc_hdl::model::protocol::End;
 use lrc_hdl::model::uart::Pause;
+use std::io::IsTerminal;
 use std::time::Duration;
 
 /// The pause that cuts a frame off, unless silence ends frames.
@@ -20,19 +21,26 @@ const TIMEOUT: Duration = Duration::from_millis(1500);
 #[command(
     after_help = "It prints each good frame's payload as a line of hex, and reports the others on standard error.\n\n\
     Example:\n  lrc decode --protocol modbus-rtu --hex '01 03 00 00 00 01 84 0a'",
-    mut_arg("file", |file| file.help("A file of the line's characters in hex; - or nothing reads standard input"))
+    mut_arg("file", |file| file.help("A file of the line's characters in hex; - or nothing reads standard input")),
+    mut_arg("port", |port| port.conflicts_with_all(["data", "decimal", "direction", "matcher"])),
+    group(clap::ArgGroup::new("bytes").multiple(true))
 )]
 pub struct Args {
     #[command(flatten)]
     source: Source,
-    /// Read the characters as bytes, from a serial port, and not in hex
-    #[arg(long)]
+    /// Read the characters as bytes, and not in hex
+    #[arg(long, group = "bytes")]
     raw: bool,
-    /// The port marks each damaged character, as after `stty inpck parmrk`
+    #[command(flatten)]
+    port: PortArgs,
+    /// The port's rate (default: 115200)
+    #[arg(long, value_name = "RATE", requires = "port", value_parser = clap::value_parser!(u32).range(1..))]
+    baud: Option<u32>,
+    /// The bytes come from a port that puts ff 00 before each damaged character, and doubles ff
     #[arg(long, requires = "raw")]
     marked: bool,
     /// The pause that ends or cuts off a frame (default: 50ms where silence ends frames, and otherwise 1500ms)
-    #[arg(long, value_name = "TIME", requires = "raw")]
+    #[arg(long, value_name = "TIME", requires = "bytes")]
     timeout: Option<Pause>,
     /// Print the values of the protocol file's messages that go this way, as the FPGA sees it
     #[arg(long, value_name = "WAY")]
@@ -55,6 +63,7 @@ struct Results {
     text: String,
     good: u64,
     bad: u64,
+    has_unexpected: bool,
     /// With `--messages`: those, and the good frames that were none of them.
     messages: Vec<Message>,
     unknown: u64,
@@ -62,6 +71,11 @@ struct Results {
 }
 
 impl Results {
+    /// The latest frame's number, from 0.
+    fn latest(&self) -> u64 {
+        self.good + self.bad - 1
+    }
+
     /// What to print for the latest good frame.
     fn shown(&mut self, payload: &[u8]) -> Option<String> {
         if self.messages.is_empty() {
@@ -86,7 +100,7 @@ impl Results {
             }
         };
         self.unknown += 1;
-        note(&format!("frame {} {problem}; its payload is {}", self.good + self.bad, hex(payload)));
+        note(&format!("frame {} {problem}; its payload is {}", self.latest(), hex(payload)));
         None
     }
 
@@ -97,15 +111,46 @@ impl Results {
                 let line = self.shown(payload);
                 self.text.extend(line.map(|line| line + "\n"));
                 if is_repaired {
-                    note(&format!("frame {} was repaired", self.good + self.bad));
+                    note(&format!("frame {} was repaired", self.latest()));
                 }
             }
             Heard::Bad(fault) => {
                 self.bad += 1;
-                note(&format!("frame {} is bad: {fault}", self.good + self.bad));
+                note(&format!("frame {} is bad: {fault}", self.latest()));
+            }
+            Heard::Unexpected(bytes) => {
+                self.has_unexpected = true;
+                note(&format!(
+                    "offset {}, {}: unexpected: {bytes}",
+                    bytes.offset,
+                    counted(bytes.length, "byte")
+                ));
             }
         }
     }
+}
+
+/// The line's characters, and whether their errors are marked.
+fn open(args: &Args, link: &Link) -> Result<(Reader, bool), Failure> {
+    if let Some(path) = &args.port.port {
+        let format = args.port.format.unwrap_or(link.usual_format());
+        let port = device::open(path, args.baud.unwrap_or(device::USUAL_BAUD), format)?;
+        return Ok((Reader::raw(path.display().to_string(), Box::new(port)), device::MARKS_ERRORS));
+    }
+    if args.raw && !args.source.is_pasted() && !args.source.is_text() {
+        match args.source.path() {
+            None => device::set_raw(std::io::stdin(), Some(args.marked))?,
+            Some(path) => {
+                if let Some(device) = device::set_file_raw(path, args.marked)? {
+                    return Ok((Reader::raw(path.display().to_string(), Box::new(device)), args.marked));
+                }
+            }
+        }
+        if std::io::stdin().is_terminal() && args.source.path().is_none() {
+            return Ok((Reader::raw("standard input".to_owned(), Box::new(std::io::stdin())), args.marked));
+        }
+    }
+    Ok((args.source.open_hex_unless(args.raw, "add --raw to read a capture or a log of text")?, args.marked))
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -127,7 +172,7 @@ pub fn run(args: &Args) -> Outcome {
     };
     let ends_in_silence = matches!(&link, Link::Framed(protocol) if protocol.end() == End::Silence);
     let patience = match args.timeout {
-        _ if !args.raw => Duration::MAX,
+        _ if !args.raw && args.port.port.is_none() => Duration::MAX,
         Some(Pause { bits: 0, micros: micros @ 1.., .. }) => Duration::from_micros(micros.into()),
         Some(_) => {
             return Err(Failure::usage("a PC does not know the line's bit times; give --timeout like 20ms"));
@@ -135,23 +180,33 @@ pub fn run(args: &Args) -> Outcome {
         None if ends_in_silence => super::port::REST,
         None => TIMEOUT,
     };
-    let reader = args.source.open_live(args.raw, "for the bytes of a port or a capture, add --raw")?;
-    let (mut port, mut receiver) = (Port::new(reader, patience, args.marked), Receiver::new(link));
+    let (reader, is_marked) = open(args, &link)?;
+    let (mut port, mut receiver) = (Port::new(reader, patience, is_marked), Receiver::new(link));
     loop {
         let (characters, after) = port.read();
-        receiver.take(&characters, after, &mut |heard| results.add(heard));
-        if !print_while_read(&std::mem::take(&mut results.text))? || after == After::End {
+        let taken = receiver.take(&characters, after, &mut |heard| results.add(heard));
+        let is_read = print_while_read(&std::mem::take(&mut results.text))?;
+        if !taken.map(|()| is_read)? || after == After::End {
             break;
         }
     }
-    receiver.cut_short().into_iter().for_each(|cuts| note(&format!("warning: {}", cut_short(cuts))));
-    if receiver.outside() > 0 {
-        note(&format!("{} outside any frame", counted(receiver.outside(), "byte")));
+    if let Some(scan) = receiver.scan() {
+        scan.cut_short().into_iter().for_each(|cuts| note(&format!("warning: {}", cut_short(cuts))));
+        if scan.outside() > 0 {
+            note(&format!("{} outside any frame", counted(scan.outside(), "byte")));
+        }
+        if scan.verdicts.cut_bytes > 0 {
+            note(&format!(
+                "the input ends {} into an unfinished frame",
+                counted(scan.verdicts.cut_bytes, "byte")
+            ));
+        }
     }
     port.close()?;
     if results.good + results.bad == 0 {
-        let or_raw = if args.raw { "" } else { ", and add --raw if the input is bytes and not hex" };
+        let or_raw =
+            if patience < Duration::MAX { "" } else { ", and add --raw if the input is bytes and not hex" };
         note(&format!("no frame was found; check the protocol{or_raw}"));
     }
-    Ok(Verdict::fine_if(results.bad == 0 && results.good > results.unknown))
+    Ok(Verdict::fine_if(results.bad == 0 && !results.has_unexpected && results.good > results.unknown))
 }

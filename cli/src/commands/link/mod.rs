@@ -1,8 +1,8 @@
 //! `lrc encode` and `lrc decode`: the PC's end of a line.
 
 pub mod decode;
+mod device;
 pub mod encode;
-mod fec;
 mod port;
 mod receiver;
 
@@ -11,6 +11,8 @@ use crate::failure::Failure;
 use lrc_hdl::model::fec::Code;
 use lrc_hdl::model::message::{Direction, Framing, Messages};
 use lrc_hdl::model::protocol::Protocol;
+use lrc_hdl::model::uart::Format;
+use std::path::PathBuf;
 
 /// The longest payload that any `fec-link` takes.
 const LONGEST_FEC_PAYLOAD: usize = 2048;
@@ -24,12 +26,29 @@ struct LinkArgs {
     options: ProtocolOptions,
 }
 
+#[derive(clap::Args)]
+struct PortArgs {
+    /// A serial port to use as the line, such as /dev/ttyUSB1 or COM3
+    #[arg(long, value_name = "DEVICE", group = "bytes")]
+    port: Option<PathBuf>,
+    /// The port's data bits, parity and stop bits, such as 8N1 (default: the protocol's usual one)
+    #[arg(long, requires = "port")]
+    format: Option<Format>,
+}
+
 enum Link {
     Framed(Protocol),
     Fec(Code),
 }
 
 impl Link {
+    fn usual_format(&self) -> Format {
+        match self {
+            Self::Framed(protocol) => protocol.usual_format(),
+            Self::Fec(code) => code.format(),
+        }
+    }
+
     /// What carries the messages that go one way.
     fn of(messages: &Messages, direction: Direction) -> Self {
         match messages.framing().going(direction) {

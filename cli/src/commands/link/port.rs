@@ -39,7 +39,7 @@ impl Port {
     pub fn new(reader: Reader, timeout: Duration, is_marked: bool) -> Self {
         // Reading blocks, so only another thread can notice a pause.
         let (sender, runs) = mpsc::sync_channel(4);
-        std::thread::spawn(move || reader.into_iter().try_for_each(|run| sender.send(run)));
+        std::thread::spawn(move || reader.with_damage().try_for_each(|run| sender.send(run)));
         Self { runs, timeout, quiet: timeout, mark: is_marked.then(Vec::new), failure: None }
     }
 
@@ -52,7 +52,9 @@ impl Port {
         match self.runs.recv_timeout(due.map_or(Duration::MAX, |_| length - self.quiet)) {
             Ok(Ok((bytes, then))) => {
                 self.quiet = Duration::ZERO;
-                (self.unmarked(bytes), if then == Then::Break { After::LineEnd } else { After::More })
+                let characters =
+                    if then == Then::Damage { vec![(bytes[0], true)] } else { self.unmarked(bytes) };
+                (characters, if then == Then::Break { After::LineEnd } else { After::More })
             }
             Err(RecvTimeoutError::Timeout) => {
                 self.quiet = length;

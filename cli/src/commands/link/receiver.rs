@@ -1,10 +1,11 @@
 //! Finds the frames among a port's characters, each as soon as it is certain.
 
 use super::port::After;
-use super::{Link, fec};
-use lrc_hdl::model::fec::Received;
-use lrc_hdl::model::protocol::{Capture, CutShort, End, Found, Next, Silences, Stretch};
-use std::collections::VecDeque;
+use super::{LONGEST_FEC_PAYLOAD, Link};
+use crate::capture::{Finding, Manner, Scan};
+use crate::failure::Failure;
+use lrc_hdl::model::fec::{Decoder, Received};
+use lrc_hdl::model::protocol::{End, Next};
 use std::time::{Duration, Instant};
 
 /// On a line that never rests, a frame is given up if it has taken this long and swallowed so many good frames.
@@ -14,89 +15,95 @@ const MOST_SWALLOWED: usize = 3;
 pub enum Heard<'a> {
     Good { payload: &'a [u8], is_repaired: bool },
     Bad(String),
+    Unexpected(crate::capture::Unexpected),
 }
 
 pub struct Framed {
-    capture: Capture,
-    /// If silence ends frames: what finds those, and whether each character that it holds is damaged.
-    silences: Option<Silences>,
-    damaged: VecDeque<bool>,
-    in_frames: u64,
+    scan: Scan,
+    ends_in_silence: bool,
     /// When a lull first found the open frame open.
     stalled_since: Option<Instant>,
 }
 
 impl Framed {
-    fn take(&mut self, characters: &[(u8, bool)], after: After, hear: &mut impl FnMut(Heard)) {
-        let is_stalled = after == After::Lull
-            && self.capture.finder().deframer().is_in_frame()
-            && self.stalled_since.get_or_insert_with(Instant::now).elapsed() >= STALL;
-        let mut report = |found: Found| {
-            let Found::Frame(frame) = found else { return };
-            (self.in_frames, self.stalled_since) = (self.in_frames + frame.span.end - frame.span.start, None);
-            hear(match frame.outcome {
-                Ok(()) if frame.is_too_long => Heard::Bad("too long to hold".to_owned()),
-                Ok(()) => Heard::Good { payload: frame.payload, is_repaired: false },
-                Err(fault) => Heard::Bad(fault.to_string()),
-            });
-        };
-        let Some(silences) = &mut self.silences else {
-            characters
-                .iter()
-                .for_each(|(character, is_damaged)| self.capture.push(*character, *is_damaged, &mut report));
-            let gives_up = match after {
-                After::Timeout | After::End => true,
-                After::Rest => self.capture.swallowed_frames() > 0,
-                _ => is_stalled && self.capture.swallowed_frames() >= MOST_SWALLOWED,
-            };
-            if gives_up {
-                self.capture.go_quiet(Stretch::Plain, &mut report);
-            }
-            return;
-        };
+    fn take(&mut self, characters: &[(u8, bool)], after: After) -> Result<(), Failure> {
         let next = match after {
             After::More => Next::More,
             After::Lull | After::Rest => Next::Lull,
-            After::LineEnd | After::Timeout | After::End => Next::Silence,
+            After::LineEnd | After::Timeout => Next::Silence,
+            After::End => return self.scan.take(characters, Next::More).and_then(|()| self.scan.end()),
         };
-        self.damaged.extend(characters.iter().map(|(_, is_damaged)| is_damaged));
-        let burst = silences.split(&characters.iter().map(|(byte, _)| *byte).collect::<Vec<_>>(), next);
-        for (bytes, stretch) in burst.stretches() {
-            for (byte, is_damaged) in bytes.iter().zip(self.damaged.drain(..bytes.len())) {
-                self.capture.push(*byte, is_damaged, &mut report);
+        self.scan.take(characters, next)?;
+        let gives_up = match after {
+            _ if self.ends_in_silence => false,
+            After::Timeout => true,
+            After::Rest => self.scan.swallowed_frames() > 0,
+            After::Lull => {
+                self.scan.is_in_frame()
+                    && self.stalled_since.get_or_insert_with(Instant::now).elapsed() >= STALL
+                    && self.scan.swallowed_frames() >= MOST_SWALLOWED
             }
-            stretch.into_iter().for_each(|stretch| self.capture.go_quiet(stretch, &mut report));
+            _ => false,
+        };
+        if gives_up {
+            self.scan.time_out();
+        }
+        Ok(())
+    }
+
+    fn tell(&mut self, hear: &mut impl FnMut(Heard)) {
+        for finding in self.scan.verdicts.findings.drain(..) {
+            self.stalled_since = None;
+            hear(match finding {
+                Finding::Unexpected(bytes) => Heard::Unexpected(bytes),
+                Finding::Frame(frame) => match (frame.fault_in_words(), &frame.payload) {
+                    (Some(fault), _) => Heard::Bad(fault),
+                    (None, None) => Heard::Bad("too long to hold".to_owned()),
+                    (None, Some(payload)) => {
+                        hear(Heard::Good { payload, is_repaired: false });
+                        continue;
+                    }
+                },
+            });
         }
     }
 }
 
 pub enum Receiver {
     Framed(Box<Framed>),
-    Fec(fec::Receiver, u8),
+    /// Its flag comes with it.
+    Fec(Decoder, u8),
 }
 
 impl Receiver {
     pub fn new(link: Link) -> Self {
         match link {
-            Link::Fec(code) => Self::Fec(fec::Receiver::new(code), code.flag()),
+            Link::Fec(code) => Self::Fec(Decoder::new(code, LONGEST_FEC_PAYLOAD), code.flag()),
             Link::Framed(protocol) => Self::Framed(Box::new(Framed {
-                capture: Capture::new(&protocol, protocol.usually_rescans()),
-                silences: (protocol.end() == End::Silence).then(|| Silences::new(&protocol)),
-                damaged: VecDeque::new(),
-                in_frames: 0,
+                scan: Scan::new(&protocol, Manner { keeps_payloads: true, ..Manner::usual(&protocol) }),
+                ends_in_silence: protocol.end() == End::Silence,
                 stalled_since: None,
             })),
         }
     }
 
-    pub fn take(&mut self, characters: &[(u8, bool)], after: After, hear: &mut impl FnMut(Heard)) {
-        let (receiver, flag) = match self {
-            Self::Framed(framed) => return framed.take(characters, after, hear),
-            Self::Fec(receiver, flag) => (receiver, *flag),
+    pub fn take(
+        &mut self,
+        characters: &[(u8, bool)],
+        after: After,
+        hear: &mut impl FnMut(Heard),
+    ) -> Result<(), Failure> {
+        let (decoder, flag) = match self {
+            Self::Fec(decoder, flag) => (decoder, *flag),
+            Self::Framed(framed) => {
+                let outcome = framed.take(characters, after);
+                framed.tell(hear);
+                return outcome;
+            }
         };
         // The last frame may have lost its closing flag.
         let all = characters.iter().copied().chain((after == After::End).then_some((flag, false)));
-        for received in all.flat_map(|(character, is_damaged)| receiver.push(character, is_damaged)) {
+        for received in all.filter_map(|(character, is_damaged)| decoder.push(character, is_damaged)) {
             hear(match &received {
                 Received::Good(payload) => Heard::Good { payload, is_repaired: false },
                 Received::Corrected(payload) => Heard::Good { payload, is_repaired: true },
@@ -104,16 +111,11 @@ impl Receiver {
                 _ => Heard::Bad("beyond repair".to_owned()),
             });
         }
+        Ok(())
     }
 
-    /// The characters that were in no frame. On a link, all that lies between two flags is one.
-    pub fn outside(&self) -> u64 {
-        let Self::Framed(framed) = self else { return 0 };
-        framed.capture.finder().characters() - framed.in_frames
-    }
-
-    pub fn cut_short(&self) -> Option<CutShort> {
-        let Self::Framed(framed) = self else { return None };
-        framed.capture.cut_short()
+    /// On a link there is none, since all that lies between two flags is a frame.
+    pub fn scan(&self) -> Option<&Scan> {
+        if let Self::Framed(framed) = self { Some(&framed.scan) } else { None }
     }
 }

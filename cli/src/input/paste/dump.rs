@@ -1,6 +1,6 @@
 //! Dumps: on each line an address, bytes, and perhaps the same bytes as text.
 
-use super::{Piece, Pieces};
+use super::pieces::{Piece, Pieces};
 
 /// The most bytes that a `*` may stand for.
 const LONGEST_REPEAT: u64 = 1_000_000_000;
@@ -23,14 +23,13 @@ fn split_address(line: &str) -> Option<(&str, bool, &str)> {
     (is_hex(digits) && digits.len() <= 16).then_some((digits, word.ends_with(':'), rest))
 }
 
-/// The value of a line's first word, if that is wide enough to be an address.
-pub fn leading_number(line: &str) -> Option<u64> {
-    split_address(line)
-        .filter(|(digits, ..)| digits.len() >= 4)
-        .and_then(|(digits, ..)| u64::from_str_radix(digits, 16).ok())
+/// The bytes of a line with no address, if it ends in their text. That could pass for more bytes.
+pub fn before_text_column(line: &str) -> Option<Vec<u8>> {
+    let columns = (line.len() < 256 && line.trim().contains("  ")).then(|| Columns::of(line).ok())??;
+    columns.has_text.then_some(columns.bytes)
 }
 
-/// Whether a line that follows no dump begins one.
+/// Whether a line begins a dump.
 pub fn begins(line: &str) -> bool {
     let Some((digits, has_colon, rest)) = split_address(line).filter(|(_, _, rest)| !rest.trim().is_empty())
     else {
@@ -58,14 +57,14 @@ pub fn begins(line: &str) -> bool {
 
 /// A line's bytes.
 #[derive(Default)]
-pub struct Columns {
-    pub bytes: Vec<u8>,
-    pub has_text: bool,
+struct Columns {
+    bytes: Vec<u8>,
+    has_text: bool,
 }
 
 impl Columns {
     /// The text can itself look like hex, so each gap is tried as the end of the bytes.
-    pub fn of(line: &str) -> Result<Self, String> {
+    fn of(line: &str) -> Result<Self, String> {
         let (mut groups, mut rest) = (Vec::<Vec<u8>>::new(), line);
         let (mut is_set_off, mut widest_gap, mut narrowest_gap) = (false, 0, usize::MAX);
         loop {
@@ -154,18 +153,8 @@ fn shows(text: &str, bytes: &[u8]) -> bool {
     })
 }
 
-/// What a line turned out to be.
-#[derive(PartialEq)]
-pub enum Line {
-    Read,
-    /// The first words count lines or time, not bytes. So this is a log, and the line has not been read.
-    HasCounter,
-}
-
 pub struct Dump {
-    /// The lines so far, and whether the latest had a text column.
     lines: u64,
-    has_text: bool,
     indent: usize,
     /// Each radix that the addresses may be in, with the address that is due in it.
     due: Vec<(u32, u64)>,
@@ -181,7 +170,6 @@ impl Dump {
         let indent = first_line.len() - first_line.trim_start().len();
         Self {
             lines: 0,
-            has_text: false,
             indent,
             due: vec![],
             latest: vec![],
@@ -191,17 +179,17 @@ impl Dump {
         }
     }
 
-    /// A line with no bytes has come between two dumps.
+    /// A blank line has come between two dumps.
     pub fn interrupt(&mut self) {
         self.may_restart = true;
     }
 
-    pub fn line(&mut self, line: &str, pieces: &mut Pieces) -> Result<Line, String> {
+    pub fn line(&mut self, line: &str, pieces: &mut Pieces) -> Result<(), String> {
         if line.trim() == "*" && !self.latest.is_empty() {
             self.is_repeating = true;
-            return Ok(Line::Read);
+            return Ok(());
         }
-        let (digits, _, rest) = split_address(line).ok_or("this line of a dump has no address; remove it")?;
+        let (digits, _, rest) = split_address(line).ok_or("this line of a dump has no address")?;
         let in_radix = |radix: u32| u64::from_str_radix(digits, radix).ok();
         let is_zero = in_radix(16) == Some(0);
         if self.due.is_empty() || (is_zero && (self.may_restart || self.lines == 1) && !self.is_repeating) {
@@ -214,19 +202,15 @@ impl Dump {
             self.lines = 0;
             self.due = [16, 8, 10].into_iter().filter_map(|radix| Some((radix, in_radix(radix)?))).collect();
         }
-        let may_count =
-            self.lines == 1 && !self.has_text && !self.is_repeating && !digits.ends_with(['0', '8']);
-        match self.catch_up(digits, pieces) {
-            Err(_) if may_count => return Ok(Line::HasCounter),
-            outcome => outcome?,
-        }
+        self.catch_up(digits, pieces)?;
         let columns = if rest.trim().is_empty() { Columns::default() } else { Columns::of(rest)? };
-        (self.latest, self.has_text, self.lines) = (columns.bytes, columns.has_text, self.lines + 1);
+        (self.latest, self.lines) = (columns.bytes, self.lines + 1);
         self.widest = self.widest.max(self.latest.len());
         self.may_restart = self.latest.len() < self.widest.max(16);
         self.due.iter_mut().for_each(|(_, due)| *due = due.saturating_add(self.latest.len() as u64));
         pieces.bytes().extend(&self.latest);
-        Ok(Line::Read)
+        pieces.push(Piece::Wrap);
+        Ok(())
     }
 
     /// Holds an address against the bytes before it, and fills in what any `*` left out.

@@ -1,338 +1,348 @@
-//! Bytes as people paste them. A line is read only if the file leaves it one reading, and until then it is held back.
+//! Bytes as people paste them. The first line settles the form, and every other line must have it too.
 
-mod aside;
-mod doubt;
-mod dress;
 mod dump;
-mod ends;
-mod hex;
-mod label;
-mod line;
 mod matcher;
-mod pattern;
-mod precedent;
-mod run;
+mod numbers;
+mod pieces;
+mod shapes;
 pub mod string;
-mod survey;
 mod table;
 #[cfg(test)]
 mod tests;
-mod words;
 
 pub use matcher::Matcher;
+pub use pieces::Piece;
 
+use crate::output::counted;
 use dump::Dump;
-use hex::{Decimal, Hex};
-use pattern::Shapes;
-use precedent::Precedents;
+use matcher::Parts;
+use numbers::{Digits, Numbers};
+use pieces::Pieces;
 use regex::Regex;
-use std::collections::{BTreeSet, VecDeque};
-use std::ops::Range;
+use shapes::Shape;
 use std::sync::LazyLock;
 use string::Literal;
-use survey::Survey;
 use table::Table;
-
-/// A line in doubt waits for no more lines than this, or bytes in them, so that memory stays bounded.
-const MOST_HELD_LINES: usize = 1000;
-const MOST_HELD_BYTES: usize = 1 << 20;
 
 /// Only so many bytes of a line are looked at together. The rest of a longer one must be plain bytes.
 const LONGEST_HEAD: usize = 64 * 1024;
 
+/// Numbers that may be decimal are held back, but no more text than this.
+const LONGEST_DOUBT: usize = 1 << 20;
+
+const HEX_OR_DECIMAL: &str = "every number has only decimal digits, so these could be hex or decimal; \
+    if they are decimal add --decimal, and if they are hex write them with 0x or add --match '(\\w\\w)'";
+
+const HOW_TO_MATCH: &str = "If this is a log, say where its bytes are with --match. For example, --match 'RX: (.*)' reads \
+    what follows `RX: `, and passes over the other lines";
+
 /// A column from 0, and the cause.
 type Refusal = (usize, String);
 
-#[derive(Debug, PartialEq)]
-pub enum Piece {
-    Bytes(Vec<u8>),
-    /// The same bytes, so many times.
-    Repeat(Vec<u8>, u64),
-    /// What came before was one line, or one dump.
-    Break,
-    /// A line of a dump ends here. It may have been a whole frame, or only as much as fits.
-    Wrap,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spelling {
+    Numbers(Digits),
+    Literal,
 }
 
-#[derive(Default)]
-pub struct Pieces {
-    pub queue: VecDeque<Piece>,
-    /// The line is of a direction that was not chosen.
-    is_muted: bool,
-    discarded: Vec<u8>,
-}
-
-impl Pieces {
-    fn push(&mut self, piece: Piece) {
-        self.queue.extend((!self.is_muted).then_some(piece));
-    }
-
-    /// Where the next bytes go.
-    fn bytes(&mut self) -> &mut Vec<u8> {
-        self.discarded.clear();
-        if !matches!(self.queue.back(), Some(Piece::Bytes(_))) {
-            self.push(Piece::Bytes(vec![]));
-        }
-        match self.queue.back_mut() {
-            Some(Piece::Bytes(bytes)) if !self.is_muted => bytes,
-            _ => &mut self.discarded,
-        }
-    }
-}
-
-/// How the rest of a line is read.
-enum Body {
-    Numbers,
-    String(Literal),
-    /// The head was the whole line.
-    Done,
+enum Form {
+    Plain,
+    Log(Shape),
+    Match(Matcher),
+    Dump(Dump),
+    /// A dump with no addresses.
+    TextColumn,
+    /// The rows that have not been read yet come with it.
+    Table(Table, String),
 }
 
 #[derive(Default)]
 pub struct Paste {
     is_decimal: bool,
-    direction: Option<String>,
-    matcher: Option<Matcher>,
-    /// Someone is typing, so a line in doubt is refused at once.
-    is_typed: bool,
-    /// What to do with input that is not hex at all.
-    pub remedy_for_raw: &'static str,
-    pub pieces: Pieces,
-    /// What to tell the user, and all that was told so far.
+    /// The user's pattern may have been written to take both directions.
+    is_matching: bool,
+    has_both_directions: bool,
+    form: Option<Form>,
+    spelling: Option<Spelling>,
+    /// The wording of the first line's label.
+    label: Option<String>,
+    numbers: Numbers,
+    literal: Literal,
+    pieces: Pieces,
+    /// What to tell the user.
     pub notes: Vec<String>,
-    told: BTreeSet<&'static str>,
     /// The place that is being read. Both count from 0.
     line: usize,
     column: usize,
     follows_cr: bool,
+    /// The line so far, or the start of a long one whose rest `is_streaming`.
     head: String,
-    body: Option<Body>,
-    hex: Hex,
-    decimal: Decimal,
-    /// The bytes on this line, and how many it says that there are.
+    is_streaming: bool,
+    /// The bytes on this line.
     counted: usize,
-    stated: Option<usize>,
-    /// The first word of the line before, if that might be an address, plus the bytes after it.
-    implied_address: Option<u64>,
-    dump: Option<Dump>,
-    /// What looked like a dump's addresses has turned out to count its lines.
-    has_counters: bool,
-    /// A line whose reading is not settled yet, and those after it.
-    held: VecDeque<String>,
-    survey: Survey,
-    shapes: Shapes,
-    precedents: Precedents,
-    is_timed: bool,
-    /// Whether any line had bytes, and the place and the text of the first that had none.
-    has_bytes: bool,
-    first_dropped: Option<(usize, String)>,
-    table: Option<Table>,
-    first_channel: Option<String>,
-    has_chosen_channel: bool,
+    /// The lines that `--match` has passed over, and the characters of all lines.
+    passed_over: u64,
+    characters: usize,
 }
 
 impl Paste {
     /// `direction` chooses among a log's channels.
-    pub fn new(is_decimal: bool, direction: Option<&str>, matcher: Option<Matcher>, is_typed: bool) -> Self {
-        let mut survey = Survey::default();
-        survey.is_unpadded = is_decimal;
+    pub fn new(is_decimal: bool, direction: Option<&str>, matcher: Option<Matcher>) -> Self {
+        let (numbers, pieces) = (Numbers::new(is_decimal), Pieces::going(direction));
         Self {
             is_decimal,
-            survey,
-            direction: direction.map(str::to_owned),
-            matcher,
-            is_typed,
+            is_matching: matcher.is_some(),
+            numbers,
+            pieces,
+            form: matcher.map(Form::Match),
             ..Self::default()
         }
     }
 
+    /// The next piece whose meaning is certain.
+    pub fn pop(&mut self) -> Option<Piece> {
+        if self.numbers.is_radix_in_doubt() { None } else { self.pieces.queue.pop_front() }
+    }
+
+    /// Whether more than a line has been read, or that is of a known form.
+    pub fn has_begun(&self) -> bool {
+        self.pieces.queue.contains(&Piece::Break)
+            || self.line > 1
+            || !matches!(self.form, None | Some(Form::Plain))
+    }
+
+    pub fn put_back(&mut self, piece: Piece) {
+        self.pieces.queue.push_front(piece);
+    }
+
     pub fn push(&mut self, text: &str) -> Result<(), String> {
-        text.chars()
-            .try_for_each(|character| self.character(character))
-            .map_err(|refusal| self.located(refusal))
+        self.characters = self.characters.saturating_add(text.len());
+        text.chars().try_for_each(|character| self.character(character))?;
+        self.read_rows()?;
+        match self.characters > LONGEST_DOUBT && self.numbers.is_radix_in_doubt() {
+            true => Err(HEX_OR_DECIMAL.into()),
+            false => Ok(()),
+        }
     }
 
     pub fn end(&mut self) -> Result<(), String> {
-        self.end_line().and_then(|()| self.release(true)).map_err(|refusal| self.located(refusal))?;
-        if self.matcher.is_some() && !self.has_bytes {
-            return Err("--match captures nothing on any line; check the pattern against the file".into());
+        self.end_line().and_then(|()| self.read_rows())?;
+        match &self.form {
+            _ if self.numbers.is_radix_in_doubt() => return Err(HEX_OR_DECIMAL.into()),
+            Some(Form::Match(_)) if self.spelling.is_none() => {
+                return Err("--match captures nothing on any line; check the pattern against the file".into());
+            }
+            Some(Form::Match(_)) => {
+                self.notes.push(format!("note: --match passed over {}", counted(self.passed_over, "line")));
+            }
+            Some(Form::Dump(dump)) => dump.end()?,
+            _ => {}
         }
-        self.dump.as_ref().map_or(Ok(()), Dump::end)?;
-        if let Some(direction) = self.direction.as_ref().filter(|_| !self.has_chosen_channel) {
-            let found = self
-                .first_channel
-                .as_ref()
-                .map_or("no line names one".to_owned(), |name| format!("the first is {name:?}"));
-            return Err(format!("no line has the direction {direction:?}; {found}"));
-        }
-        if let Some((line, text)) = self.first_dropped.as_ref().filter(|_| !self.has_bytes) {
-            return Err(format!(
-                "line {}: {text:?} is not hex, and no other line holds bytes; {}",
-                line + 1,
-                self.remedy_for_raw
-            ));
-        }
-        let shapes = self.hex.shapes;
-        if shapes.has_dots {
-            self.form("dotted hex");
-        } else if shapes.words > 1 && shapes.decimal == shapes.words {
-            self.warn("every number has only decimal digits, but was read as hex; if they are decimal, add --decimal");
-        }
-        if shapes.words > 1 && shapes.sixteen_bit == shapes.words {
-            self.warn("each 16-bit word was read high byte first; if the low byte is sent first, write the bytes one by one");
-        }
-        Ok(())
+        self.notes.extend(self.numbers.warning().map(|warning| format!("warning: {warning}")));
+        let both = "warning: the lines that match go in both directions; --direction chooses one";
+        self.notes.extend(self.has_both_directions.then(|| both.to_owned()));
+        self.pieces.end()
     }
 
-    fn located(&self, (column, cause): Refusal) -> String {
-        format!("line {}, column {}: {cause}", self.line + 1, column + 1)
-    }
-
-    fn form(&mut self, form: &'static str) {
-        self.notes.extend(self.told.insert(form).then(|| format!("note: read as {form}")));
-    }
-
-    /// Tells the user something about this line, unless an earlier one was of the same `kind`.
-    fn tell(&mut self, kind: &'static str, text: impl FnOnce(usize) -> String) {
-        self.notes.extend(self.told.insert(kind).then(|| text(self.line + 1)));
-    }
-
-    fn warn(&mut self, warning: &'static str) {
-        self.notes.extend(self.told.insert(warning).then(|| format!("warning: {warning}")));
-    }
-
-    fn character(&mut self, character: char) -> Result<(), Refusal> {
+    fn character(&mut self, character: char) -> Result<(), String> {
         let follows_cr = std::mem::replace(&mut self.follows_cr, character == '\r');
         match character {
             '\n' if follows_cr => Ok(()),
             '\r' | '\n' => self.end_line(),
-            _ if self.body.is_some() => self.rest_of_line(character),
+            _ if self.is_streaming => self.spell(character).map_err(|refusal| self.misfit(refusal)),
             _ => {
                 self.head.push(if character == '\u{a0}' { ' ' } else { character });
-                let is_cut = self.head.len() >= LONGEST_HEAD - 16 * usize::from(hex::is_separator(character));
-                if is_cut { self.begin_long_line() } else { Ok(()) }
+                self.is_streaming = self.head.len() >= LONGEST_HEAD;
+                if self.is_streaming { self.read_head() } else { Ok(()) }
             }
         }
     }
 
-    fn end_line(&mut self) -> Result<(), Refusal> {
-        if self.body.is_some() {
-            return self.close_line();
+    fn end_line(&mut self) -> Result<(), String> {
+        match self.is_streaming {
+            true => self.end_bytes(None).map_err(|refusal| self.misfit(refusal))?,
+            false => self.read_head()?,
         }
-        let line = without_colours(std::mem::take(&mut self.head));
-        if !self.held.is_empty() {
-            self.content(self.line + self.held.len(), &line, &dress::undressed(&line, '|'), None);
-        }
-        self.held.push_back(line);
-        let is_full = self.held.len() >= MOST_HELD_LINES
-            || self.held.iter().map(String::len).sum::<usize>() >= MOST_HELD_BYTES;
-        // Each new look at a long line takes time, so it gets fewer of them.
-        if self.held[0].len() < 1024 || self.held.len().is_power_of_two() {
-            self.release(false)?;
-        }
-        if is_full || self.is_typed { self.release(true) } else { Ok(()) }
-    }
-
-    /// Reads the lines that are held, as far as they are settled. If this `is_final`, a line that is not is refused.
-    fn release(&mut self, is_final: bool) -> Result<(), Refusal> {
-        if is_final {
-            self.survey.conclude();
-        }
-        while let Some(line) = self.held.pop_front() {
-            if !self.open_line(&line, true, is_final)? {
-                self.held.push_front(line);
-                break;
-            }
-            self.close_line()?;
-        }
+        self.head.clear();
+        (self.line, self.is_streaming) = (self.line + 1, false);
         Ok(())
     }
 
-    fn begin_long_line(&mut self) -> Result<(), Refusal> {
+    fn read_head(&mut self) -> Result<(), String> {
         let head = without_colours(std::mem::take(&mut self.head));
-        self.content(self.line + self.held.len(), &head, &head, None);
-        self.release(true)?;
-        self.open_line(&head, false, true).map(drop)
+        let mut form = self.form.take();
+        let outcome = match &mut form {
+            Some(Form::Table(_, rows)) if !self.is_streaming => {
+                rows.extend([&head, "\n"]);
+                Ok(Ok(()))
+            }
+            Some(Form::Dump(dump)) if head.trim().is_empty() && !self.is_streaming => {
+                dump.interrupt();
+                Ok(Ok(()))
+            }
+            _ if head.trim().is_empty() && !self.is_streaming => Ok(Ok(())),
+            form => {
+                let form = form.get_or_insert_with(|| self.form_of(&head));
+                self.read_as(form, &head)
+            }
+        };
+        (self.form, self.head) = (form, head);
+        outcome
+            .map_err(|refusal| self.misfit(refusal))?
+            .map_err(|cause| format!("line {}: {cause}", self.line + 1))
     }
 
-    fn close_line(&mut self) -> Result<(), Refusal> {
-        match &self.body {
-            Some(Body::Numbers) => self.rest_of_line(' ')?,
-            Some(Body::String(literal)) => literal.end(self.column)?,
-            _ => {}
-        }
-        if !matches!(self.body.take(), Some(Body::Done)) {
-            self.pieces.push(Piece::Break);
-            self.implied_address =
-                self.implied_address.map(|address| address.wrapping_add(self.counted as u64));
-            if let Some(stated) = self.stated.filter(|stated| *stated != self.counted) {
-                return Err((
-                    0,
-                    format!("the line says {stated} bytes, but has {}; paste it whole", self.counted),
+    fn form_of(&mut self, first_line: &str) -> Form {
+        let (form, name) = if let Some(table) = Table::of(first_line) {
+            (Form::Table(table, String::new()), "an analyser's CSV")
+        } else if dump::begins(first_line) {
+            (Form::Dump(Dump::new(first_line)), "a dump")
+        } else if dump::before_text_column(first_line).is_some() {
+            (Form::TextColumn, "bytes with a text column")
+        } else if let Some(shape) = Shape::of(first_line) {
+            let name = shape.name;
+            (Form::Log(shape), name)
+        } else {
+            return Form::Plain;
+        };
+        self.notes.push(format!("note: read as {name}"));
+        form
+    }
+
+    /// The outer error is for a line that does not fit the form, and the inner one for any other.
+    fn read_as(&mut self, form: &mut Form, line: &str) -> Result<Result<(), String>, Refusal> {
+        let whole = || Parts { bytes: std::iter::once(0..line.len()).collect(), ..Parts::default() };
+        let (parts, spelling) = match form {
+            Form::Dump(_) | Form::Table(..) | Form::Match(_) if self.is_streaming => {
+                return Ok(Err(
+                    "a dump, a table or --match takes lines of under 64 KB; cut this one up".into()
                 ));
             }
-        }
-        (self.line, self.column, self.counted) = (self.line + 1, 0, 0);
-        Ok(())
-    }
-
-    fn rest_of_line(&mut self, character: char) -> Result<(), Refusal> {
-        let (column, bytes) = (self.column, self.pieces.bytes());
-        let before = bytes.len();
-        match &mut self.body {
-            Some(Body::String(literal)) => literal.push(character, column, bytes)?,
-            _ if character == '(' && column >= LONGEST_HEAD / 2 => {
-                return Err((
-                    column,
-                    "a line of this length can have no label after its bytes; remove it".into(),
-                ));
+            Form::Table(..) => return Ok(Ok(())),
+            Form::Dump(dump) => return dump.line(line, &mut self.pieces).map(Ok).map_err(|cause| (0, cause)),
+            Form::TextColumn => {
+                let other = || (0, "this line has no text column that agrees with its bytes".to_owned());
+                self.pieces.bytes().extend(dump::before_text_column(line).ok_or_else(other)?);
+                self.pieces.push(Piece::Wrap);
+                return Ok(Ok(()));
             }
-            _ if self.is_decimal => self.decimal.push(character, column, bytes)?,
-            _ => self.hex.push(character, column, bytes)?,
-        }
-        (self.column, self.counted) = (column + 1, self.counted + bytes.len() - before);
-        Ok(())
+            Form::Plain if dump::before_text_column(line).is_some() => {
+                return Err((0, "this line has a text column, and the first has none".into()));
+            }
+            Form::Plain => (whole(), Spelling::Numbers(Digits::Paired)),
+            Form::Log(shape) => {
+                let other = || (0, format!("the first line is of {}, but this one is not", shape.name));
+                (shape.parts(line).ok_or_else(other)?, shape.spelling)
+            }
+            Form::Match(matcher) => {
+                let Some(mut parts) = matcher.parts(line).filter(|parts| !parts.bytes.is_empty()) else {
+                    self.passed_over += 1;
+                    return Ok(Ok(()));
+                };
+                let is_literal = self.spelling.map(|spelling| spelling == Spelling::Literal);
+                let is_literal = is_literal.unwrap_or_else(|| string::is_literal(line, &parts.bytes[0]));
+                parts
+                    .bytes
+                    .iter_mut()
+                    .filter(|_| is_literal)
+                    .for_each(|place| string::take_quotes(line, place));
+                (parts, if is_literal { Spelling::Literal } else { Spelling::Numbers(Digits::Picked) })
+            }
+        };
+        self.read_parts(line, &parts, spelling)
     }
 
-    /// Reads `bytes` of a line's head, which `is_whole` unless the line is very long.
-    fn begin_body(
+    fn read_parts(
         &mut self,
         line: &str,
-        (body, bytes): (Body, Range<usize>),
-        is_whole: bool,
-    ) -> Result<(), Refusal> {
-        if matches!(body, Body::Done) && !is_whole {
-            return Err((0, "this line is too long for a dump or a table; check the file".into()));
+        parts: &Parts,
+        spelling: Spelling,
+    ) -> Result<Result<(), String>, Refusal> {
+        if let Some(wording) = parts.label.map(shapes::wording)
+            && *self.label.get_or_insert_with(|| wording.clone()) != wording
+        {
+            return Err((0, "this line has another label than the first".into()));
         }
-        (self.body, self.column) = (Some(body), line[..bytes.start].chars().count());
-        line[bytes].chars().try_for_each(|character| self.rest_of_line(character))
+        if self.is_streaming && parts.bytes.last().is_none_or(|place| place.end < line.trim_end().len()) {
+            return Ok(Err("a line of over 64 KB can have nothing after its bytes; cut this one up".into()));
+        }
+        let Some(first) = parts.bytes.first() else { return Ok(Ok(())) };
+        match self.pieces.follow(parts.channel.or_else(|| shapes::direction(&line[..first.start]))) {
+            Err(cause) if !self.is_matching => return Ok(Err(cause)),
+            outcome => self.has_both_directions |= outcome.is_err(),
+        }
+        self.spelling = Some(spelling);
+        if let Spelling::Numbers(digits) = spelling {
+            self.numbers.digits = digits;
+        }
+        let mut reached = (0, 0);
+        for place in &parts.bytes {
+            // The space ends the word of the group before.
+            (reached.0 > 0 && spelling != Spelling::Literal).then(|| self.spell(' ')).transpose()?;
+            self.column = reached.1 + line[reached.0.min(place.start)..place.start].chars().count();
+            line[place.clone()].chars().try_for_each(|character| self.spell(character))?;
+            reached = (place.end, self.column);
+        }
+        if self.is_streaming { Ok(Ok(())) } else { self.end_bytes(parts.count).map(Ok) }
     }
 
-    /// A line with no direction keeps that of the line before.
-    fn follow(&mut self, channel: Option<String>) -> Result<(), Refusal> {
-        let Some(channel) = channel else { return Ok(()) };
-        let first = self.first_channel.get_or_insert_with(|| channel.clone());
-        match &self.direction {
-            Some(chosen) => {
-                self.pieces.is_muted =
-                    !["both", &channel].iter().any(|name| name.eq_ignore_ascii_case(chosen))
-            }
-            None if *first != channel => {
-                return Err((
-                    0,
-                    format!(
-                        "this log holds both {first:?} and {channel:?}; choose one with --direction, or give --direction both"
-                    ),
-                ));
-            }
-            None => {}
+    fn spell(&mut self, character: char) -> Result<(), Refusal> {
+        let bytes = self.pieces.bytes();
+        let before = bytes.len();
+        match self.spelling {
+            Some(Spelling::Literal) => self.literal.push(character, self.column, bytes)?,
+            _ => self.numbers.push(character, self.column, bytes)?,
         }
-        self.has_chosen_channel |= !self.pieces.is_muted;
+        (self.column, self.counted) = (self.column + 1, self.counted + bytes.len() - before);
         Ok(())
+    }
+
+    /// `stated` is how many bytes the line says that it has.
+    fn end_bytes(&mut self, stated: Option<&str>) -> Result<(), Refusal> {
+        self.literal.end(self.column)?;
+        self.spell(' ')?;
+        self.numbers.end_line()?;
+        self.pieces.push(Piece::Break);
+        let counted = std::mem::take(&mut self.counted);
+        match stated.filter(|stated| stated.parse() != Ok(counted)) {
+            Some(stated) => {
+                Err((0, format!("the line says {stated} bytes, but has {counted}; paste it whole")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn read_rows(&mut self) -> Result<(), String> {
+        let Some(Form::Table(table, rows)) = &mut self.form else { return Ok(()) };
+        let rows = std::mem::take(rows);
+        let lines_before = self.line - rows.lines().count();
+        for row in table.rows(&rows).filter(|row| row.iter().any(|cell| !cell.is_empty())) {
+            let line = lines_before as u64 + row.position().map_or(0, csv::Position::line);
+            let located = |cause: String| format!("line {line}: {cause}");
+            let entry = table.entry(&row, self.is_decimal).map_err(located)?;
+            self.pieces.follow(entry.channel).map_err(located)?;
+            match entry.has_error {
+                true => self.pieces.push(Piece::Damaged(entry.byte)),
+                false => self.pieces.bytes().push(entry.byte),
+            }
+        }
+        Ok(())
+    }
+
+    /// The message for a line that does not fit.
+    fn misfit(&self, (column, cause): Refusal) -> String {
+        let printable = |each: char| if each.is_control() { ' ' } else { each };
+        let shown: String = self.head.chars().take(100).map(printable).collect();
+        let advice = if matches!(self.form, Some(Form::Match(_))) {
+            "Mend the line, or --match"
+        } else {
+            HOW_TO_MATCH
+        };
+        format!("line {}, column {}: {cause}\n  {}\n{advice}", self.line + 1, column + 1, shown.trim_end())
     }
 }
 
-/// A terminal's colour codes hold numbers, so they are removed, as is a byte-order mark.
+/// A terminal's colour codes hold numbers, so they are removed, as is the mark of a file that was joined to another.
 fn without_colours(line: String) -> String {
     static CODES: LazyLock<Regex> =
         LazyLock::new(|| Regex::new("^\u{feff}+|\x1b\\[[0-9;]*[mK]").expect("it is valid"));

@@ -10,40 +10,24 @@ pub fn is_pythons(text: &str) -> bool {
     text.starts_with("b'") || text.starts_with("b\"")
 }
 
-/// Where the string that opens at `from` ends: after its closing quote, or with the line.
-fn end(line: &str, from: usize) -> usize {
-    let (quote, mut is_escaped) = (line.as_bytes()[from], false);
-    let closes = |each: u8| {
-        let was_escaped = std::mem::replace(&mut is_escaped, false);
-        is_escaped = each == b'\\' && !was_escaped;
-        each == quote && !was_escaped
-    };
-    line.bytes().skip(from + 1).position(closes).map_or(line.len(), |length| from + length + 2)
-}
-
-/// The strings in `line`, each with its quotes and any `b`. Those that only a comma or a plus parts count as one.
-pub fn all(line: &str) -> Vec<Range<usize>> {
-    let (mut strings, mut from) = (Vec::<Range<usize>>::new(), 0);
-    while let Some(quote) = line[from..].find(['\'', '"']).map(|found| from + found) {
-        let start = quote - usize::from(line[from..quote].ends_with('b'));
-        // An apostrophe in a word opens nothing.
-        if line[..start].ends_with(char::is_alphanumeric) {
-            from = quote + 1;
-            continue;
-        }
-        let follows = line[from..start].replace("bytearray(", "").chars().all(|each| " \t,+)".contains(each));
-        from = end(line, quote);
-        match strings.last_mut() {
-            Some(last) if follows && line[last.start..].starts_with('b') == (start < quote) => {
-                last.end = from
-            }
-            _ => strings.push(start..from),
-        }
+/// Widens `place` to the quotes that stand just round it, if any do.
+pub fn take_quotes(line: &str, place: &mut Range<usize>) {
+    let quote = line[..place.start].chars().next_back().filter(|each| "'\"".contains(*each));
+    if quote.is_some_and(|quote| line[place.end..].starts_with(quote)) {
+        *place = place.start - 1..place.end + 1;
     }
-    strings
 }
 
-/// Reads what [`all`] finds, a character at a time.
+/// Whether what `--match` has captured is a string, and not hex in quotes.
+pub fn is_literal(line: &str, place: &Range<usize>) -> bool {
+    let mut place = place.clone();
+    take_quotes(line, &mut place);
+    let text = line[place.clone()].trim_start();
+    let has_prefix = line[..place.start].ends_with('b');
+    is_pythons(text) || (text.starts_with(['\'', '"']) && (has_prefix || text.contains('\\')))
+}
+
+/// Reads strings, a character at a time. Only commas, pluses and brackets may stand between them.
 #[derive(Default)]
 pub struct Literal {
     quote: Option<char>,
@@ -90,10 +74,8 @@ impl Literal {
                 ));
             }
             (None, '\'' | '"') => self.quote = Some(character),
-            (None, _) if character.is_ascii_digit() => {
-                return refuse("this stands outside the string; remove it".to_owned());
-            }
-            (None, _) => {}
+            (None, _) if character.is_whitespace() || "bytearray(),+".contains(character) => {}
+            (None, _) => return refuse("this stands outside the string".to_owned()),
         }
         Ok(())
     }

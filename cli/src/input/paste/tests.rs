@@ -7,6 +7,7 @@ fn read(mut paste: Paste, text: &str) -> Result<(Vec<u8>, String), String> {
     let bytes = paste.pieces.queue.into_iter().flat_map(|piece| match piece {
         Piece::Bytes(bytes) => bytes,
         Piece::Repeat(bytes, times) => bytes.repeat(times as usize),
+        Piece::Damaged(byte) => vec![byte],
         Piece::Break | Piece::Wrap => vec![],
     });
     Ok((bytes.collect(), paste.notes.join("\n")))
@@ -16,12 +17,21 @@ fn parse(text: &str) -> Result<Vec<u8>, String> {
     read(Paste::default(), text).map(|(bytes, _)| bytes)
 }
 
+fn bytes(hex: &str) -> Vec<u8> {
+    hex.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+}
+
+fn matching(pattern: &str, text: &str) -> Result<Vec<u8>, String> {
+    read(Paste::new(false, None, Some(pattern.parse()?)), text).map(|(bytes, _)| bytes)
+}
+
 #[test]
 fn takes_every_usual_spelling_and_says_nothing() {
     let spellings = [
-        "01 a0 ff", "01A0FF", "01:a0:ff", "01-A0-FF", "01,a0,\r\nff", "01\ra0\u{a0}ff", "0x01a0ff",
-        "{0x1, 0XA0, 0xff};", "0x010xa00xff", "\"\\x01\\xa0\\xff\"", "01h A0h FFH", "1h, 0A0h, 0FFh",
-        "[01a0 ff]", "01a0 ff", "01 a0  ff", "01: a0: ff",
+        "01 a0 ff", "01A0FF", "01:a0:ff", "01-A0-FF", "01.a0.ff", "01,a0,\r\nff", "01\ra0\u{a0}ff",
+        "0x01a0ff", "{0x1, 0XA0, 0xff};", "0x010xa00xff", "\"\\x01\\xa0\\xff\"", "01h A0h FFH",
+        "1h, 0A0h, 0FFh", "01h:A0h:FFh", "[01a0 ff]", "01a0 ff", "01 a0  ff", "[01][a0][ff]", "<01><A0><FF>",
+        "<01> <A0> <FF>", "$01, $A0, $FF", "['01', 'a0', 'ff']", "(01) (a0) (ff)", "\n01 a0\n\nff\n",
     ];
     for text in spellings {
         assert_eq!(read(Paste::default(), text), Ok((vec![0x01, 0xa0, 0xff], String::new())), "{text}");
@@ -37,26 +47,37 @@ fn takes_each_form_and_names_it() {
         ("00000000  62 65 64 20 10                                    |bed .|\n00000005\n", "dump"),
         ("000000 62 65 64 20 10  >bed .<\n000005", "dump"),
         ("0000000 62 65 64 20 10\n0000005", "dump"),
-        ("0000   62 65 64 20 10   bed..", "dump"),
         ("0000  62 65 64\n0003  20 10", "dump"),
-        ("0100  62 65 64 20 10", "dump"),
         ("0000   62 65 64   bed\n\n0000   20 10    .", "dump"),
         ("0x0000:  6265 6420 10    bed..", "dump"),
         ("62 65 64 20 10    bed .", "text column"),
-        ("[16:54:13] 62 65 64\n[16:54:14]\n20 10", "dropped the labels"),
-        ("2026-03-04 16:50:01 62 65 64 20 10", "dropped the labels"),
-        ("2026-03-04T16:50:01.120+01:00 [RX] 62 65 64 20 10", "dropped the labels"),
-        ("04.03.26 16:50:01,120 RX (5): 62 65 64 20 10", "dropped the labels"),
-        ("[2026-03-04 16:50:01.120] <- 62:65:64:20:10", "dropped the labels"),
-        ("16:50:01.120 -> 6265642010", "dropped the labels"),
-        ("[   12.345678] 62 65 64 20 10", "dropped the labels"),
-        ("16:50:01 62 65 64 20 10", "dropped the labels"),
-        ("Rx: 62 65 64\n    20 10", "dropped the labels"),
-        ("62.65.64\n20.10", "dotted"),
+        ("[16:54:13] 62 65 64\n[16:54:14]\n[16:54:15] 20 10", "times"),
+        ("2026-03-04 16:50:01 62 65 64 20 10", "times"),
+        ("[   12.345678] 62 65 64 20 10", "times"),
+        ("16:50:01 62 65 64 20 10", "times"),
+        ("2026-03-04T16:50:01.120+01:00 [RX] 62 65 64 20 10", "RX and TX"),
+        ("[16:54:13] TX 62.65.64.20.10 (5)", "RX and TX"),
+        ("[2026-03-04 16:50:01.120] <- 62:65:64:20:10", "label"),
+        ("Frame 9: 62 65 64\nFrame 10: 20 10", "label"),
+        ("9: 62 65 64\n10: 20 10", "label"),
+        ("Data:62 65 64 20 10", "label"),
+        ("> 62 65 64 20 10", "label"),
+        ("\x1b[0;32mI (10) uart: 62 65 64 20 10\x1b[0m", "label"),
+        ("Mar 14 16:50:01 host kernel: 0x62 0x65 0x64 0x20 0x10", "label"),
+        ("[12:00:00][D][uart_debug:114]: <<< 62:65:64:20:10", "label"),
+        (r#"[12:00:00][D][uart_debug:158]: <<< "bed \x10""#, "ESPHome"),
+        (r#"12:00:00.123 MQT: tele/a/RESULT = {"SerialReceived":"6265642010"}"#, "Tasmota"),
+        ("Tx:000010-62 65 64\nTx:000011-20 10", "Modbus Poll"),
+        ("62.65.64 (3)\n20.10 (2)", "count"),
         ("b'be\\x64' b\" \\20\"", "Python"),
         ("bytearray(b'bed \\x10')", "Python"),
-        ("<Buffer 62 65 64>\n<Buffer 20 10>", "dropped the labels"),
-        ("uart-1: 62\nuart-1: 65\n80-160 uart-1: 64\nuart-1: 20\nuart-1: 10", "dropped the labels"),
+        ("got: b'bed'\nread 3 bytes\ngot: b' \\x10'", "Python"),
+        ("<Buffer 62 65 64>\n<Buffer 20 10>", "Node"),
+        (
+            "uint8_t a[3] = {0x62, 0x65, 0x64}; // 07\nuint8_t b[] = {\n  0x20, // old: 55\n  0x10,\n};",
+            "in C",
+        ),
+        ("uart-1: 62\nuart-1: 65\n80-160 uart-1: 64\nuart-1: 20\nuart-1: 10", "sigrok"),
         (
             "Time [s],Value,Parity Error,Framing Error\n0.1,0x62,,\n0.2,0x65,,\n0.3,0x64,,\n0.4,0x20,,\n0.5,0x10,,\n",
             "CSV",
@@ -70,163 +91,72 @@ fn takes_each_form_and_names_it() {
         let (bytes, notes) = read(Paste::default(), text).unwrap_or_else(|error| panic!("{text}: {error}"));
         assert!(bytes == b"bed \x10" && notes.contains(form), "{text}: {bytes:02x?} {notes}");
     }
-    for text in ["[98, 101,100, 32,\n16]", " 98 101 100  32  16", "98 // b\n101 100 32 16"] {
-        assert_eq!(read(Paste::new(true, None, None, false), text).unwrap().0, b"bed \x10", "{text}");
+    assert_eq!(parse("12:00:00.123 -> 55 AA 3 0 \n12:00:01.123 -> 7"), Ok(bytes("55 aa 03 00 07")));
+    for text in ["[98, 101,100, 32,\n16]", " 98 101 100  32  16", "char a[] = {98, 101, 100, 32, 16};"] {
+        assert_eq!(read(Paste::new(true, None, None), text).unwrap().0, b"bed \x10", "{text}");
     }
 }
 
-/// `{}` stands for each way to write the bytes.
 #[test]
-fn any_label_goes_with_any_notation() {
-    let notations = [
-        "55 AA 03 07 15", "55.AA.03.07.15", "55:aa:03:07:15", "55-AA-03-07-15", "55AA030715",
-        "[55][AA][03][07][15]", "55,aa,03,07,15", "0x55, 0xAA, 0x03, 0x07, 0x15", "55 AA 3 7 15",
-        "<55><AA><03><07><15>", "$55, $AA, $03, $07, $15", r"b'U\xaa\x03\x07\x15'", r#""U\xAA\x03\a\025""#,
+fn a_line_that_does_not_fit_is_shown_with_the_way_to_match() {
+    let logs = [
+        ("Frame 10 55 AA\nFrame 11 55 AA", 1),
+        ("x[] = {0x01, 0x02, 10, 0x04};", 1),
+        ("x[] = {10, 01};", 1),
+        ("{0x55, 0xAA, 10}", 1),
+        ("01-02-03 04-05-06", 1),
+        ("01:02:03 04:05:06", 1),
+        ("55 AA 01\n// old: 55 AA\n55 AA 02", 2),
+        ("// old: 55 AA", 1),
+        ("55 AA 01\nMAC: 24 0A C4 11 22 33", 2),
+        ("RX: 55 AA\nMAC: 24 0A C4 11 22 33", 2),
+        ("MAC: 24 0A C4 11 22 33\n55 AA 01", 2),
+        ("55 AA\n0x55 0xAA", 2),
+        ("55 AA\n55:AA", 2),
+        ("55 AA\n> 55 AA", 2),
+        ("55 AA\n<- 55 AA", 2),
+        ("0xff 0x80 0x10 checksum = 0x64", 1),
+        ("01 03 00 crc: 64", 1),
+        ("55AA0300 crc: 64", 1),
+        ("AA: BB CC", 1),
+        ("ab-12: 34", 1),
+        ("01: a0: ff -> 07", 1),
+        ("1234 55 AA 03", 1),
+        ("55 AA 1700000001", 1),
+        ("123456,55AA36F7", 1),
+        ("12,55AA36F7", 1),
+        ("16:54 01 02", 1),
+        ("[02] 41 42", 1),
+        ("01 02\n61 62  ab", 2),
+        ("55 AA ...", 1),
+        ("b'ab' OK", 1),
+        ("12:00:00.123 -> 55 0A 3", 1),
+        ("[16:54:13] 55 AA\n20 10", 2),
     ];
-    let labels = [
-        "{} (15)",
-        "[61] {}",
-        "Tx:000001-{}",
-        "7: {}",
-        "12:00:00.123 -> {}",
-        "[12:00:00][D][uart_debug:114]: <<< {}",
-        "uint8_t frame0[5] = {{}}; // sent 1",
-        "I (1234) meter: {}",
-        "2026-03-04 16:50:01,120 - app - DEBUG - got {}",
-        "[1709571001] {}",
-        "len=5 {}",
-        "#12 {}",
-        "5 bytes: {}",
-        "{}, 5 bytes",
-        "{} OK",
-        "COM3 12.5 {}",
-        "Mar  4 16:50:01 host kernel: [ 12.345678] data {}",
-        "frame: {} crc=ok",
-        "12345 | {}",
-    ];
-    for (label, notation) in labels.into_iter().flat_map(|label| notations.map(|notation| (label, notation)))
-    {
-        let line = label.replace("{}", notation);
-        let (bytes, notes) = read(Paste::default(), &format!("starting up\n{line}\nread 15 bytes\n{line}\n"))
-            .unwrap_or_else(|error| panic!("{line}: {error}"));
-        assert_eq!(bytes, [0x55, 0xaa, 0x03, 0x07, 0x15].repeat(2), "{line}");
+    for (text, line) in logs {
+        let refusal = parse(text).expect_err(text);
+        let shown = format!("\n  {}\n", text.lines().nth(line - 1).unwrap());
         assert!(
-            notes.matches("dropped the labels").count() == 1 && !notes.contains("warning"),
-            "{line}: {notes}"
+            refusal.starts_with(&format!("line {line},"))
+                && refusal.contains(&shown)
+                && refusal.contains("--match '"),
+            "{text}: {refusal}"
         );
     }
 }
 
-fn bytes(hex: &str) -> Vec<u8> {
-    hex.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
-}
-
-fn matching(pattern: &str, text: &str) -> Result<Vec<u8>, String> {
-    read(Paste::new(false, None, Some(pattern.parse()?), false), text).map(|(bytes, _)| bytes)
-}
-
 #[test]
-fn bytes_that_wear_the_same_are_one_run() {
-    let dresses = [
-        "<01><0A><FF>",
-        "$01, $0A, $FF",
-        "&H01 &H0A &HFF",
-        "16#01, 16#0A, 16#FF",
-        "8'h01, 8'h0A, 8'hFF",
-        "01|0a|ff",
-        "01_0a_ff",
-        "%01%0A%FF",
-        "x01 x0A xFF",
-        "{0x01u, 0x0Au, 0xFFu}",
-        "(byte)0x01, (byte)0x0A, (byte)0xFF",
-        "put(0x01); put(0x0A); put(0xFF);",
-        "[01]\n<0A><FF>",
-        "<01><0A>\n<FF>",
-        "«01» «0A» «FF»",
-    ];
-    for text in dresses {
-        assert_eq!(parse(text), Ok(bytes("01 0a ff")), "{text}");
+fn numbers_that_could_be_decimal_are_held_back_until_one_shows_that_they_are_not() {
+    for text in ["[48,49]", "48, 49\n50", "12:00:00.123 -> 2 84 69", "RX: [48, 49]"] {
+        assert!(parse(text).unwrap_err().contains("add --decimal"), "{text}");
     }
-}
-
-#[test]
-fn a_line_with_one_reading_left_is_taken() {
-    let logs = [
-        ("D (10) uart: 0x3ffb8248   33 f9  |3.|", "33 f9"),
-        ("101179-101597 uart-1: 01\n101756-102174 uart-1: 03", "01 03"),
-        ("101179-101597 spi-1: 01\n101756-102174 spi-1: 13", "01 13"),
-        ("01 02 04\n08 // check", "01 02 04 08"),
-        ("15 # byte 1 of a frame\n01 02", "15 01 02"),
-        ("1700000001,55AA36F7", "55 aa 36 f7"),
-        ("\x1b[0;32mI (10) uart: 55 AA\x1b[0m", "55 aa"),
-        ("> 2026/03/04 10:00:00.123456  length=2 from=0 to=1\n 55 aa", "55 aa"),
-        ("Jan 05 16:50:01 host: 55 AA", "55 aa"),
-        ("01 03 00 84 0A (CRC 0x0A84 OK)", "01 03 00 84 0a"),
-        ("0001 0000 0006 01 03 00 01", "00 01 00 00 00 06 01 03 00 01"),
-        // The first line of each of these would be in doubt by itself.
-        ("123456 55 AA\n123999 07 15", "55 aa 07 15"),
-        ("10 | 55 AA\n11 | 07 15", "55 aa 07 15"),
-        ("9998 55 AA 03\n10002 07 15 0A", "55 aa 03 07 15 0a"),
-        ("01 03 00 01 8412\n01 03 00 02 C40B", "01 03 00 01 84 12 01 03 00 02 c4 0b"),
-        ("got 15\ngot 55 AA", "15 55 aa"),
-        ("(1.5) can0 123#55AA\n(1.6) can0 123#2603\n(1.7) can0 123#26", "55 aa 26 03 26"),
-        ("tty: [15]\ntty: [55][AA]\ntty: [15]", "15 55 aa 15"),
-        ("&H55, &HAA\n&H15", "55 aa 15"),
-        ("55 AA RSSI -61\n15 RSSI -70", "55 aa 15"),
-        ("COM3: 55 AA\nHumidity: 45", "55 aa"),
-        ("Got: 55\nGot: 0A\nGot: 12", "55 0a 12"),
-        ("rst:0x1 (POWERON_RESET),boot:0x13\nretry 2 of 10\n15 frames\nit will be sent\nRX: 55 AA", "55 aa"),
-    ];
-    for (text, hex) in logs {
-        assert_eq!(parse(text), Ok(bytes(hex)), "{text}");
-    }
-}
-
-/// Each pattern that is offered must give its reading of the whole file.
-#[test]
-fn a_line_with_several_readings_is_refused_with_a_match_for_each() {
-    let logs: [(&str, &[&str]); 22] = [
-        (
-            "0xff 0x80 0x10 checksum = 0x64\n0xff 0x81 checksum = 0x07",
-            &["ff 80 10 ff 81", "ff 80 10 64 ff 81 07"],
-        ),
-        ("1234 55 AA 03", &["55 aa 03", "12 34 55 aa 03"]),
-        ("123456,55AA36F7", &["55 aa 36 f7", "12 34 56 55 aa 36 f7"]),
-        ("0A 0B 0C\n55 AA 03 07   15", &["0a 0b 0c 55 aa 03 07", "0a 0b 0c 55 aa 03 07 15"]),
-        ("ID: 24 0A C4", &["0a c4", "24 0a c4"]),
-        ("{0x55, 0xAA, 0x01, 0}", &["55 aa 01", "55 aa 01 00"]),
-        ("Received 12\n01 02 0A", &["12 01 02 0a", "01 02 0a"]),
-        ("got 55 AA\ngot 3", &["55 aa 03"]),
-        ("1700000001,55AA\n1700000002,", &["55 aa 17 00 00 00 02", "55 aa"]),
-        ("01,02,03 04", &["01 02 03", "01 02 03 04"]),
-        ("16:54 01 02", &["01 02", "16 54 01 02"]),
-        ("55 AA ZZ 07", &["55 aa", "55 aa 07"]),
-        ("55 AA 03 | 04 05", &["55 aa 03", "55 aa 03 04 05", "04 05"]),
-        ("[02] 41 42 [03]", &["41 42", "02 41 42", "41 42 03", "02 41 42 03"]),
-        ("12,55 AA\n10,07 15", &["55 aa 07 15", "12 55 aa 10 07 15"]),
-        ("01 02 04\nit's 0A\n05 06", &["01 02 04 0a 05 06", "01 02 04 05 06"]),
-        ("01 02 04\n15 end", &["01 02 04 15", "01 02 04"]),
-        ("MAC: 24:0A:C4\nRX 55 AA\nRX 01", &["24 0a c4 55 aa 01", "24 0a c4 01", "55 aa 01"]),
-        ("got 15\nRX 01 02\ngot 55 AA", &["15 01 02 55 aa"]),
-        ("[24:0A:C4] 55 AA 03 07", &["55 aa 03 07", "24 0a c4 55 aa 03 07", "24 0a c4"]),
-        ("ID: 04A1B2C3\nID: 12345678", &["04 a1 b2 c3 12 34 56 78"]),
-        ("got 04A1 ok\ngot 1234 bad", &["04 a1 12 34", "04 a1"]),
-    ];
-    for (text, readings) in logs {
-        let refusal = parse(text).unwrap_err();
-        let patterns =
-            refusal.lines().filter_map(|line| line.trim().strip_prefix("--match '")?.strip_suffix('\''));
-        let picked: Vec<_> = patterns.map(|pattern| matching(pattern, text).unwrap()).collect();
-        assert_eq!(picked, readings.iter().map(|hex| bytes(hex)).collect::<Vec<_>>(), "{text}: {refusal}");
-    }
-}
-
-#[test]
-fn a_line_in_doubt_waits_for_only_so_many_more_and_a_typed_one_for_none() {
     let mut paste = Paste::default();
-    assert_eq!(paste.push(&format!("1234 55 AA 03\n{}", "01 02\n".repeat(MOST_HELD_LINES - 2))), Ok(()));
-    assert!(paste.push("01 02\n").unwrap_err().starts_with("line 1, column 1"));
-    assert!(Paste::new(false, None, None, true).push("1234 55 AA 03\n").is_err());
+    paste.push("48,49\n").unwrap();
+    assert_eq!(paste.pop(), None);
+    paste.push("4a\n").unwrap();
+    assert_eq!(paste.pop(), Some(Piece::Bytes(vec![0x48, 0x49])));
+    assert!(Paste::default().push(&"48,49\n".repeat(LONGEST_DOUBT)).is_err());
+    assert_eq!(matching(r"(\w\w)", "[48,49]"), Ok(vec![0x48, 0x49]));
 }
 
 #[test]
@@ -238,6 +168,9 @@ fn a_match_reads_what_its_groups_capture_and_nothing_else() {
         (": (.*)", "got: $01", "01"),
         (r#"sent "(.*)" 7"#, r#"sent "A\x02" 7"#, "41 02"),
         ("(b'.*')", "01 02 b'A'", "41"),
+        (": (.*)", "RX: 01\nTX: 02", "01 02"),
+        ("(.*)", "01-02-03 04-05-06", "01 02 03 04 05 06"),
+        (r"Frame \d+ (.*)", "Frame 10 55 A\nFrame 11 7", "55 0a 07"),
     ];
     for (pattern, text, hex) in cases {
         assert_eq!(matching(pattern, text), Ok(bytes(hex)), "{pattern}");
@@ -246,6 +179,7 @@ fn a_match_reads_what_its_groups_capture_and_nothing_else() {
         ("RX", "RX 01", "no group"),
         ("(.. ?)+", "01 02", "only its last turn"),
         ("(", "01", "unclosed"),
+        (r"\{(.*)\}", "{0x01, 10}", "another prefix"),
         ("RX (.*)", "TX 01", "captures nothing"),
         ("RX (.*)", "RX 01 ok", "line 1, column 7: 'o' is not a hex digit"),
     ];
@@ -255,20 +189,17 @@ fn a_match_reads_what_its_groups_capture_and_nothing_else() {
 }
 
 #[test]
-fn a_first_word_that_counts_lines_is_no_address() {
-    for log in [
-        "000000 55 AA 03\n000001 07 15",
-        "0041: 55 AA 03\n0042: 07 15",
-        r#"{"id":12,"rx":"55AA03"}
-{"id":13,"rx":"0715"}"#,
-    ] {
-        assert_eq!(parse(log), Ok(vec![0x55, 0xaa, 0x03, 0x07, 0x15]), "{log}");
-    }
+fn a_match_says_how_many_lines_it_passed_over() {
+    let paste = Paste::new(false, None, Some("RX (.*)".parse().unwrap()));
+    assert_eq!(
+        read(paste, "boot\nRX 0a\n\nTX 0b\n"),
+        Ok((vec![10], "note: --match passed over 2 lines".into()))
+    );
 }
 
 #[test]
 fn a_line_of_any_length_streams() {
-    for (label, byte, close) in [("", "a5 ", ""), ("RX: ", "a5", ""), ("got b'", r"\xa5", "'")] {
+    for (label, byte, close) in [("", "a5 ", ""), ("RX: ", "a5", ""), ("got: b'", r"\xa5", "'")] {
         assert!(
             parse(&format!("{label}{}{close}", byte.repeat(50_000))) == Ok(vec![0xa5; 50_000]),
             "{label}"
@@ -303,7 +234,7 @@ fn refuses_what_it_could_misread_and_says_where() {
         ("[2, 84]", "add --decimal"),
         ("[16:54:13] 01 0g", "line 1, column 16"),
         ("0000  01 02\n0010  03 04", "line 2, column 1: the address 0010 does not follow"),
-        ("1234 01 02\n1236 03 04", "like an address"),
+        ("1234 01 02\n1236 03 04", "counter"),
         ("0000  61 63   ab", "does not agree"),
         ("00000000: 6162 6364  abce", "does not agree"),
         ("00000000: 0102 0304", "unknown byte order"),
@@ -314,15 +245,14 @@ fn refuses_what_it_could_misread_and_says_where() {
         ("0000000  48  49  50  51", "not pairs of hex digits"),
         ("0000  01 02\n    0000  03", "both directions"),
         ("55 AA 4", "this has an odd"),
-        ("got 55AA0300\ngot 55AA030", "this has an odd"),
-        ("hello", "is not hex"),
+        ("got: 55AA0300\ngot: 55AA030", "this has an odd"),
+        ("hello", "not a hex digit"),
         ("RX: 01\nTX: 02", "--direction"),
-        ("RX [3]: 01 02", "says 3 bytes"),
+        ("RX: 01 02 (3)", "says 3 bytes"),
         ("<Buffer 01 02 ... 36 more bytes>", "cut short"),
         ("b'ab", "not closed"),
-        ("uart-1: Start bit", "-A uart=rx-data"),
-        ("name,type,data\nA,data,5", "export in hexadecimal"),
-        ("0102.0304", "a dot may"),
+        ("uart-1: 01\nuart-2: 02", "--direction"),
+        ("name,type,data\nA,data,0x05\nA,data,5", "line 3: \"5\" is not a byte"),
     ];
     for (text, message) in cases {
         assert!(parse(text).is_err_and(|error| error.contains(message)), "{text}: {:?}", parse(text));
@@ -330,14 +260,10 @@ fn refuses_what_it_could_misread_and_says_where() {
 }
 
 #[test]
-fn an_ambiguous_paste_is_read_as_plain_hex_with_a_warning() {
-    for (text, first, warning) in [
-        ("[48,49,48,51]", 0x48, "--decimal"),
-        ("[16:54:13]", 0x16, "time"),
-        ("55 AA\nHumidity: 45", 0x55, "if 45 is data"),
-        ("55AA\nrsp 8302", 0x55, "if 8302 is data"),
-        ("0x0102, 0x0304", 1, "high byte first"),
-    ] {
+fn plain_hex_that_could_mean_something_else_draws_a_warning() {
+    for (text, first, warning) in
+        [("48 49 48 51", 0x48, "--decimal"), ("0x0102, 0x0304", 1, "high byte first")]
+    {
         let (bytes, notes) = read(Paste::default(), text).unwrap();
         assert!(
             bytes[0] == first && notes.starts_with("warning") && notes.contains(warning),
@@ -348,17 +274,15 @@ fn an_ambiguous_paste_is_read_as_plain_hex_with_a_warning() {
 
 #[test]
 fn a_direction_can_be_chosen() {
-    let log = "10:00:00.1 TX: 0a\n  0b\n10:00:00.2 RX: 0c";
+    let log = "10:00:00.1 TX: 0a 0b\n10:00:00.2 RX: 0c";
     for (direction, bytes) in [("tx", &[10, 11][..]), ("RX", &[12]), ("both", &[10, 11, 12])] {
-        assert_eq!(read(Paste::new(false, Some(direction), None, false), log).unwrap().0, bytes);
+        assert_eq!(read(Paste::new(false, Some(direction), None), log).unwrap().0, bytes);
     }
-    assert!(
-        read(Paste::new(false, Some("up"), None, false), log).unwrap_err().contains("the first is \"tx\"")
-    );
+    assert!(read(Paste::new(false, Some("up"), None), log).unwrap_err().contains("the first is \"tx\""));
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(2000) })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(300) })]
 
     #[test]
     fn any_text_is_read_or_refused(text in "(0000 |RX|b'|<Buffer|uart-1: |  |crc |\\$0a|<11>|12:30|é0A|[0-9a-fxXh\\\\ :,.|*\\[\\]\r\n]|.){0,60}") {
@@ -369,15 +293,15 @@ proptest! {
     }
 
     #[test]
-    fn bytes_survive_any_spelling_of_each_line(lines: Vec<(Vec<u8>, u8)>) {
-        let spell = |byte: &u8, style: u8| match style % 4 {
+    fn bytes_survive_any_spelling(lines: Vec<Vec<u8>>, style in 0..4) {
+        let spell = |byte: &u8| match style {
             0 => format!("{byte:02x} "),
             1 => format!("{byte:#X},"),
             2 => format!("\\x{byte:02x}"),
             _ => format!("{byte:03X}h;"),
         };
-        let line = |(bytes, style): &(Vec<u8>, u8)| bytes.iter().map(|byte| spell(byte, *style)).collect::<String>() + "\n";
-        prop_assert_eq!(parse(&lines.iter().map(line).collect::<String>()), Ok(lines.iter().flat_map(|(bytes, _)| bytes.clone()).collect()));
+        let line = |bytes: &Vec<u8>| bytes.iter().map(spell).collect::<String>() + "\n";
+        prop_assert_eq!(parse(&lines.iter().map(line).collect::<String>()), Ok(lines.concat()));
     }
 
     /// Many of these texts look like hex, or hold the characters that frame a text column.

@@ -9,7 +9,7 @@ use super::origin::{CUSTOM, Origin};
 use super::{CHOICES, Description, Mistake, Protocol, Usage};
 use crate::Error;
 use crate::model::message::{Framing, Messages};
-use crate::text::utf16_order;
+use crate::text::decode;
 use std::path::Path;
 use table::Table;
 use toml::de::{DeTable, DeValue};
@@ -292,10 +292,4 @@ fn as_option(value: &DeValue, takes_bytes: bool) -> Result<String, &'static str>
             .map(|number| number.to_string())
             .ok_or("takes one word in quotes, a whole number, true or false"),
     }
-}
-
-/// Only comments can hold anything but ASCII, so a legacy code page does no harm.
-fn decode(bytes: &[u8]) -> String {
-    let Some(order) = utf16_order(bytes) else { return String::from_utf8_lossy(bytes).into_owned() };
-    String::from_utf16_lossy(&bytes.chunks_exact(2).map(|pair| order.read(pair) as u16).collect::<Vec<_>>())
 }

@@ -1,4 +1,4 @@
-//! Notices a line of seven-bit characters that was captured with its parity bits.
+//! Notices a line of seven-bit characters that was captured with its parity bits, and checks those.
 
 use lrc_hdl::model::protocol::{Deframer, Event, Finder};
 
@@ -38,6 +38,28 @@ impl FromIterator<u8> for TopBits {
         let mut bits = Self::default();
         bytes.into_iter().for_each(|byte| bits.see(byte));
         bits
+    }
+}
+
+/// Takes the parity bits off. A capture does not say how they were set, so most of its bytes decide that.
+#[derive(Default)]
+pub struct Stripper(TopBits);
+
+impl Stripper {
+    /// Clears each byte's top bit, and gives the places of those whose bit was wrong.
+    pub fn strip(&mut self, bytes: &mut [u8]) -> impl Iterator<Item = usize> + use<> {
+        bytes.iter().for_each(|byte| self.0.see(*byte));
+        let TopBits { set, parities: [even, odd] } = self.0;
+        let (all, fewest_misfits) = (self.0.bytes(), even.min(odd));
+        let is_constant = |misfits: u64| misfits < fewest_misfits && 20 * misfits <= all;
+        let is_wrong = |byte: u8| match () {
+            () if is_constant(set) => !byte.is_ascii(),
+            () if is_constant(all - set) => byte.is_ascii(),
+            () => byte.count_ones() % 2 != u32::from(odd > even),
+        };
+        let wrong: Vec<usize> = (0..bytes.len()).filter(|at| is_wrong(bytes[*at])).collect();
+        bytes.iter_mut().for_each(|byte| *byte &= 0x7f);
+        wrong.into_iter()
     }
 }
 

@@ -102,29 +102,29 @@ impl Lines {
         overlooked.trailing_spaces += u64::from(before.first().is_some_and(|byte| is_space(*byte)));
     }
 
-    /// Whether a bad frame is good once its inner line ends are the protocol's own, with or without the spaces before them.
-    pub fn passes_with_inner_ends(&self, frame: &[u8], overlooked: &mut Overlooked) -> bool {
-        let Some(text) = frame.strip_suffix(&self.wire[..]).filter(|_| !self.inner.is_empty()) else {
-            return false;
-        };
+    /// The payload of a bad frame, if it is good once its inner line ends are the protocol's own, with or without the spaces before them.
+    pub fn with_inner_ends(&self, frame: &[u8], overlooked: &mut Overlooked) -> Option<Vec<u8>> {
+        let text = frame.strip_suffix(&self.wire[..]).filter(|_| !self.inner.is_empty())?;
         let separator = if text.contains(&b'\n') { b'\n' } else { b'\r' };
         let lines: Vec<&[u8]> = text.split_inclusive(|byte| *byte == separator).collect();
-        let Some((last, lines)) = lines.split_last() else { return false };
+        let (last, lines) = lines.split_last()?;
         let without = |line: &[u8], is_dropped: fn(u8) -> bool| {
             line.len() - line.iter().rev().take_while(|byte| is_dropped(**byte)).count()
         };
-        [is_line_end, |byte| is_line_end(byte) || is_space(byte)].into_iter().any(|is_dropped| {
+        [is_line_end, |byte| is_line_end(byte) || is_space(byte)].into_iter().find_map(|is_dropped| {
             let kept = lines.iter().flat_map(|line| [&line[..without(line, is_dropped)], self.inner]);
             let (mended, mut deframer) =
                 (kept.chain([*last, &self.wire]).flatten(), Deframer::new(self.protocol.clone()));
-            let passes = mended.map(|byte| deframer.push(*byte, false).last().cloned()).last().flatten()
-                == Some(Event::End(Ok(())));
+            let events: Vec<Event> = mended.flat_map(|byte| deframer.push(*byte, false).to_vec()).collect();
+            let passes = events.last() == Some(&Event::End(Ok(())));
             for line in lines.iter().filter(|_| passes) {
                 overlooked.other_ends += u64::from(line[without(line, is_line_end)..] != *self.inner);
                 overlooked.trailing_spaces +=
                     u64::from(without(line, is_dropped) < without(line, is_line_end));
             }
-            passes
+            let payload = |event: &Event| if let Event::Payload(byte) = event { Some(*byte) } else { None };
+            let frame = events.rsplit(|event| *event == Event::Start).next().filter(|_| passes)?;
+            Some(frame.iter().filter_map(payload).collect())
         })
     }
 }

@@ -1,27 +1,19 @@
 //! `lrc check`
 
-mod log;
-mod parity;
-mod quirks;
-mod scan;
-mod tag;
-mod trial;
-mod verdicts;
-
+use crate::capture::{self, Finding, Manner, Scan};
 use crate::core_args::ProtocolOptions;
 use crate::failure::{Failure, Outcome, Verdict};
-use crate::input::Source;
+use crate::input::{Source, Then};
 use crate::output::{counted, cut_short, print, print_while_read};
 use crate::progress::note;
-use lrc_hdl::model::protocol::{Cause, End, Protocol};
-use scan::Scan;
+use lrc_hdl::model::protocol::{Cause, End, Next, Protocol};
 use serde_json::json;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     source: Source,
-    /// Clear each byte's top bit first, for a 7E1 or 7O1 line that was captured as 8N1
+    /// Check and clear each byte's top bit first, for a 7E1 or 7O1 line that was captured as 8N1
     #[arg(long)]
     strip_parity: bool,
     /// Hold a text protocol to the wire: overlook no other line end, comment, trailing space or encoding
@@ -49,44 +41,65 @@ pub fn run(args: &Args) -> Outcome {
         )
     };
     let protocol = args.options.protocol()?.ok_or_else(missing)?;
-    let mut scan = Scan::new(
-        &protocol,
-        args.rescan.unwrap_or(protocol.usually_rescans()),
-        args.strip_parity,
-        args.strict,
-    );
-    let mut listing =
-        Listing { args, listed: 0, text: if args.json { "{\"frames\": [".into() } else { String::new() } };
-    for burst in args.source.open()?.between_silences(Some(&protocol)) {
-        for (bytes, stretch) in burst?.stretches() {
-            scan.take(bytes);
-            stretch.into_iter().for_each(|stretch| scan.go_quiet(stretch));
+    let manner = Manner {
+        rescans: args.rescan.unwrap_or(protocol.usually_rescans()),
+        strips_parity: args.strip_parity,
+        is_strict: args.strict,
+        keeps_payloads: false,
+    };
+    let mut scan = Scan::new(&protocol, manner);
+    let mut listing = Listing {
+        args,
+        listed: 0,
+        first_unexpected: None,
+        text: if args.json { "{\"frames\": [".into() } else { String::new() },
+    };
+    for run in args.source.open()?.with_damage() {
+        match run? {
+            (bytes, Then::Damage) => scan.take(&[(bytes[0], true)], Next::More)?,
+            (bytes, then) => scan.take_bytes(bytes, then.next())?,
         }
         listing.list(&mut scan);
         // The input may be endless.
         if !print_while_read(&std::mem::take(&mut listing.text))? {
-            return Ok(Verdict::fine_if(scan.verdicts.bad == 0));
+            return Ok(Verdict::fine_if(scan.verdicts.are_fine()));
         }
     }
-    scan.end();
+    scan.end()?;
     listing.list(&mut scan);
     listing.summarise(&scan, &protocol);
     print(&listing.text)?;
-    Ok(Verdict::fine_if(scan.verdicts.bad == 0 && scan.verdicts.good > 0))
+    Ok(Verdict::fine_if(scan.verdicts.are_fine() && scan.verdicts.good > 0))
 }
 
 struct Listing<'a> {
     args: &'a Args,
     listed: u64,
+    first_unexpected: Option<u64>,
     text: String,
 }
 
 impl Listing<'_> {
     fn list(&mut self, scan: &mut Scan) {
-        for verdict in
-            scan.verdicts.frames.drain(..).filter(|frame| !self.args.only_bad || frame.fault.is_some())
-        {
-            let verdicts::Verdict { offset, length, fault, is_tag, has_parity, quirk } = verdict;
+        for finding in scan.verdicts.findings.drain(..) {
+            let verdict = match finding {
+                Finding::Frame(verdict) if !self.args.only_bad || verdict.fault.is_some() => verdict,
+                Finding::Unexpected(bytes) if !self.args.json => {
+                    self.text += &format!(
+                        "offset {}, {}: unexpected: {bytes}\n",
+                        bytes.offset,
+                        counted(bytes.length, "byte")
+                    );
+                    continue;
+                }
+                Finding::Unexpected(bytes) => {
+                    self.first_unexpected.get_or_insert(bytes.offset);
+                    continue;
+                }
+                Finding::Frame(_) => continue,
+            };
+            let in_words = verdict.fault_in_words();
+            let capture::Verdict { offset, length, fault, has_parity, quirk, .. } = verdict;
             let (checks, mut causes) = match fault.as_ref().and_then(|fault| fault.wrong_check()) {
                 Some((carried, expected, causes)) => {
                     (Some([carried, expected]), causes.iter().map(Cause::to_string).collect())
@@ -94,8 +107,7 @@ impl Listing<'_> {
                 None => (None, vec![]),
             };
             causes.extend(quirk.into_iter().chain(has_parity.then(|| PARITY_ON.to_owned())));
-            let fault =
-                fault.map(|fault| if is_tag { format!("TAG block: {fault}") } else { fault.to_string() });
+            let fault = in_words;
             self.listed += 1;
             if self.args.json {
                 let check = |which: usize| checks.as_ref().map(|checks| &checks[which]);
@@ -133,7 +145,7 @@ impl Listing<'_> {
             Some((_, true)) => {
                 Some(format!("{PARITY_ON}: the top bit of each byte is its parity, so add --strip-parity"))
             }
-            _ if good == 0 && scan.is_unread_utf16 => Some(
+            _ if good == 0 && scan.is_utf16() && (self.args.strict || !protocol.is_text()) => Some(
                 "this starts like UTF-16 text, but a capture is read as raw bytes; save it as ASCII"
                     .to_owned(),
             ),
@@ -145,19 +157,27 @@ impl Listing<'_> {
                 (good + bad == 0).then(|| format!("no {} frame was found; {advice}", protocol.name()))
             }
         };
-        let left_out = protocol.leaves_out().filter(|_| bad > 0 || good == 0);
+        // What a protocol leaves out can explain a capture with none of its frames, but no damage.
+        let left_out = protocol.leaves_out().filter(|_| good == 0 && !scan.verdicts.has_damage);
+        let (unexpected, cut) = (scan.verdicts.unexpected_bytes, scan.verdicts.cut_bytes);
         if self.args.json {
             let [hint, overlooked, left_out, cut_short] =
                 [json!(hint), json!(overlooked), json!(left_out), json!(cut_short)];
+            let first = json!(self.first_unexpected);
             self.text += &format!(
-                "\n], \"good\": {good}, \"bad\": {bad}, \"stray_bytes\": {strays}, \"hint\": {hint}, \"overlooked\": {overlooked}, \"leaves_out\": {left_out}, \"cut_short\": {cut_short}}}\n"
+                "\n], \"good\": {good}, \"bad\": {bad}, \"stray_bytes\": {strays}, \"unexpected_bytes\": {unexpected}, \"first_unexpected\": {first}, \"cut_frame_bytes\": {cut}, \"hint\": {hint}, \"overlooked\": {overlooked}, \"leaves_out\": {left_out}, \"cut_short\": {cut_short}}}\n"
             );
             return;
         }
         self.text += &format!(
-            "{}: {good} good, {bad} bad; {} outside any frame\n",
+            "{}: {good} good, {bad} bad; {} outside any frame{}\n",
             counted(good + bad, "frame"),
-            counted(strays, "byte")
+            counted(strays, "byte"),
+            if unexpected > 0 { format!(", {unexpected} of them unexpected") } else { String::new() }
+        );
+        self.text.extend(
+            (cut > 0)
+                .then(|| format!("the capture ends {} into an unfinished frame\n", counted(cut, "byte"))),
         );
         if !overlooked.is_empty() {
             self.text += &format!("overlooked: {}; --strict holds to the wire\n", overlooked.join(", "));

@@ -1,20 +1,47 @@
 //! Feeds a capture to the model, as the wire would have had it.
 
 use super::log::{Lines, is_line_end};
+use super::parity::Stripper;
 use super::tag::Tags;
 use super::trial::Trial;
 use super::verdicts::Verdicts;
-use crate::input::utf16;
-use encoding_rs::Decoder;
-use lrc_hdl::model::protocol::{Capture, CutShort, LogHabit, Protocol, Stretch};
+use crate::failure::Failure;
+use crate::input::between_silences;
+use lrc_hdl::model::protocol::{Capture, CutShort, End, LogHabit, Next, Protocol, Silences, Stretch};
+use lrc_hdl::text::{Decoder, mark_length};
 use std::collections::VecDeque;
 
 /// More than this between a check and its line end is data.
 const LONGEST_END: usize = 1024;
 
+/// How a capture is read.
+#[derive(Clone, Copy)]
+pub struct Manner {
+    pub rescans: bool,
+    pub strips_parity: bool,
+    /// Nothing that saving does to a log is overlooked.
+    pub is_strict: bool,
+    pub keeps_payloads: bool,
+}
+
+impl Manner {
+    pub fn usual(protocol: &Protocol) -> Self {
+        Self {
+            rescans: protocol.usually_rescans(),
+            strips_parity: false,
+            is_strict: false,
+            keeps_payloads: false,
+        }
+    }
+}
+
 pub struct Scan {
     capture: Capture,
-    strips_parity: bool,
+    silences: Option<Silences>,
+    stripper: Option<Stripper>,
+    /// The bytes that have been taken, and the offsets of the damaged ones that the model has not had yet.
+    taken: u64,
+    damaged: VecDeque<u64>,
     reads_logs: bool,
     decoder: Option<Decoder>,
     lines: Option<Lines>,
@@ -28,16 +55,20 @@ pub struct Scan {
     /// The bytes of the file so far, and the latest.
     offset: u64,
     previous: u8,
-    has_mark: bool,
-    pub is_unread_utf16: bool,
+    /// The length of the byte-order mark, if there is one.
+    mark: Option<usize>,
     pub verdicts: Verdicts,
 }
 
 impl Scan {
-    pub fn new(protocol: &Protocol, rescans: bool, strips_parity: bool, is_strict: bool) -> Self {
+    pub fn new(protocol: &Protocol, manner: Manner) -> Self {
+        let is_strict = manner.is_strict;
         Self {
-            capture: Capture::new(protocol, rescans),
-            strips_parity,
+            capture: Capture::new(protocol, manner.rescans),
+            silences: (protocol.end() == End::Silence).then(|| Silences::new(protocol)),
+            stripper: manner.strips_parity.then(Stripper::default),
+            taken: 0,
+            damaged: VecDeque::new(),
             reads_logs: protocol.is_text() && !is_strict,
             decoder: None,
             lines: Lines::of(protocol).filter(|_| !is_strict),
@@ -48,34 +79,53 @@ impl Scan {
             tags: protocol.logs_have(LogHabit::TagBlocks).then(Tags::new),
             offset: 0,
             previous: b'\n',
-            has_mark: false,
-            is_unread_utf16: false,
-            verdicts: Verdicts::new(protocol, strips_parity, is_strict),
+            mark: None,
+            verdicts: Verdicts::new(protocol, manner),
         }
     }
 
-    pub fn take(&mut self, bytes: &[u8]) {
-        let (mut text, mut bytes) = (String::new(), bytes);
-        if self.offset == 0 && self.decoder.is_none() {
-            self.is_unread_utf16 = !self.reads_logs && utf16(bytes).is_some();
-            self.decoder = utf16(bytes).filter(|_| self.reads_logs);
-            if let Some(rest) = bytes.strip_prefix(b"\xef\xbb\xbf").filter(|_| self.reads_logs) {
-                (bytes, self.offset, self.has_mark) = (rest, 3, true);
+    /// Takes characters, each with whether it is damaged, and what is known to follow them.
+    pub fn take(&mut self, characters: &[(u8, bool)], next: Next) -> Result<(), Failure> {
+        let damaged = characters.iter().zip(self.taken..).filter(|((_, is_damaged), _)| *is_damaged);
+        self.damaged.extend(damaged.map(|(_, offset)| offset));
+        self.take_bytes(characters.iter().map(|(byte, _)| *byte).collect(), next)
+    }
+
+    /// The same where none is known to be damaged.
+    pub fn take_bytes(&mut self, mut bytes: Vec<u8>, next: Next) -> Result<(), Failure> {
+        if self.taken == 0 && self.mark.is_none() {
+            self.mark = mark_length(&bytes);
+            self.decoder = (self.is_utf16() && self.reads_logs).then(Decoder::default);
+            if self.mark == Some(3) && self.reads_logs {
+                (bytes, self.taken, self.offset) = (bytes.split_off(3), 3, 3);
                 self.verdicts.shift(0, 3);
             }
         }
         if let Some(decoder) = &mut self.decoder {
-            text.reserve(3 * bytes.len() + 16);
-            let _ = decoder.decode_to_string(bytes, &mut text, false);
-            bytes = text.as_bytes();
+            bytes = decoder.decode(&bytes, false).into_bytes();
         }
-        let kept_bits = if self.strips_parity { 0x7f } else { 0xff };
-        for byte in bytes {
-            match self.trial {
-                None => self.step(byte & kept_bits),
-                Some(_) => self.read_again(vec![byte & kept_bits], false),
+        if let Some(stripper) = &mut self.stripper {
+            self.damaged.extend(stripper.strip(&mut bytes).map(|at| self.taken + at as u64));
+            self.damaged.make_contiguous().sort_unstable();
+        }
+        self.taken += bytes.len() as u64;
+        for (bytes, stretch) in between_silences(self.silences.as_mut(), bytes, next)?.stretches() {
+            for byte in bytes {
+                match self.trial {
+                    None => self.step(*byte),
+                    Some(_) => self.read_again(vec![*byte], false),
+                }
             }
+            stretch.into_iter().for_each(|stretch| self.go_quiet(stretch));
         }
+        // On a live line, a frame that ends in CR alone must not wait to see whether LF follows.
+        if next == Next::Lull
+            && self.trial.is_none()
+            && self.lines.as_ref().is_some_and(|lines| lines.wire == self.end)
+        {
+            self.end_line(self.offset, false);
+        }
+        Ok(())
     }
 
     #[inline]
@@ -180,21 +230,36 @@ impl Scan {
     #[inline]
     fn receive(&mut self, byte: u8, offset: u64) {
         self.verdicts.see(byte, self.capture.finder());
-        let strays = self.verdicts.strays;
-        self.capture.push(byte, false, &mut |found| self.verdicts.record(found));
-        if let Some(tag) =
-            self.tags.as_mut().and_then(|tags| tags.see(byte, offset, self.verdicts.strays == strays + 1))
-        {
+        let (strays, mut is_damaged) = (self.verdicts.stray_count, false);
+        while self.damaged.front().is_some_and(|damaged| *damaged <= offset) {
+            is_damaged = self.damaged.pop_front() == Some(offset);
+        }
+        self.capture.push(byte, is_damaged, &mut |found| self.verdicts.record(found));
+        let Some(tags) = &mut self.tags else { return };
+        if let Some(tag) = tags.see(byte, offset, self.verdicts.stray_count == strays + 1) {
             self.verdicts.bad_tag(tag);
+        }
+        if let Some(length) = tags.block_so_far() {
+            self.verdicts.strays.excuse_from(self.capture.finder().characters() - length);
         }
     }
 
-    pub fn go_quiet(&mut self, stretch: Stretch) {
+    fn go_quiet(&mut self, stretch: Stretch) {
         self.read_again(vec![], true);
         self.capture.go_quiet(stretch, &mut |found| self.verdicts.record(found));
     }
 
-    pub fn end(&mut self) {
+    /// A live line has been quiet for too long to be in a frame.
+    pub fn time_out(&mut self) {
+        self.read_again(vec![], true);
+        if !self.end.is_empty() {
+            self.end_line(self.offset, false);
+        }
+        self.go_quiet(Stretch::Plain);
+    }
+
+    pub fn end(&mut self) -> Result<(), Failure> {
+        self.take_bytes(vec![], Next::End)?;
         self.read_again(vec![], true);
         if !self.end.is_empty() || self.capture.finder().deframer().awaits_line_end() {
             self.end_line(self.offset, true);
@@ -202,7 +267,23 @@ impl Scan {
         if let Some(tag) = self.tags.as_mut().and_then(Tags::end) {
             self.verdicts.bad_tag(tag);
         }
+        self.verdicts.last_place = Some(self.capture.finder().characters());
         self.go_quiet(Stretch::Plain);
+        self.verdicts.judge_strays(true);
+        Ok(())
+    }
+
+    pub fn is_in_frame(&self) -> bool {
+        self.capture.finder().deframer().is_in_frame()
+    }
+
+    /// As [`Capture::swallowed_frames`].
+    pub fn swallowed_frames(&self) -> usize {
+        self.capture.swallowed_frames()
+    }
+
+    pub fn is_utf16(&self) -> bool {
+        self.mark == Some(2)
     }
 
     /// The bytes that are in no frame, once the capture has ended.
@@ -217,7 +298,7 @@ impl Scan {
     /// How the capture differed from the wire.
     pub fn overlooked(&self) -> Vec<String> {
         let encodings = [
-            (self.has_mark, "a byte-order mark"),
+            (self.mark == Some(3) && self.reads_logs, "a byte-order mark"),
             (self.decoder.is_some(), "UTF-16 (offsets count characters)"),
         ];
         let encodings =

@@ -38,13 +38,21 @@ impl Tags {
         None
     }
 
+    /// The length of the block, if the latest byte could be its last.
+    pub fn block_so_far(&self) -> Option<u64> {
+        (self.block.len() > 1 && self.is_tag()).then_some(self.block.len() as u64)
+    }
+
+    /// Damage can take either backslash, but hardly both of them or all of the rest.
+    fn is_tag(&self) -> bool {
+        (self.block.starts_with(b"\\") || self.block.ends_with(b"\\"))
+            && self.block.contains(&b':')
+            && self.block.iter().take(3).all(u8::is_ascii_graphic)
+            && !self.block.starts_with(b"#")
+    }
+
     pub fn end(&mut self) -> Option<(u64, u64, Fault)> {
-        let block = std::mem::take(&mut self.block);
-        // Damage can take either backslash, but hardly both of them or all of the rest.
-        let is_tag = (block.starts_with(b"\\") || block.ends_with(b"\\"))
-            && block.contains(&b':')
-            && block.iter().take(3).all(u8::is_ascii_graphic)
-            && !block.starts_with(b"#");
+        let (is_tag, block) = (self.is_tag(), std::mem::take(&mut self.block));
         if !is_tag {
             return None;
         }
