@@ -50,6 +50,7 @@ impl Logic for Schedule {
         self.expiring.next = 0.into();
         self.coming_due.next = 0.into();
         self.chosen.next = 0.into();
+        self.is_due.next = false;
         self.is_free.next = self.spacing.expired.val();
         for n in 0..self.period.len() {
             self.period[n].clock.next = self.clock.val();
