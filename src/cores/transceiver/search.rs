@@ -95,6 +95,7 @@ part! {
         is_looking: Signal<Local, Bit>,
         verdict_clock: Constant<Bits<8>>,
         is_counted: Constant<Bit>,
+        has_check: Constant<Bit>,
         follows_long_frames: Constant<Bit>,
     }
 }
@@ -115,6 +116,7 @@ impl Search {
             lateness: Lateness::new(endpoint.ticks_until_late()),
             verdict_clock: constant(reading - 1),
             is_counted: Constant::new(endpoint.protocol().layout.is_counted()),
+            has_check: Constant::new(!endpoint.protocol().checks().is_empty()),
             follows_long_frames: Constant::new(rules.follows_long_frames),
         })
     }
@@ -235,7 +237,7 @@ impl Logic for Search {
         self.ruling.next.is_in_doubt = self.remains.doubts_good.val();
         self.ruling.next.gives_up = self.gives_up.val();
         self.ruling.next.overflows = self.state.q.val() == State::Overflowing;
-        self.ruling.next.is_wrong_check = self.is_looking.val()
+        self.ruling.next.is_wrong_check = (self.has_check.val() && self.is_looking.val())
             || (self.gives_up.val() && self.header_fails.val() && !self.verdict.beat.val().is_doomed);
         self.ruling.next.is_false_start = self.remains.is_false_start.val() && !self.is_looking.val();
         self.ruling.next.is_late = self.lateness.is_late.val();
