@@ -291,6 +291,13 @@ fn endpoint(
         room = usual.clone().rescan(rescans).with_room_for_any_frame().max_bytes();
     }
     let max_bytes = options.size("max-bytes", room as u32, "b#")?;
+    // A name never changes, so it does not show the room that a mailbox's search adds.
+    if max_bytes == room {
+        options.replace_last_tag(format!(
+            "b{}",
+            usual.clone().rescan(false).with_room_for_any_frame().max_bytes()
+        ));
+    }
     let mut endpoint = usual
         .with_max_bytes(max_bytes)
         .half_duplex(options.switch("half-duplex", false, true, "half")?)

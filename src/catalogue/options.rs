@@ -115,6 +115,11 @@ impl Options {
         Ok(pause)
     }
 
+    pub fn replace_last_tag(&mut self, tag: String) {
+        self.tags.pop();
+        self.tags.push(tag);
+    }
+
     pub fn size(&mut self, name: &'static str, default: u32, tag: &str) -> Result<usize, Error> {
         self.number(name, default, tag).map(|number| number as usize)
     }

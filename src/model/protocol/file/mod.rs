@@ -254,9 +254,16 @@ impl Protocol {
         self.heading(2) + &usage::write(&self.usage) + &fields::write(self)
     }
 
-    /// The keys of that file on which a circuit depends, as one line.
+    /// The keys of that file on which a circuit depends, as one line. A module's name is made from it and never changes,
+    /// so it leaves out the keys that named protocols have gained since.
     pub(crate) fn signature(&self) -> String {
-        let keys = usage::write(&self.usage.of_the_line()) + &fields::write(self);
+        let mut line = self.usage.of_the_line();
+        if let Ok(named) = self.name().parse::<Self>() {
+            line.strays = line.strays.filter(|_| named.usage.strays != Some(vec![]));
+            line.timeout =
+                line.timeout.filter(|own| named.usage.timeout != Some(*own) || own.micros != 1_500_000);
+        }
+        let keys = usage::write(&line) + &fields::write(self);
         format!("version = 2{}", keys.replace('\n', ""))
     }
 
