@@ -282,7 +282,7 @@ fn a_direction_can_be_chosen() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(300) })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(2000) })]
 
     #[test]
     fn any_text_is_read_or_refused(text in "(0000 |RX|b'|<Buffer|uart-1: |  |crc |\\$0a|<11>|12:30|é0A|[0-9a-fxXh\\\\ :,.|*\\[\\]\r\n]|.){0,60}") {
