@@ -1,6 +1,7 @@
 //! Judges the bytes between frames. A frame whose start is damaged shows only as those.
 
 use super::log::{is_line_end, is_space};
+use crate::output::counted;
 use lrc_hdl::model::protocol::{Deframer, Event, LogHabit, Protocol};
 use std::fmt;
 
@@ -21,6 +22,8 @@ pub struct Unexpected {
 
 impl fmt::Display for Unexpected {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (offset, length) = (self.offset, counted(self.length, "byte"));
+        write!(f, "offset {offset}, {length}: unexpected: ")?;
         f.write_str("the protocol allows no such bytes between frames, so a frame may have lost its start")
     }
 }

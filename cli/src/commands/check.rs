@@ -85,11 +85,7 @@ impl Listing<'_> {
             let verdict = match finding {
                 Finding::Frame(verdict) if !self.args.only_bad || verdict.fault.is_some() => verdict,
                 Finding::Unexpected(bytes) if !self.args.json => {
-                    self.text += &format!(
-                        "offset {}, {}: unexpected: {bytes}\n",
-                        bytes.offset,
-                        counted(bytes.length, "byte")
-                    );
+                    self.text += &format!("{bytes}\n");
                     continue;
                 }
                 Finding::Unexpected(bytes) => {

@@ -120,11 +120,7 @@ impl Results {
             }
             Heard::Unexpected(bytes) => {
                 self.has_unexpected = true;
-                note(&format!(
-                    "offset {}, {}: unexpected: {bytes}",
-                    bytes.offset,
-                    counted(bytes.length, "byte")
-                ));
+                note(&bytes.to_string());
             }
         }
     }
