@@ -50,6 +50,7 @@ struct State {
     listener: Listener,
     finder: Finder,
     owes_timeout: bool,
+    was_driving: bool,
     /// The clock by which the core must have read, and read again, all that has arrived.
     searches_until: u64,
     /// When each of the latest characters came, and since when the history has held one that could be in a frame.
@@ -68,6 +69,7 @@ impl State {
             listener: Listener::new(endpoint.line()),
             finder: Finder::at(endpoint),
             owes_timeout: endpoint.first_silence().is_some(),
+            was_driving: false,
             searches_until: 0,
             came_at: VecDeque::new(),
             holds_since: 0,
@@ -86,7 +88,6 @@ pub(crate) struct ProtocolPort {
     gap: Pause,
     /// Clocks for each step of a search, or 0.
     pace: u64,
-    was_driving: bool,
     synchroniser: Synchroniser,
     state: State,
     /// Clocks for which `rxd` has been low.
@@ -105,7 +106,6 @@ impl ProtocolPort {
             timeout: endpoint.timeout(),
             gap: endpoint.gap(),
             pace: timing.latency.search.unwrap_or(0) as u64,
-            was_driving: false,
             synchroniser: Synchroniser::new(),
             state: State::new(&endpoint),
             low_for: 0,
@@ -135,7 +135,8 @@ impl ProtocolPort {
         }
         self.low_for = if pins.is_high("rxd") { 0 } else { self.low_for + 1 };
         // Its own transmission has just ended on a shared line.
-        let is_cut_off = std::mem::replace(&mut self.was_driving, is_driving) && is_shared && !is_driving;
+        let is_cut_off =
+            std::mem::replace(&mut self.state.was_driving, is_driving) && is_shared && !is_driving;
         let (this, level) = (&mut self.state, pins.is_high("rxd") || (is_shared && is_driving));
         let (character, steps) = (self.synchroniser.pass(level, &mut this.listener), this.finder.steps());
         self.hears_traffic = self.endpoint.waits_for_quiet() && !this.listener.has_rested(Pause::default());

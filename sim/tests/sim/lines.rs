@@ -160,6 +160,29 @@ fn half_duplex_misses_another_sender_only_as_the_gap_runs_out() {
     assert!((30 * 8 - 40..30 * 8).contains(&first_missed), "{first_missed}");
 }
 
+/// The time-out comes on each clock around the end of the core's own frame, which acts as a time-out too.
+#[test]
+fn a_frame_that_is_cut_off_as_it_times_out_has_one_status() {
+    let options = "--protocol modbus-ascii --format 8N1 --half-duplex yes --gap 0bits --timeout 100bits";
+    for core in both_profiles(&format!("transceiver {FAST} {options}")) {
+        let begun = serial(line_of(&core), levels(line_of(&core), b":01"));
+        for (early, late) in (0..8).flat_map(|early| (0..16).map(move |late| (early, 8 * late))) {
+            let inputs = [
+                vec![Input::Pause(1 + early)],
+                begun.clone(),
+                vec![Input::Pause(1 + late)],
+                payload(&[1, 7], false),
+                vec![Input::Pause(1000)],
+            ];
+            assert_eq!(
+                through(&core, Stress::NONE, inputs.concat()).statuses,
+                ["timeout"],
+                "{core}: {early}, {late}"
+            );
+        }
+    }
+}
+
 #[test]
 fn half_duplex_waits_for_a_quiet_line_and_does_not_hear_itself() {
     let core = core(&format!("transceiver {FAST} --protocol modbus-ascii --half-duplex yes"));

@@ -156,7 +156,13 @@ fn a_reply_that_another_frame_overtakes_is_dropped() {
 fn after_a_reset_rtu_takes_no_frame_until_it_has_had_a_silence() {
     for core in ["area", "speed"].map(|goal| server(&format!("--optimize {goal}"))) {
         let (write, timeout) = (heard(&core, &[0, 6, 0, 0, 0, 7]), 8 * 28);
-        for reset in [vec![], vec![Input::Pause(301), Input::Pulse("rst")]] {
+        // A reset that cuts a reply off ends the server's own frame, but that is no silence.
+        let replying = [rest(30), heard(&core, &[1, 3, 0, 0, 0, 1]), rest(60)].concat();
+        let trace = Bench::new(&core).record().run(replying.clone()).unwrap().trace;
+        assert!(trace.clocks().nth(8 * (30 + 88 + 60)).unwrap().is_high("de"));
+        let resets =
+            [vec![Input::Pause(301)], replying].map(|before| [before, vec![Input::Pulse("rst")]].concat());
+        for reset in [vec![]].into_iter().chain(resets) {
             let is_obeyed = |pause: u64| {
                 let run =
                     Bench::new(&core).record().run([&reset[..], &[Input::Pause(pause)], &write].concat());

@@ -28,7 +28,7 @@ pub(super) struct Addresses {
 pub(crate) struct Heard {
     pub character: Sink<Bits<8>>,
     pub has_error: Signal<In, Bit>,
-    /// One clock for each time-out.
+    /// One clock for each time-out, and never two in a row.
     pub timeout: Signal<In, Bit>,
     /// One clock in every bit time.
     pub tick: Signal<In, Bit>,

@@ -27,6 +27,7 @@ on_a_line!(part! {
         has_had_silence: Register<Bit>,
         was_driving: Register<Bit>,
         hears_echo: Register<Bit>,
+        hides_timeout: Register<Bit>,
         gap: PauseTimer,
         may_send: Signal<Local, Bit>,
         is_in_frame: Register<Bit>,
@@ -64,7 +65,7 @@ impl Logic for SerialPort {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, rx, gap, tx);
-        dff_setup!(self, clock, has_had_silence, was_driving, hears_echo, is_in_frame);
+        dff_setup!(self, clock, has_had_silence, was_driving, hears_echo, hides_timeout, is_in_frame);
         self.rx.rst.next = self.rst.val();
         self.tx.rst.next = self.rst.val();
         self.rx.clocks_per_bit.next = self.clocks_per_bit.val();
@@ -76,7 +77,12 @@ impl Logic for SerialPort {
         self.was_driving.d.next = self.is_half_duplex.val() && self.tx.de.val();
         self.hears_echo.d.next = self.was_driving.q.val();
         self.rx.is_muted.next = self.hears_echo.q.val();
-        self.heard.timeout.next = self.rx.idle.val() || (self.was_driving.q.val() && !self.tx.de.val());
+
+        comment!("Two time-outs in a row would close a frame twice. And a reset");
+        comment!("ends the driving, but is no silence.");
+        self.heard.timeout.next = !self.hides_timeout.q.val()
+            && (self.rx.idle.val() || (self.was_driving.q.val() && !self.tx.de.val()));
+        self.hides_timeout.d.next = self.is_half_duplex.val() && (self.heard.timeout.val() || self.rst.val());
 
         comment!("Where only silence parts frames, what comes before the first");
         comment!("may be the tail of one.");
