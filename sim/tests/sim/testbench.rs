@@ -137,6 +137,20 @@ fn a_servers_bench_notices_a_register_that_tears_and_a_line_that_is_heard_as_it_
 }
 
 #[test]
+fn a_servers_bench_notices_an_overlong_frame_that_passes_and_a_lost_bit_of_a_quantity() {
+    let server = core("modbus-server --clock-hz 192000 --holding 2 --max-bytes 16");
+    let (scratch, module) = (written(&server, str::to_owned), server.verilog_named("part").unwrap());
+    let faults = [
+        ("&& data_link_listener_reader_parser_text_length_has_expired;", "&& 1'b0;"),
+        (
+            "<= service_responder_request_next_quantity;",
+            "<= service_responder_request_next_quantity & 8'hf7;",
+        ),
+    ];
+    faults.into_iter().for_each(|(from, to)| assert_noticed(&scratch, module.text(), from, to));
+}
+
+#[test]
 #[ignore = "slow; `make test-full` runs it"]
 fn a_bench_grows_no_faster_than_its_messages_or_its_registers() {
     let mailbox = |count: usize| {

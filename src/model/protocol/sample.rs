@@ -20,12 +20,16 @@ impl Protocol {
         self.sample_of(&vec![length; self.layout.fields.len()], random)
     }
 
+    /// The same frame with no limits on its payload, for frames whose only fault is their size.
+    #[doc(hidden)]
+    pub fn without_limits(&self) -> Option<Self> {
+        Self::laid_out(&FieldList { min_payload: None, max_payload: None, ..(*self.list).clone() }).ok()
+    }
+
     /// Frames with right checks, whose payloads are empty or shorter than its `min-payload`.
     #[doc(hidden)]
     pub fn too_short_frames(&self) -> Vec<Vec<u8>> {
-        let Ok(lenient) = Self::laid_out(&FieldList { min_payload: None, ..(*self.list).clone() }) else {
-            return vec![];
-        };
+        let Some(lenient) = self.without_limits() else { return vec![] };
         let least = self.layout.shortest_payload();
         let payloads = (0..least).map(|length| lenient.sample(length, &mut || 0x35));
         let short = payloads.filter(|payload| payload.len() < least);

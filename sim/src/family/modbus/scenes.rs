@@ -187,10 +187,7 @@ pub(super) fn all(endpoint: &Endpoint, server: &Server, line: Line, latest: usiz
         asking("Only part of a value", parts),
         asking("Values at the ends of their ranges, and past them", limits),
         asking("Wrong quantities and levels of bits", wrong_bits(server)),
-        asking(
-            "Wrong quantities and byte counts",
-            [flipped(&read, 32..41), flipped(&read, 47..48), flipped(&one, 48..56)].concat(),
-        ),
+        asking("Wrong quantities and byte counts", [flipped(&read, 32..48), flipped(&one, 48..56)].concat()),
         asking(
             "The most registers at once, and one more",
             vec![
@@ -286,6 +283,16 @@ pub(super) fn all(endpoint: &Endpoint, server: &Server, line: Line, latest: usiz
         "Each bit of the check is wrong in turn",
         protocol.checks().into_iter().enumerate().flat_map(wrong_check).flat_map(ignored),
     ));
+    // A server that took the overlong one would say that it does not know the function.
+    let (longest, lenient) = (protocol.max_payload().unwrap_or(0), protocol.without_limits());
+    let unknown =
+        |bytes: usize| [unit, 7].into_iter().chain(std::iter::repeat(0x35)).take(bytes).collect::<Vec<_>>();
+    let sized = [longest, longest + 1, 1]
+        .into_iter()
+        .filter_map(|bytes| lenient.as_ref()?.frame(&unknown(bytes)).ok());
+    let awaited = |frame: Vec<u8>| [ended(&frame), vec![served(&unknown(2))]].concat();
+    scenes
+        .push(scene("The longest frame, and frames whose only fault is their size", sized.flat_map(awaited)));
     scenes.extend(far.line_faults(&framed(&broadcast), endpoint.timeout().length(line)));
     let cut_off = |late: u64| [ended(&framed(&one)), vec![rest(late), RESET, rest(far.bits(3))]].concat();
     let lates = (1..latest as u64 + far.bits(2))

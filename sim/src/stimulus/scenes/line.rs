@@ -57,11 +57,19 @@ impl FarEnd {
     }
 
     /// What can go wrong with the characters of `frame`, on a line whose time-out has so many clocks.
-    pub fn line_faults(self, frame: &[u8], timeout: u64) -> [Scene; 3] {
+    pub fn line_faults(self, frame: &[u8], timeout: u64) -> [Scene; 4] {
         let then_silent = |heard: Vec<Input>| [heard, vec![rest(timeout + self.bits(2))]].concat();
         let (head, tail) = frame.split_at(frame.len() / 2);
         let paused =
             |clocks: u64| then_silent([self.says(head), vec![rest(clocks.max(1))], self.says(tail)].concat());
+        // A break is the one thing that can end on any clock of a bit time.
+        let after_break = |clocks: u64| {
+            let silence = rest(timeout.saturating_sub(self.bits(4)).max(1));
+            then_silent(
+                [&self.low(self.0.clocks_per_character() + clocks)[..], &[silence], &self.says(frame)]
+                    .concat(),
+            )
+        };
         let guard_bits = [0, frame.len() - 1].into_iter().flat_map(|nth| self.guard_bits(nth));
         let strays = self.guard_bits(0).flat_map(|bit| then_silent(self.damaged(b"\x55", &[bit])));
         [
@@ -73,6 +81,10 @@ impl FarEnd {
             scene(
                 "A pause just under the time-out, and one just over it",
                 [paused(timeout.saturating_sub(self.bits(2))), paused(timeout + self.bits(1))].concat(),
+            ),
+            scene(
+                "A frame follows a break by just under the time-out",
+                [1, 2].into_iter().flat_map(after_break),
             ),
         ]
     }
