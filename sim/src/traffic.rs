@@ -5,10 +5,12 @@ pub use crate::stimulus::protocol::payload;
 
 use crate::family;
 use crate::stimulus::one_in;
-use crate::stimulus::serial::first_silence;
+use crate::stimulus::scenes::line::FarEnd;
+use crate::stimulus::serial::{first_silence, rest};
 use crate::{Bench, Error, Input, Seen};
 use fastrand::Rng;
 use lrc_hdl::Core;
+use std::collections::BTreeSet;
 
 /// An endless mix of everything that `core` should cope with. The same seed gives the same mix.
 pub fn mixed(core: &Core, seed: u64) -> impl Iterator<Item = Input> + use<> {
@@ -29,27 +31,62 @@ pub fn brief(core: &Core) -> Option<Vec<Input>> {
     Some(first_silence(core, line).into_iter().chain(brief).collect())
 }
 
-/// For a core on a serial line: its brief traffic many times over, cut off by a reset on each of the clocks before a
-/// status. A random reset would hardly ever fall on one of those.
+/// For a core on a serial line: traffic that ends in each of its statuses, many times over, cut off by a reset on
+/// each of the clocks before the status. A random reset would hardly ever fall on one of those.
 #[doc(hidden)]
 pub fn resets_before_statuses(core: &Core) -> Result<Option<Vec<Input>>, Error> {
     const CLOCKS_BEFORE: u64 = 24;
-    let Some(brief) = brief(core) else { return Ok(None) };
-    let (mut now, mut statuses) = (0u64, vec![]);
-    Bench::new(core).watch(brief.iter().copied(), |seen| match seen {
-        Seen::Clock(_) => now += 1,
-        Seen::Pulse(port, _) if port.starts_with("status_") => statuses.push(now),
-        _ => {}
-    })?;
-    let mut inputs = vec![];
-    for mut left in statuses.into_iter().flat_map(|status| status.saturating_sub(CLOCKS_BEFORE)..=status) {
-        for input in &brief {
-            let Input::Level { port, high, clocks } = *input else { break };
-            inputs.extend((left > 0).then_some(Input::Level { port, high, clocks: clocks.min(left) }));
-            left = left.saturating_sub(clocks);
+    let (Some(brief), Some(line)) = (brief(core), core.kind().line()) else { return Ok(None) };
+    let scenes = family::of(core).scenes(None).into_iter();
+    let scenes = scenes.map(|scene| first_silence(core, line).into_iter().chain(scene.inputs).collect());
+    let (mut inputs, mut known) = (vec![], BTreeSet::new());
+    for (nth, mut heard) in [brief].into_iter().chain(scenes).enumerate() {
+        heard.truncate(heard.iter().take_while(|input| matches!(input, Input::Level { .. })).count());
+        let (mut now, mut statuses) = (0u64, vec![]);
+        Bench::new(core).watch(heard.iter().copied(), |seen| match seen {
+            Seen::Clock(_) => now += 1,
+            // The scenes are long, so they serve only for a status that is new.
+            Seen::Pulse(port, _)
+                if port.starts_with("status_") && (known.insert(port.to_owned()) || nth == 0) =>
+            {
+                statuses.push(now)
+            }
+            _ => {}
+        })?;
+        for clocks in statuses.into_iter().flat_map(|status| status.saturating_sub(CLOCKS_BEFORE)..=status) {
+            inputs.extend(cut_short(&heard, clocks));
+            inputs.extend([Input::Pulse("rst"), rest(CLOCKS_BEFORE)]);
         }
-        inputs.extend((left > 0).then_some(Input::Pause(left)));
-        inputs.extend([Input::Pulse("rst"), Input::Level { port: "rxd", high: true, clocks: CLOCKS_BEFORE }]);
     }
     Ok((!inputs.is_empty()).then_some(inputs))
+}
+
+/// The first clocks of some levels.
+fn cut_short(levels: &[Input], mut left: u64) -> Vec<Input> {
+    let mut inputs = vec![];
+    for input in levels {
+        let Input::Level { port, high, clocks } = *input else { break };
+        inputs.extend((left > 0).then_some(Input::Level { port, high, clocks: clocks.min(left) }));
+        left = left.saturating_sub(clocks);
+    }
+    inputs.extend((left > 0).then_some(Input::Pause(left)));
+    inputs
+}
+
+/// For a core that searches again: more false starts than it can search with a slow clock. The frames among them have
+/// a few characters too many, so one would be good if the core lost those unnoticed. The model never
+/// falls behind, so it cannot judge such a run.
+#[doc(hidden)]
+pub fn thick_with_false_starts(core: &Core) -> Option<Vec<Input>> {
+    let endpoint = core.kind().endpoint().filter(|endpoint| endpoint.rescans())?;
+    let (protocol, random) = (endpoint.protocol(), &mut Rng::with_seed(1));
+    let frame = |bytes: usize, filling: u8| protocol.frame(&protocol.sample(bytes, &mut || filling)).ok();
+    let (short, long, other) =
+        (frame(2, 0x35)?, frame(endpoint.history(), 0x35)?, frame(endpoint.history(), 0x36)?);
+    let start = &long[..long.iter().zip(other).take_while(|(one, other)| *one == other).count()];
+    let (head, tail) = short.split_at(start.len());
+    let padded =
+        |_| [&start.repeat(random.usize(10..40)), head, &vec![0x11; random.usize(1..=3)], tail].concat();
+    let characters: Vec<u8> = (0..16).flat_map(padded).collect();
+    Some(FarEnd(endpoint.line()).says(&characters))
 }

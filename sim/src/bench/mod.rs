@@ -122,9 +122,15 @@ impl Bench {
         Self::of_boxed(Box::new(circuit), Box::new(reference))
     }
 
-    /// A circuit with no `m_axis` stream and no status pulses, whose run you check yourself.
+    /// A circuit with no `m_axis` stream, whose run you check yourself.
     pub fn alone(circuit: impl Circuit + 'static) -> Self {
-        Self::custom(circuit, reference::Nothing)
+        Self::custom(circuit, reference::Onlooker)
+    }
+
+    /// The same for a catalogue core, on traffic for which its model does not speak.
+    #[doc(hidden)]
+    pub fn without_model(core: &Core) -> Self {
+        Self::of_boxed(core.circuit(), Box::new(reference::Onlooker)).compiled()
     }
 
     /// The same as [`custom`](Self::custom), for a circuit or a reference that is chosen at run time.

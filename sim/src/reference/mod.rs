@@ -9,7 +9,7 @@ pub use line_monitor::LineMonitor;
 
 use crate::{Beat, Expect, Pins};
 use lrc_hdl::model::uart::Line;
-use lrc_hdl::{Core, Latency, Optimize};
+use lrc_hdl::{Core, Latency, Optimize, Role};
 
 /// What a circuit should do, told clock by clock.
 pub trait Reference {
@@ -44,11 +44,16 @@ pub trait Reference {
     }
 }
 
-/// Expects no beat and no pulse.
-pub(crate) struct Nothing;
+/// Expects no beat, and whatever pulses come.
+pub(crate) struct Onlooker;
 
-impl Reference for Nothing {
+impl Reference for Onlooker {
     fn reset(&mut self) {}
+
+    fn clock(&mut self, pins: Pins, expect: &mut Expect) {
+        let pulses = pins.ports.iter().filter(|port| matches!(port.role, Role::Status | Role::Strobe));
+        pulses.filter(|port| pins.is_high(port.name)).for_each(|port| expect.pulse(port.name, &[], None));
+    }
 }
 
 /// A core's promises about time.

@@ -283,6 +283,17 @@ fn it_keeps_up_at_the_stated_rate_and_not_at_half_of_that() {
     assert!(matches!(run(at(needed / 2)), Err(lrc_sim::Error::Mismatch(_))));
 }
 
+#[test]
+fn a_frame_that_loses_characters_to_a_full_history_is_not_good() {
+    let mailbox = "mailbox --protocol-file examples/mutate/mailbox.toml --clock-hz 800 --baud 100";
+    for core in both_profiles(mailbox) {
+        assert!(2 * line_of(&core).clocks_per_character() < core.latency().keeps_up_at.unwrap() as u64);
+        let run = Bench::without_model(&core).run(traffic::thick_with_false_starts(&core).unwrap()).unwrap();
+        assert!(run.pulses("status_bad") > 0, "{core}");
+        assert_eq!(run.pulses("status_unknown") + run.pulses("reading_valid"), 0, "{core}");
+    }
+}
+
 /// A command to switch something on, as Tuya's link frames it.
 const COMMAND: [u8; 9] = [0x00, 0x06, 0x00, 0x05, 0x01, 0x01, 0x00, 0x01, 0x01];
 
