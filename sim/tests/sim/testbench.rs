@@ -137,10 +137,16 @@ fn a_servers_bench_notices_a_register_that_tears_and_a_line_that_is_heard_as_it_
 }
 
 #[test]
-fn a_servers_bench_notices_an_overlong_frame_that_passes_and_a_lost_bit_of_a_quantity() {
+fn a_servers_bench_notices_a_reply_that_is_not_due_or_is_dropped() {
     let server = core("modbus-server --clock-hz 192000 --holding 2 --max-bytes 16");
     let (scratch, module) = (written(&server, str::to_owned), server.verilog_named("part").unwrap());
     let faults = [
+        ("&& !service_responder_request_header_is_exception", ""),
+        (
+            "&& (service_responder_request_header_is_for_this_unit",
+            "&& (service_responder_request_header_reads || service_responder_request_header_is_for_this_unit",
+        ),
+        ("&& !data_link_port_rx_sampler_in_start_bit;", ";"),
         ("&& data_link_listener_reader_parser_text_length_has_expired;", "&& 1'b0;"),
         (
             "<= service_responder_request_next_quantity;",

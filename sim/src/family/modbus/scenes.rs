@@ -176,7 +176,12 @@ pub(super) fn all(endpoint: &Endpoint, server: &Server, line: Line, latest: usiz
     scenes.extend([
         asking(
             "Other units, and broadcasts",
-            [flipped(&write, 0..8), vec![broadcast.clone(), broadcast_read, vec![0, 7]]].concat(),
+            [
+                flipped(&write, 0..8),
+                flipped(&read, 1..2),
+                vec![broadcast.clone(), broadcast_read, vec![0, 7]],
+            ]
+            .concat(),
         ),
         asking(
             "Each bit of the function is flipped",
@@ -221,6 +226,11 @@ pub(super) fn all(endpoint: &Endpoint, server: &Server, line: Line, latest: usiz
         scene(
             "A request comes before the reply to the last has begun",
             [far.says(&frame), vec![before_reply], ask(read.clone())].concat(),
+        ),
+        scene(
+            "False starts come before a reply has begun",
+            [ended(&framed(&read)), vec![rest(far.bits(2))], far.false_starts(), vec![served(&read)]]
+                .concat(),
         ),
         scene(
             "A request comes while a reply goes out",
@@ -278,7 +288,7 @@ pub(super) fn all(endpoint: &Endpoint, server: &Server, line: Line, latest: usiz
             .into_iter()
             .filter_map(move |edit| Framer::new(protocol.clone()).with_wrong_check(&[unit, 7], nth, edit))
     };
-    let ignored = |frame: Vec<u8>| [ended(&frame), vec![rest(far.bits(3))]].concat();
+    let ignored = |frame: Vec<u8>| [ended(&frame), vec![served(&[])]].concat();
     scenes.push(scene(
         "Each bit of the check is wrong in turn",
         protocol.checks().into_iter().enumerate().flat_map(wrong_check).flat_map(ignored),

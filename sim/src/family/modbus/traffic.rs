@@ -23,17 +23,16 @@ pub(super) fn ending(endpoint: &Endpoint, line: Line) -> u64 {
 }
 
 /// The clocks from then until it has been served, on a bus that answers at once, and its reply has gone.
+/// Where no reply is due it still waits for one to begin, because the next request would make a server drop it.
 pub(super) fn serving(endpoint: &Endpoint, server: &Server, line: Line, request: &[u8]) -> u64 {
     let mut accesses = 0;
     let reply = server.answer(request, |_| {
         accesses += 1;
         Ok(0)
     });
-    let characters = reply
-        .and_then(|reply| endpoint.protocol().frame(&reply).ok())
-        .map_or(0, |frame| frame.len() as u64 + 1);
-    let gap = if characters > 0 { endpoint.gap().length(line) } else { 0 };
-    64 + 4 * accesses + gap + characters * line.clocks_per_character()
+    let characters =
+        reply.and_then(|reply| endpoint.protocol().frame(&reply).ok()).map_or(0, |frame| frame.len());
+    64 + 4 * accesses + endpoint.gap().length(line) + (characters as u64 + 1) * line.clocks_per_character()
 }
 
 /// The runs of addresses in a table.
