@@ -5,7 +5,6 @@ pub use crate::stimulus::protocol::payload;
 
 use crate::family;
 use crate::stimulus::one_in;
-use crate::stimulus::scenes::line::FarEnd;
 use crate::stimulus::serial::{first_silence, rest};
 use crate::{Bench, Error, Input, Seen};
 use fastrand::Rng;
@@ -71,22 +70,4 @@ fn cut_short(levels: &[Input], mut left: u64) -> Vec<Input> {
     }
     inputs.extend((left > 0).then_some(Input::Pause(left)));
     inputs
-}
-
-/// For a core that searches again: more false starts than it can search with a slow clock. The frames among them have
-/// a few characters too many, so one would be good if the core lost those unnoticed. The model never
-/// falls behind, so it cannot judge such a run.
-#[doc(hidden)]
-pub fn thick_with_false_starts(core: &Core) -> Option<Vec<Input>> {
-    let endpoint = core.kind().endpoint().filter(|endpoint| endpoint.rescans())?;
-    let (protocol, random) = (endpoint.protocol(), &mut Rng::with_seed(1));
-    let frame = |bytes: usize, filling: u8| protocol.frame(&protocol.sample(bytes, &mut || filling)).ok();
-    let (short, long, other) =
-        (frame(2, 0x35)?, frame(endpoint.history(), 0x35)?, frame(endpoint.history(), 0x36)?);
-    let start = &long[..long.iter().zip(other).take_while(|(one, other)| *one == other).count()];
-    let (head, tail) = short.split_at(start.len());
-    let padded =
-        |_| [&start.repeat(random.usize(10..40)), head, &vec![0x11; random.usize(1..=3)], tail].concat();
-    let characters: Vec<u8> = (0..16).flat_map(padded).collect();
-    Some(FarEnd(endpoint.line()).says(&characters))
 }

@@ -4,6 +4,7 @@ use crate::activity::{self, Goal};
 use crate::descriptions::described;
 use crate::lines::{FAST, levels, line_of, payload, serial};
 use crate::lists::listed;
+use crate::mailbox::mailbox;
 use crate::support::{Output, both_profiles, core, through, through_verilog};
 use fastrand::Rng;
 use lrc_hdl::model::protocol::{Endpoint, Finder, Found, Protocol};
@@ -283,14 +284,21 @@ fn it_keeps_up_at_the_stated_rate_and_not_at_half_of_that() {
     assert!(matches!(run(at(needed / 2)), Err(lrc_sim::Error::Mismatch(_))));
 }
 
+/// Twenty starts in a row are a good frame. No such run is sent, but a character that is lost would join two runs.
 #[test]
 fn a_frame_that_loses_characters_to_a_full_history_is_not_good() {
-    let mailbox = "mailbox --protocol-file examples/mutate/mailbox.toml --clock-hz 800 --baud 100";
-    for core in both_profiles(mailbox) {
-        assert!(2 * line_of(&core).clocks_per_character() < core.latency().keeps_up_at.unwrap() as u64);
-        let run = Bench::without_model(&core).run(traffic::thick_with_false_starts(&core).unwrap()).unwrap();
-        assert!(run.pulses("status_bad") > 0, "{core}");
-        assert_eq!(run.pulses("status_unknown") + run.pulses("reading_valid"), 0, "{core}");
+    let file = r#"version = 3
+        fields = [{ name = "start", is = [0xaa] }, { name = "data", bytes = 18 }, { name = "check", check = "xor", covers = "start to data" }]
+        receive = [{ name = "reading", values = [{ name = "level", bytes = 1 }, { bytes = 17 }] }]"#;
+    let runs: Vec<u8> =
+        (1..=60).flat_map(|nth| [vec![0xaa; 10 + nth % 9], vec![nth as u8]].concat()).collect();
+    for goal in ["area", "speed"] {
+        let core = mailbox(file, &[("rescan", "yes"), ("optimize", goal)]);
+        let readings = |line: &[u8]| {
+            Bench::without_model(&core).run(hears(&core, line)).unwrap().pulses("reading_valid")
+        };
+        assert!(line_of(&core).clocks_per_character() < core.latency().keeps_up_at.unwrap() as u64);
+        assert_eq!([readings(&[0xaa; 20]), readings(&runs)], [1, 0], "{goal}");
     }
 }
 
