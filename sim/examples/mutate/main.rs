@@ -2,13 +2,17 @@
 //!
 //! yosys makes seeded one-bit faults in each core. A mutant must fail a replay, or be proved to
 //! behave exactly like the original. The bench that `--testbench` writes must catch nearly all of the rest by itself.
-//! An argument picks the cores whose names start with it.
+//! An argument picks the cores whose names start with it, and a second the faults whose lines hold it.
 
 mod equivalence;
+mod guides;
+mod miter;
 
-use equivalence::{is_equivalent, miter, stays_local};
+use equivalence::{is_equivalent, is_masked_by_control, stays_local};
+use guides::Guide;
 use lrc_hdl::Core;
 use lrc_hdl::model::protocol::End;
+use lrc_hdl::model::uart::Line;
 use lrc_sim::replay::Replay;
 use lrc_sim::tool::{IVERILOG, Scratch, VVP, YOSYS};
 use lrc_sim::{Bench, Error, Input, Stress, Trace, testbench, traffic};
@@ -64,11 +68,17 @@ const LINE_RUNS: [(Stress, usize); 5] = [
     (Stress::NONE, 6000),
 ];
 
+fn on_line(line: Line, characters: Vec<u8>, silent_bits: usize) -> Vec<Input> {
+    let levels = characters.into_iter().flat_map(|character| line.format.levels(character.into()));
+    Input::serial(line, 1.0, levels.chain(vec![true; silent_bits])).collect()
+}
+
 /// A few frames, with each of their bits flipped in turn. Chance seldom makes a length just too long.
 fn every_flip(core: &Core) -> Option<Vec<Input>> {
     let endpoint = core.kind().endpoint().filter(|endpoint| endpoint.protocol().end() == End::Length)?;
     let (protocol, line) = (endpoint.protocol(), endpoint.line());
-    let frames = (1..=2).filter_map(|bytes| protocol.frame(&vec![0x5a; bytes]).ok());
+    let frames = (1..=2)
+        .map(|bytes| protocol.frame(&protocol.sample(bytes, &mut || 0x5a)).expect("a sample has a frame"));
     let flipped = |frame: Vec<u8>| {
         (0..8 * frame.len()).map(move |bit| {
             let mut frame = frame.clone();
@@ -76,11 +86,24 @@ fn every_flip(core: &Core) -> Option<Vec<Input>> {
             frame
         })
     };
-    let on_line = |frame: Vec<u8>| {
-        let levels = frame.into_iter().flat_map(|character| line.format.levels(character.into()));
-        Input::serial(line, 1.0, levels.chain([true; 60])).collect::<Vec<_>>()
+    Some(frames.flat_map(flipped).flat_map(|frame| on_line(line, frame, 60)).collect())
+}
+
+/// Trains of false starts, whose frames would about fill a search's history. Some make it lose a character. The model
+/// never does, so only the original can say what then happens.
+fn false_starts(core: &Core) -> Option<Vec<Input>> {
+    let endpoint = core.kind().endpoint().filter(|endpoint| endpoint.rescans())?;
+    let (protocol, line, history) = (endpoint.protocol(), endpoint.line(), endpoint.history());
+    let frame = |bytes: usize, filling: u8| {
+        protocol.frame(&protocol.sample(bytes, &mut || filling)).expect("a sample has a frame")
     };
-    Some(frames.flat_map(flipped).flat_map(on_line).collect())
+    let trains = (history - 4..=history).flat_map(|bytes| {
+        let shared = frame(bytes, 0x35).into_iter().zip(frame(bytes, 0x36));
+        let start: Vec<u8> = shared.map_while(|(one, other)| (one == other).then_some(one)).collect();
+        let filling = history / start.len();
+        (filling - 1..filling + 3).map(move |count| [start.repeat(count), frame(2, 0x35)].concat())
+    });
+    Some(trains.flat_map(|train| on_line(line, train, 280)).collect())
 }
 
 fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
@@ -89,8 +112,14 @@ fn traces(core: &Core) -> Result<Vec<Trace>, Error> {
         Bench::new(core).seed(seed).stress(stress).record().run(traffic::mixed(core, seed).take(inputs))
     };
     let aimed = traffic::resets_before_statuses(core)?.into_iter().chain(every_flip(core));
+    let unmodelled = false_starts(core).map(|inputs| Bench::without_model(core).record().run(inputs));
     let aimed = aimed.map(|inputs| Bench::new(core).record().run(inputs));
-    runs.iter().zip(1..).map(record).chain(aimed).map(|run| Ok(run?.trace)).collect()
+    unmodelled
+        .into_iter()
+        .chain(aimed)
+        .chain(runs.iter().zip(1..).map(record))
+        .map(|run| Ok(run?.trace))
+        .collect()
 }
 
 /// Applies one line of yosys's list, and says whether the shipped bench then fails.
@@ -126,11 +155,11 @@ fn fails_a_replay(scratch: &Scratch, traces: &[Trace]) -> Result<bool, Error> {
     Ok(false)
 }
 
-fn mutate(text: &str) -> Result<Tally, Error> {
+fn mutate(text: &str, wanted: &str) -> Result<Tally, Error> {
     let (core, scratch): (Core, _) = (text.parse()?, Scratch::new()?);
     scratch.write("core.v", core.verilog_named("core")?.text())?;
     scratch.write("mutant_tb.v", testbench::verilog(&core, "mutant")?)?;
-    scratch.write("miter.v", miter(&core.circuit().ports()))?;
+    scratch.write("miter.v", miter::verilog(&core.circuit().ports()))?;
     // yosys makes an idle RAM port's address X, and a simulator drops a faulty write to X.
     let script = format!(
         "read_verilog -nosynthesis core.v; prep; setundef -zero; write_rtlil core.il; \
@@ -145,9 +174,9 @@ fn mutate(text: &str) -> Result<Tally, Error> {
     // The equivalence proof has one clock, so it could not see a fault in one.
     // A RAM's read port has no enable in the Verilog, and yosys cannot write one that has.
     let is_possible = |line: &&str| !line.contains("CLK") && !line.contains("-port RD_EN");
-    let mutations: Vec<&str> = list.lines().filter(is_possible).take(MUTANTS_EACH).collect();
+    let mutations = list.lines().filter(is_possible).take(MUTANTS_EACH).filter(|line| line.contains(wanted));
     let mut tally = Tally::default();
-    for mutation in &mutations {
+    for mutation in mutations {
         if fails_shipped_bench(&scratch, mutation)? {
             // A proof that any mutant passes would hide every gap.
             assert!(
@@ -161,7 +190,13 @@ fn mutate(text: &str) -> Result<Tally, Error> {
         let (count, fate) = if stays_local(&scratch)? {
             (&mut tally.equivalent, "equivalent")
         } else if fails_a_replay(&scratch, &traces)? {
+            assert!(
+                !is_masked_by_control(&scratch, Guide::of(mutation))?,
+                "{text}: {mutation} is not harmless"
+            );
             (&mut tally.caught_by_replays, "missed by the shipped bench")
+        } else if is_masked_by_control(&scratch, Guide::of(mutation))? {
+            (&mut tally.equivalent, "equivalent")
         } else {
             match is_equivalent(&scratch)? {
                 Some(true) => (&mut tally.equivalent, "equivalent"),
@@ -181,12 +216,14 @@ fn mutate(text: &str) -> Result<Tally, Error> {
 }
 
 fn main() -> Result<ExitCode, Error> {
-    let wanted = std::env::args().nth(1).unwrap_or_default();
+    let [wanted, faults] = [1, 2].map(|nth| std::env::args().nth(nth).unwrap_or_default());
     let threads = ["speed", "area"].map(|goal| {
-        let wanted = wanted.clone();
+        let (wanted, faults) = (wanted.clone(), faults.clone());
         std::thread::spawn(move || {
             let cores = CORES.iter().filter(|core| core.starts_with(&wanted));
-            cores.map(|core| mutate(&format!("{core} --optimize {goal}"))).collect::<Result<Vec<_>, _>>()
+            cores
+                .map(|core| mutate(&format!("{core} --optimize {goal}"), &faults))
+                .collect::<Result<Vec<_>, _>>()
         })
     });
     let tallies = threads.into_iter().map(|thread| thread.join().expect("mutating does not panic"));
