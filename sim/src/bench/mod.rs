@@ -122,12 +122,12 @@ impl Bench {
         Self::of_boxed(Box::new(circuit), Box::new(reference))
     }
 
-    /// A circuit with no `m_axis` stream, whose run you check yourself.
+    /// A circuit with no `m_axis` stream and no status pulses, whose run you check yourself.
     pub fn alone(circuit: impl Circuit + 'static) -> Self {
-        Self::custom(circuit, reference::Onlooker)
+        Self::custom(circuit, reference::Nothing)
     }
 
-    /// The same for a catalogue core, on traffic for which its model does not speak.
+    /// A catalogue core, on traffic for which its model does not speak. It may pulse what it likes.
     #[doc(hidden)]
     pub fn without_model(core: &Core) -> Self {
         Self::of_boxed(core.circuit(), Box::new(reference::Onlooker)).compiled()

@@ -44,6 +44,13 @@ pub trait Reference {
     }
 }
 
+/// Expects no beat and no pulse.
+pub(crate) struct Nothing;
+
+impl Reference for Nothing {
+    fn reset(&mut self) {}
+}
+
 /// Expects no beat, and whatever pulses come.
 pub(crate) struct Onlooker;
 
