@@ -288,19 +288,20 @@ pub(super) fn all(endpoint: &Endpoint, server: &Server, line: Line, latest: usiz
             .into_iter()
             .filter_map(move |edit| Framer::new(protocol.clone()).with_wrong_check(&[unit, 7], nth, edit))
     };
-    let ignored = |frame: Vec<u8>| [ended(&frame), vec![served(&[])]].concat();
+    // Each of these waits as long as the refusal of its function would take.
+    let awaited = |frame: Vec<u8>| [ended(&frame), vec![served(&[unit, 7])]].concat();
     scenes.push(scene(
         "Each bit of the check is wrong in turn",
-        protocol.checks().into_iter().enumerate().flat_map(wrong_check).flat_map(ignored),
+        protocol.checks().into_iter().enumerate().flat_map(wrong_check).flat_map(awaited),
     ));
     // A server that took the overlong one would say that it does not know the function.
     let (longest, lenient) = (protocol.max_payload().unwrap_or(0), protocol.without_limits());
     let unknown =
         |bytes: usize| [unit, 7].into_iter().chain(std::iter::repeat(0x35)).take(bytes).collect::<Vec<_>>();
+    // A frame with a length may be unable to give one of these sizes.
     let sized = [longest, longest + 1, 1]
         .into_iter()
         .filter_map(|bytes| lenient.as_ref()?.frame(&unknown(bytes)).ok());
-    let awaited = |frame: Vec<u8>| [ended(&frame), vec![served(&unknown(2))]].concat();
     scenes
         .push(scene("The longest frame, and frames whose only fault is their size", sized.flat_map(awaited)));
     scenes.extend(far.line_faults(&framed(&broadcast), endpoint.timeout().length(line)));
