@@ -35,7 +35,10 @@ pub fn brief(core: &Core) -> Option<Vec<Input>> {
 #[doc(hidden)]
 pub fn resets_before_statuses(core: &Core) -> Result<Option<Vec<Input>>, Error> {
     const CLOCKS_BEFORE: u64 = 24;
-    let (Some(brief), Some(line)) = (brief(core), core.kind().line()) else { return Ok(None) };
+    let has_status = core.circuit().ports().iter().any(|port| port.name.starts_with("status_"));
+    let (Some(brief), Some(line), true) = (brief(core), core.kind().line(), has_status) else {
+        return Ok(None);
+    };
     let scenes = family::of(core).scenes(None).into_iter();
     let scenes = scenes.map(|scene| first_silence(core, line).into_iter().chain(scene.inputs).collect());
     let (mut inputs, mut known) = (vec![], BTreeSet::new());
