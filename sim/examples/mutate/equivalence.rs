@@ -41,7 +41,8 @@ fn abc_within(scratch: &Scratch, script: &str, limit: Duration) -> Result<String
     Ok(log.unwrap_or_default().to_lowercase())
 }
 
-fn flatten(scratch: &Scratch) -> Result<String, Error> {
+/// The miter of the mutant that was made last, in BLIF.
+pub fn flatten(scratch: &Scratch) -> Result<String, Error> {
     let script = format!(
         "{FLATTEN}; setundef -undriven -zero; techmap; opt_expr; opt_clean; dffunmap; aigmap; opt_clean; write_blif miter.blif"
     );
@@ -59,14 +60,13 @@ fn registers(bits: &Bits) -> BTreeSet<&str> {
 }
 
 /// The quick proof. Each time that it fails, the mutant gets its own copy of all that could differ in any state.
-pub fn stays_local(scratch: &Scratch) -> Result<bool, Error> {
-    let (blif, mut own) = (flatten(scratch)?, Bits::new());
-    let unpaired = unpaired(&blif);
+pub fn stays_local(scratch: &Scratch, blif: &str) -> Result<bool, Error> {
+    let (unpaired, mut own) = (unpaired(blif), Bits::new());
     for _ in 0..=LONGEST_REACH {
         if own.len() > WIDEST_REACH {
             break;
         }
-        let shared = freeing(&sharing(&blif, &own), |bit| is_in_ram(bit) && index(bit) >= FOLLOWED_WORDS);
+        let shared = freeing(&sharing(blif, &own), |bit| is_in_ram(bit) && index(bit) >= FOLLOWED_WORDS);
         // A counter is too deep for the other proof, but by itself it has few enough states to visit them all.
         let kept = &registers(&own) | &registers(&unpaired);
         scratch.write("isolated.blif", freeing(&shared, |bit| !kept.contains(register(bit))))?;
@@ -87,13 +87,12 @@ pub fn stays_local(scratch: &Scratch) -> Result<bool, Error> {
 /// The proof for a fault that is harmless only because of when things happen. It follows the core's control, and the
 /// data that the fault meets. All other data and counts may hold anything, so a character takes only a few clocks.
 /// The mutant gets its own copy of a register only once ABC has found a run in which it differs.
-pub fn is_masked_by_control(scratch: &Scratch, guide: Guide) -> Result<bool, Error> {
-    let (blif, mut own) = (flatten(scratch)?, Bits::new());
-    let (bits, unpaired) = (bits_of(&blif, "the_core."), unpaired(&blif));
+pub fn is_masked_by_control(scratch: &Scratch, blif: &str, guide: Guide) -> Result<bool, Error> {
+    let (bits, unpaired, mut own) = (bits_of(blif, "the_core."), unpaired(blif), Bits::new());
     let is_control =
         |name: &str| !name.ends_with("_count") && !bits.contains(&format!("{name}[{WIDEST_CONTROL}]"));
     for _ in 0..=MOST_MASKED {
-        let shared = sharing(&blif, &own);
+        let shared = sharing(blif, &own);
         scratch.write("shared.blif", freeing(&shared, |_| true))?;
         abc(scratch, SWEEP)?;
         let swept = scratch.read("swept.blif")?;

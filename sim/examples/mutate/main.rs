@@ -8,10 +8,10 @@ mod equivalence;
 mod guides;
 mod miter;
 
-use equivalence::{is_equivalent, is_masked_by_control, stays_local};
+use equivalence::{flatten, is_equivalent, is_masked_by_control, stays_local};
 use guides::Guide;
 use lrc_hdl::Core;
-use lrc_hdl::model::protocol::End;
+use lrc_hdl::model::protocol::{End, Protocol};
 use lrc_hdl::model::uart::Line;
 use lrc_sim::replay::Replay;
 use lrc_sim::tool::{IVERILOG, Scratch, VVP, YOSYS};
@@ -73,12 +73,15 @@ fn on_line(line: Line, characters: Vec<u8>, silent_bits: usize) -> Vec<Input> {
     Input::serial(line, 1.0, levels.chain(vec![true; silent_bits])).collect()
 }
 
+fn frame(protocol: &Protocol, bytes: usize, filling: u8) -> Vec<u8> {
+    protocol.frame(&protocol.sample(bytes, &mut || filling)).expect("a sample has a frame")
+}
+
 /// A few frames, with each of their bits flipped in turn. Chance seldom makes a length just too long.
 fn every_flip(core: &Core) -> Option<Vec<Input>> {
     let endpoint = core.kind().endpoint().filter(|endpoint| endpoint.protocol().end() == End::Length)?;
     let (protocol, line) = (endpoint.protocol(), endpoint.line());
-    let frames = (1..=2)
-        .map(|bytes| protocol.frame(&protocol.sample(bytes, &mut || 0x5a)).expect("a sample has a frame"));
+    let frames = (1..=2).map(|bytes| frame(protocol, bytes, 0x5a));
     let flipped = |frame: Vec<u8>| {
         (0..8 * frame.len()).map(move |bit| {
             let mut frame = frame.clone();
@@ -94,14 +97,11 @@ fn every_flip(core: &Core) -> Option<Vec<Input>> {
 fn false_starts(core: &Core) -> Option<Vec<Input>> {
     let endpoint = core.kind().endpoint().filter(|endpoint| endpoint.rescans())?;
     let (protocol, line, history) = (endpoint.protocol(), endpoint.line(), endpoint.history());
-    let frame = |bytes: usize, filling: u8| {
-        protocol.frame(&protocol.sample(bytes, &mut || filling)).expect("a sample has a frame")
-    };
     let trains = (history - 4..=history).flat_map(|bytes| {
-        let shared = frame(bytes, 0x35).into_iter().zip(frame(bytes, 0x36));
+        let shared = frame(protocol, bytes, 0x35).into_iter().zip(frame(protocol, bytes, 0x36));
         let start: Vec<u8> = shared.map_while(|(one, other)| (one == other).then_some(one)).collect();
         let filling = history / start.len();
-        (filling - 1..filling + 3).map(move |count| [start.repeat(count), frame(2, 0x35)].concat())
+        (filling - 1..filling + 3).map(move |count| [start.repeat(count), frame(protocol, 2, 0x35)].concat())
     });
     Some(trains.flat_map(|train| on_line(line, train, 280)).collect())
 }
@@ -180,22 +180,20 @@ fn mutate(text: &str, wanted: &str) -> Result<Tally, Error> {
         if fails_shipped_bench(&scratch, mutation)? {
             // A proof that any mutant passes would hide every gap.
             assert!(
-                tally.caught_by_shipped > 0 || !stays_local(&scratch)?,
+                tally.caught_by_shipped > 0 || !stays_local(&scratch, &flatten(&scratch)?)?,
                 "{text}: {mutation} is not harmless"
             );
             tally.caught_by_shipped += 1;
             continue;
         }
+        let (blif, guide) = (flatten(&scratch)?, Guide::of(mutation));
         // A replay that finds nothing takes longer than the quick proof.
-        let (count, fate) = if stays_local(&scratch)? {
+        let (count, fate) = if stays_local(&scratch, &blif)? {
             (&mut tally.equivalent, "equivalent")
         } else if fails_a_replay(&scratch, &traces)? {
-            assert!(
-                !is_masked_by_control(&scratch, Guide::of(mutation))?,
-                "{text}: {mutation} is not harmless"
-            );
+            assert!(!is_masked_by_control(&scratch, &blif, guide)?, "{text}: {mutation} is not harmless");
             (&mut tally.caught_by_replays, "missed by the shipped bench")
-        } else if is_masked_by_control(&scratch, Guide::of(mutation))? {
+        } else if is_masked_by_control(&scratch, &blif, guide)? {
             (&mut tally.equivalent, "equivalent")
         } else {
             match is_equivalent(&scratch)? {

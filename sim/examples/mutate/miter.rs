@@ -103,22 +103,25 @@ pub fn watched_by(shared: &str, nth: usize) -> Option<&str> {
     outputs.split(' ').nth(nth)?.strip_prefix("differs.")
 }
 
+/// Each gate's inputs and then its output, and whether it is the constant 0.
+fn gates(swept: &str) -> Vec<(Vec<String>, bool)> {
+    let swept = swept.replace("\\\n", "");
+    let gate = |(pins, table): (&str, &str)| {
+        let pins: Vec<String> = pins.split_whitespace().map(str::to_owned).collect();
+        let is_zero = pins.len() == 1 && !table.trim().starts_with('1');
+        (pins, is_zero)
+    };
+    swept.split(".names").skip(1).filter_map(|text| text.split_once('\n')).map(gate).collect()
+}
+
 /// The shared bits that differ in some state, reachable or not. A sweep has made constants of the other outputs.
 pub fn may_differ(swept: &str) -> Bits {
-    let swept = swept.replace("\\\n", "");
-    let gates = swept.split(".names").filter_map(|gate| gate.split_once('\n'));
-    let may_rise =
-        gates.filter(|(pins, table)| pins.split_whitespace().count() > 1 || table.trim().starts_with('1'));
-    may_rise
-        .filter_map(|(pins, _)| pins.split_whitespace().last()?.strip_prefix("differs."))
-        .map(str::to_owned)
-        .collect()
+    let may_rise = gates(swept).into_iter().filter(|(_, is_zero)| !is_zero);
+    may_rise.filter_map(|(pins, _)| Some(pins.last()?.strip_prefix("differs.")?.to_owned())).collect()
 }
 
 /// Of a miter with no flip-flop left: the bits on which an output depends.
 pub fn read_by_outputs(swept: &str) -> Bits {
-    let swept = swept.replace("\\\n", "");
-    let pins = swept.lines().filter_map(|line| line.strip_prefix(".names ")).flat_map(str::split_whitespace);
-    let in_a_core = |pin: &str| Some(pin.strip_prefix("the_")?.split_once('.')?.1.to_owned());
-    pins.filter_map(in_a_core).collect()
+    let in_a_core = |pin: String| Some(pin.strip_prefix("the_")?.split_once('.')?.1.to_owned());
+    gates(swept).into_iter().flat_map(|(pins, _)| pins).filter_map(in_a_core).collect()
 }
