@@ -3,7 +3,6 @@
 //! A character lasts too many clocks for ABC to compare two whole cores. But a harmless fault reaches only a few
 //! registers. So the mutant gets its own copy of those, and ABC proves that the fault never reaches the others.
 
-use crate::guides::Guide;
 use crate::miter::{
     Bits, bits_of, freeing, index, is_in_ram, may_differ, read_by_outputs, register, sharing, watched_by,
 };
@@ -87,7 +86,7 @@ pub fn stays_local(scratch: &Scratch, blif: &str) -> Result<bool, Error> {
 /// The proof for a fault that is harmless only because of when things happen. It follows the core's control, and the
 /// data that the fault meets. All other data and counts may hold anything, so a character takes only a few clocks.
 /// The mutant gets its own copy of a register only once ABC has found a run in which it differs.
-pub fn is_masked_by_control(scratch: &Scratch, blif: &str, guide: Guide) -> Result<bool, Error> {
+pub fn is_masked_by_control(scratch: &Scratch, blif: &str) -> Result<bool, Error> {
     let (bits, unpaired, mut own) = (bits_of(blif, "the_core."), unpaired(blif), Bits::new());
     let is_control =
         |name: &str| !name.ends_with("_count") && !bits.contains(&format!("{name}[{WIDEST_CONTROL}]"));
@@ -98,14 +97,10 @@ pub fn is_masked_by_control(scratch: &Scratch, blif: &str, guide: Guide) -> Resu
         let swept = scratch.read("swept.blif")?;
         let (met, reached) = (read_by_outputs(&swept), may_differ(&swept));
         let followed: BTreeSet<&str> = [&own, &unpaired, &met].into_iter().flat_map(registers).collect();
-        let is_followed = |bit: &str| {
-            guide
-                .follows(bit)
-                .unwrap_or_else(|| is_control(register(bit)) || followed.contains(register(bit)))
-        };
+        let is_followed = |bit: &str| is_control(register(bit)) || followed.contains(register(bit));
         scratch.write("masked.blif", freeing(&shared, |bit| is_in_ram(bit) || !is_followed(bit)))?;
         let script = "read masked.blif; strash; ifraig; zero; scleanup; dc2; pdr -y -r";
-        let log = abc_within(scratch, script, guide.patience())?;
+        let log = abc_within(scratch, script, Duration::from_secs(60))?;
         if log.contains("property proved") {
             return Ok(true);
         }

@@ -5,11 +5,9 @@
 //! An argument picks the cores whose names start with it, and a second the faults whose lines hold it.
 
 mod equivalence;
-mod guides;
 mod miter;
 
 use equivalence::{flatten, is_equivalent, is_masked_by_control, stays_local};
-use guides::Guide;
 use lrc_hdl::Core;
 use lrc_hdl::model::protocol::{End, Protocol};
 use lrc_hdl::model::uart::Line;
@@ -186,14 +184,14 @@ fn mutate(text: &str, wanted: &str) -> Result<Tally, Error> {
             tally.caught_by_shipped += 1;
             continue;
         }
-        let (blif, guide) = (flatten(&scratch)?, Guide::of(mutation));
+        let blif = flatten(&scratch)?;
         // A replay that finds nothing takes longer than the quick proof.
         let (count, fate) = if stays_local(&scratch, &blif)? {
             (&mut tally.equivalent, "equivalent")
         } else if fails_a_replay(&scratch, &traces)? {
-            assert!(!is_masked_by_control(&scratch, &blif, guide)?, "{text}: {mutation} is not harmless");
+            assert!(!is_masked_by_control(&scratch, &blif)?, "{text}: {mutation} is not harmless");
             (&mut tally.caught_by_replays, "missed by the shipped bench")
-        } else if is_masked_by_control(&scratch, &blif, guide)? {
+        } else if is_masked_by_control(&scratch, &blif)? {
             (&mut tally.equivalent, "equivalent")
         } else {
             match is_equivalent(&scratch)? {
