@@ -134,6 +134,13 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// No byte changes which steps follow it, so none need be measured.
+    pub fn is_plain(&self) -> bool {
+        let is_plain =
+            |step: &Step| step.part.when.is_none() && matches!(step.extent, Extent::Byte | Extent::Text);
+        self.layout.counts.is_empty() && self.steps.iter().all(is_plain)
+    }
+
     /// A receiver can take a frame's first byte at this step, on the very clock that the frame before closes.
     pub fn is_entry(&self, step: &Step) -> bool {
         step.at == 0 || (step.at == 1 && self.can_chain())

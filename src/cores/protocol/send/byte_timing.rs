@@ -9,10 +9,12 @@
 //!  TwoClocks      measure a  send a     measure b  send b      any other stream
 //!  FourClocks     settle     measure a  judge a    send a      a line, where each part gets a clock of its own
 //! ```
+//!
+//! A line whose bytes need be neither measured nor judged is timed as a stream.
 
 use crate::cores::parts::{Control, DynBlock, Flat, Register, has_ports};
 use crate::cores::protocol::Throughput;
-use crate::cores::protocol::plan::{Extent, Plan, Steps};
+use crate::cores::protocol::plan::{Plan, Steps};
 use rust_hdl::prelude::*;
 
 #[derive(LogicInterface, Default)]
@@ -49,14 +51,9 @@ pub(super) enum Clocks {
 
 impl Clocks {
     pub fn of(plan: &Plan, throughput: Throughput) -> Self {
-        let is_plain = plan.layout.counts.is_empty()
-            && plan
-                .steps
-                .iter()
-                .all(|step| step.part.when.is_none() && matches!(step.extent, Extent::Byte | Extent::Text));
         match throughput {
             Throughput::Line => Self::Four,
-            Throughput::Stream if is_plain => Self::One,
+            Throughput::Stream if plan.is_plain() => Self::One,
             Throughput::Stream => Self::Two,
         }
     }

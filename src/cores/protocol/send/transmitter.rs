@@ -116,21 +116,23 @@ impl Transmitter {
     ) -> Result<Self, Error> {
         let (layout, is_on_line) = (&*protocol.layout, throughput == Throughput::Line);
         let (first, is_coded) = (&layout.fields[layout.first()], layout.code != LineCode::Raw);
+        // A line's spare clocks are for measuring and judging each byte. With neither to do, they would only cost cells.
+        let composing = if plan.is_plain() && plan.trusts_payloads { Throughput::Stream } else { throughput };
         let inserters = layout
             .checks()
-            .map(|(field, checked)| CheckInserter::new(layout, field, checked, optimize, throughput));
+            .map(|(field, checked)| CheckInserter::new(layout, field, checked, optimize, composing));
         let inserters = inserters.collect::<Result<Vec<_>, _>>()?;
         // A refused frame ends with the byte that showed it to be too long.
         let longest = protocol.stored_limit().map(|limit| limit + 1).or(layout.longest_payload());
         let longest_stored =
             longest.filter(|_| layout.withholds).map_or(0, |payload| layout.longest_frame(payload));
         // Where a byte can change the steps that follow it, a path straight from the source would be too long.
-        let is_plain =
+        let is_fixed =
             |step: &Step| step.part.when.is_none() && !matches!(step.extent, Extent::Counted | Extent::Atr);
         let is_direct = plan.trusts_payloads
             && optimize == Optimize::Area
             && layout.text.is_none()
-            && plan.steps.iter().all(is_plain);
+            && plan.steps.iter().all(is_fixed);
         Ok(assemble!(Transmitter {
             opener: OneOf::new(first.values(0)),
             idle: OneOf::new(&if first.is_coded || plan.trusts_payloads {
@@ -148,7 +150,7 @@ impl Transmitter {
             } else {
                 SkidBuffer::without_spare_if_small(optimize)
             },
-            composer: Composer::new(plan, protocol.stored_limit().filter(|_| may_store), throughput),
+            composer: Composer::new(plan, protocol.stored_limit().filter(|_| may_store), composing),
             ordered: Delay::new(optimize.choose(1, usize::from(is_coded && inserters.is_empty()))),
             inserter: inserters,
             encoder: encoder(&layout.code),
