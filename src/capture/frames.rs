@@ -4,7 +4,7 @@
 //! the bad frame back until it sees which of them were frames too.
 
 use super::Stretch;
-use crate::model::protocol::{Fault, Finder, Found, Frame, Protocol};
+use crate::model::protocol::{Fault, Finder, Found, Frame, Protocol, UNCONFIRMED};
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -54,7 +54,7 @@ struct Ledger {
     rescans: bool,
     /// The characters that a start has. With none, a try starts everywhere, so it shows nothing.
     start_size: usize,
-    /// The latest bad frame, and the tries that start inside it and fail only their check.
+    /// The latest bad frame, and the tries that start inside it and lack only a right check or a confirmation.
     bad: Option<Held>,
     tries: VecDeque<Held>,
     /// Where the latest frame that was reported ends, and where the latest try or stray has left the search.
@@ -117,7 +117,10 @@ impl Ledger {
         let follows = |held: &Held| (lead..=start).contains(&held.span().end);
         let is_inside = self.bad.as_ref().is_some_and(|bad| start < bad.span().end);
         if goes_back && is_inside && !self.tries.iter().any(follows) {
-            let is_whole = frame.outcome.as_ref().is_err_and(|fault| fault.wrong_check().is_some());
+            let is_whole = frame
+                .outcome
+                .as_ref()
+                .is_err_and(|fault| fault.wrong_check().is_some() || *fault == UNCONFIRMED);
             if is_whole && self.start_size > 0 {
                 self.tries.drain(..self.tries.len().saturating_sub(MOST_TRIES - 1));
                 self.tries.push_back(Held::new(frame, lead));
@@ -149,6 +152,7 @@ impl Ledger {
 pub struct Capture {
     finder: Finder,
     ledger: Ledger,
+    strays: Vec<u8>,
 }
 
 impl Capture {
@@ -157,7 +161,7 @@ impl Capture {
         let layout = &protocol.layout;
         let start_size = layout.start.map_or(0, |_| 1 + layout.lead_in.len());
         let ledger = Ledger { rescans: rescans && layout.can_rescan(), start_size, ..Ledger::default() };
-        Self { finder: Finder::new(protocol, rescans).for_capture(), ledger }
+        Self { finder: Finder::for_capture(protocol, rescans), ledger, strays: protocol.strays().to_vec() }
     }
 
     /// As the latest character has left it.
@@ -191,14 +195,14 @@ impl Capture {
         self.ledger.searched = end;
     }
 
-    /// How many good frames the open frame has swallowed, one after another up to the latest character. On a live
-    /// line they show that its length is damaged, long before it ends.
+    /// How many good frames a silence would bring out, one after another up to the latest character. On a live
+    /// line they show that the open frame's length is damaged, long before it ends.
     pub fn swallowed_frames(&self) -> usize {
         let (mut trial, mut frames, mut end) = (self.clone(), 0, 0);
         trial.go_quiet(Stretch::Plain, &mut |found| match found {
             Found::Frame(frame) if frame.outcome.is_ok() => (frames, end) = (frames + 1, frame.span.end),
             Found::Frame(_) => frames = 0,
-            Found::Stray(..) => {}
+            Found::Stray(stray, _, at) => end += u64::from(at == end && self.strays.contains(&stray)),
         });
         if self.ledger.rescans && end == self.finder.characters() { frames } else { 0 }
     }

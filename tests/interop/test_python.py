@@ -53,6 +53,14 @@ def test_messages_come_out_of_any_pieces_with_their_own_types():
     assert (decoder.bad, decoder.unknown) == (1, 1)
 
 
+def test_a_short_pause_confirms_a_frame_that_a_damaged_one_put_in_doubt():
+    mbus = Device.named("mbus")
+    decoder, frame = mbus.decoder("receive"), mbus.frame(bytes.fromhex("68 03 03 68 08 01 72"))
+    damaged, ack = frame[:1] + b"\x43\x43" + frame[3:], b"\xe5"
+    assert decoder.feed(damaged + frame + ack) == []
+    assert (len(decoder.pause(is_timeout=False)), decoder.bad) == (1, 1)
+
+
 def test_a_silence_ends_a_frame_that_nothing_else_does():
     meters = device("two-meters")
     decoder = meters.decoder("receive")

@@ -2,14 +2,11 @@
 
 use super::log::{is_line_end, is_space};
 use crate::output::counted;
-use lrc_hdl::model::protocol::{Deframer, Event, LogHabit, Protocol};
+use lrc_hdl::model::protocol::{Deframer, Event, LogHabit, Protocol, SHORTEST_LINE};
 use std::fmt;
 
 /// The most that is kept of the bytes before the first frame.
 const KEPT: usize = 1 << 16;
-
-/// Binary data hardly ever holds a line of so many printable characters.
-const SHORTEST_LINE: usize = 8;
 
 /// DOS ends a text file with it.
 const END_OF_FILE: u8 = 0x1a;

@@ -116,6 +116,49 @@ fn bad_frames_inside_a_damaged_length_are_counted_and_false_starts_are_not() {
     assert_eq!(counts(&checked("--protocol ubx", &[holder, ubx_frames(1).concat()].concat())), [1, 1, 0]);
 }
 
+fn tuya_frame(command: u8, data: &[u8]) -> Vec<u8> {
+    named("tuya-mcu").frame(&[&[0, command][..], &(data.len() as u16).to_be_bytes(), data].concat()).unwrap()
+}
+
+#[test]
+fn no_flipped_bit_brings_out_a_command_that_a_frame_carries_as_data() {
+    let (here, command, heartbeat) = (Folder::new(), tuya_frame(6, &[1, 1, 0, 1, 1]), tuya_frame(0, &[]));
+    let holder = tuya_frame(11, &[&[0x11; 10][..], &command, &[0x22], &command].concat());
+    for bit in 0..8 * holder.len() {
+        let mut damaged = holder.clone();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        let capture = [&heartbeat[..], &damaged, &heartbeat, &heartbeat].concat();
+        let decoded = here.piping(&capture, "decode --protocol tuya-mcu --raw");
+        assert_eq!((decoded.status, decoded.out), (1, lines(&[[0; 4]; 3])), "{bit}");
+    }
+}
+
+#[test]
+fn the_other_traffic_of_a_line_confirms_the_frames_that_a_damaged_length_swallowed() {
+    let mut frames = ubx_frames(5);
+    frames[0][5] ^= 0x80;
+    let sentence = b"$GPGLL,4916.45,N,12311.12,W,225444,A*31\r\n";
+    assert_eq!(counts(&checked("--protocol ubx", &frames.join(&sentence[..])))[..2], [4, 1]);
+
+    let (here, mut frames) = (Folder::new(), vec![tuya_frame(7, &[1, 2, 3]); 5]);
+    frames[0][4] ^= 1;
+    let glitched = frames.join(&0);
+    let ran = here.piping(&glitched, "check --protocol tuya-mcu");
+    assert_eq!(ran.out.matches("list them as strays").count(), 3);
+    ran.says(1, "1 good, 4 bad");
+    here.write("idle.toml", here.lrc("list protocols tuya-mcu").ok().replace("strays = []", "strays = [0]"));
+    here.piping(&glitched, "check --protocol-file idle.toml").says(1, "4 good, 1 bad");
+}
+
+#[test]
+fn a_frame_that_nothing_confirms_is_not_taken_for_part_of_a_cut_one() {
+    let frame = tuya_frame(7, &[1, 2, 3]);
+    let capture = [&frame[3..], &frame, &[0x80], &frame, &frame].concat();
+    Folder::new().piping(&capture, "check --protocol tuya-mcu").says(1, "2 good, 1 bad");
+    // A glitch is too short to be the head of a frame, so it puts none in doubt.
+    assert_eq!(counts(&checked("--protocol tuya-mcu", &vec![frame; 5].join(&0))), [5, 0, 4]);
+}
+
 #[test]
 fn one_flipped_bit_makes_no_shorter_frame() {
     let (here, mut random) = (Folder::new(), Rng::with_seed(1));

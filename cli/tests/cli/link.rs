@@ -164,8 +164,8 @@ fn what_is_held_comes_out_when_the_input_fails() {
     let arguments = ["decode", "--protocol", "tuya-mcu"];
     let mut decode = start(here.command(LRC).args(arguments));
     let mut port = decode.stdin.take().unwrap();
-    // The last byte keeps the good frame from being the latest, so nothing but the failure can free it.
-    port.write_all(b"RX: 55 aa 00 00 80 00 ff 55 aa 00 00 00 00 ff 07\n").unwrap();
+    // The last start keeps the good frame from being the latest, so nothing but the failure can free it.
+    port.write_all(b"RX: 55 aa 00 00 80 00 ff 55 aa 00 00 00 00 ff 55 aa\n").unwrap();
     let mut notes = BufReader::new(decode.stderr.take().unwrap()).lines();
     assert!(notes.next().unwrap().unwrap().contains("read as a log"));
     port.write_all(b"01 0g\n").unwrap();

@@ -1,5 +1,6 @@
 //! Finds whole frames on a line. After a bad one it can search again, from that frame's second character.
 
+use super::confirmation::{Confirmation, Sequel, UNCONFIRMED};
 use super::layout::Layout;
 use super::overrun::{RUNS_OVER, runs_over_frames};
 use super::{Deframer, Endpoint, Event, Fault, Protocol, SearchRules};
@@ -50,6 +51,7 @@ pub struct Frame<'a> {
 struct Awaiting {
     end: u64,
     outcome: Result<(), Fault>,
+    sequel: Sequel,
 }
 
 /// The reference for everything that receives whole frames. It searches again in the plainest way: it keeps
@@ -63,6 +65,7 @@ pub struct Finder {
     serves_capture: bool,
     /// Those of a circuit. A reader of files has no limit on its history.
     rules: Option<SearchRules>,
+    confirmation: Confirmation,
     /// It has lowered the protocol's limit on a length, so one that is too great is so only for want of room.
     limits_lengths: bool,
     /// The characters from `base` on, and the places of the damaged ones among them.
@@ -77,8 +80,8 @@ pub struct Finder {
     mark: u64,
     /// That frame was broken off, so the rest of it may reach as far as this.
     remains_until: u64,
-    /// A stray has come that can only be part of a damaged frame.
-    follows_stray: bool,
+    /// How many strays have come since the latest good frame or silence.
+    strays: u64,
     awaiting: Option<Awaiting>,
     /// The line has confirmed the good frame that is being read again.
     is_confirmed: bool,
@@ -89,7 +92,7 @@ pub struct Finder {
 }
 
 impl Finder {
-    /// For a file, in which a frame may have any length.
+    /// With no limit on the length of a frame. If it `rescans`, it takes every frame that it finds, confirmed or not.
     pub fn new(protocol: &Protocol, rescans: bool) -> Self {
         Self::reading(protocol.layout.clone(), rescans && protocol.layout.can_rescan())
     }
@@ -101,8 +104,10 @@ impl Finder {
             return Self { awaits_silence, ..Self::new(endpoint.protocol(), false) };
         }
         let layout = endpoint.protocol().layout.within(endpoint.max_bytes());
+        let rules = endpoint.search_rules();
         Self {
-            rules: Some(endpoint.search_rules()),
+            confirmation: Confirmation::of_circuit(&rules),
+            rules: Some(rules),
             limits_lengths: layout != *endpoint.protocol().layout,
             ..Self::reading(layout.into(), true)
         }
@@ -115,6 +120,7 @@ impl Finder {
             rescans,
             serves_capture: false,
             rules: None,
+            confirmation: Confirmation::default(),
             limits_lengths: false,
             history: vec![],
             base: 0,
@@ -124,7 +130,7 @@ impl Finder {
             payload: vec![],
             mark: 0,
             remains_until: 0,
-            follows_stray: false,
+            strays: 0,
             awaiting: None,
             is_confirmed: false,
             awaits_silence: false,
@@ -138,8 +144,11 @@ impl Finder {
         Self { allowance: 2 * characters as u64, ..Self::reading(layout, true) }
     }
 
-    pub(crate) fn for_capture(self) -> Self {
-        Self { serves_capture: true, ..self }
+    pub(crate) fn for_capture(protocol: &Protocol, rescans: bool) -> Self {
+        let plain = Self::new(protocol, rescans);
+        let confirmation =
+            if plain.rescans { Confirmation::of_capture(protocol) } else { Confirmation::default() };
+        Self { serves_capture: true, confirmation, ..plain }
     }
 
     /// Where the open frame starts, or the next one could.
@@ -197,7 +206,7 @@ impl Finder {
         loop {
             if let Some(awaiting) = &self.awaiting {
                 self.steps += 1;
-                self.settle(awaiting.end == self.read, report);
+                self.settle(awaiting.sequel.would_silence_confirm(), report);
             } else {
                 self.deframer.timeout();
                 if !self.follow(true, report) {
@@ -206,7 +215,7 @@ impl Finder {
             }
             self.catch_up(report);
         }
-        (self.start, self.mark, self.remains_until, self.follows_stray) = (self.read, 0, 0, false);
+        (self.start, self.mark, self.remains_until, self.strays) = (self.read, 0, 0, 0);
     }
 
     #[inline]
@@ -275,48 +284,40 @@ impl Finder {
         self.rules.as_ref().is_some_and(|rules| self.read - self.start + 2 >= rules.history as u64)
     }
 
-    fn confirming_start(&self) -> &[Vec<u8>] {
-        self.rules.as_ref().map_or(&[], |rules| &rules.confirming_start)
-    }
-
     /// How far the remains of a frame may reach that is broken off here.
     fn end_of_remains(&self) -> u64 {
-        match &self.rules {
-            Some(rules) if rules.remains_outlast_lap => u64::MAX,
-            Some(rules) => self.read + rules.history as u64 - 1,
-            None => self.read,
-        }
+        self.read.saturating_add(self.confirmation.longest_remains)
     }
 
     /// Takes a character after the frame that awaits the line's word.
     fn look_for_start(&mut self, character: u8, report: &mut impl FnMut(Found)) {
-        let place = self.awaiting.as_ref().map_or(0, |awaiting| self.read - awaiting.end) as usize;
+        let Some(awaiting) = &mut self.awaiting else { return };
+        let confirms = self.confirmation.follow(&mut awaiting.sequel, character);
         (self.read, self.steps) = (self.read + 1, self.steps + 1);
-        let start = self.confirming_start();
-        let (fits, is_whole) = (start[place].contains(&character), place + 1 == start.len());
-        if !fits || is_whole || self.is_full() {
-            self.settle(fits && is_whole, report);
+        if let Some(confirms) = confirms.or(self.is_full().then_some(false)) {
+            self.settle(confirms, report);
         }
     }
 
     /// Goes back to read that frame again if it is good and the line `confirms` it, and otherwise to search inside it.
     fn settle(&mut self, confirms: bool, report: &mut impl FnMut(Found)) {
-        match self.awaiting.take().filter(|_| confirms) {
-            Some(Awaiting { outcome: Ok(()), .. }) => self.is_confirmed = true,
-            Some(Awaiting { end, outcome }) => {
+        let Some(Awaiting { end, outcome, .. }) = self.awaiting.take() else { return };
+        self.is_confirmed |= confirms && outcome.is_ok();
+        let fault = if confirms { outcome.err() } else { self.serves_capture.then_some(UNCONFIRMED) };
+        if let Some(fault) = fault {
+            if confirms {
                 (self.mark, self.remains_until) = (self.read, self.end_of_remains());
-                report(Found::Frame(Frame {
-                    span: self.start..end,
-                    characters: self.kept(self.start..end),
-                    payload: &self.payload,
-                    outcome,
-                    had_character_error: false,
-                    timed_out: false,
-                    is_too_long: false,
-                    is_cut_short: false,
-                }));
             }
-            None => {}
+            report(Found::Frame(Frame {
+                span: self.start..end,
+                characters: self.kept(self.start..end),
+                payload: &self.payload,
+                outcome: Err(fault),
+                had_character_error: false,
+                timed_out: false,
+                is_too_long: false,
+                is_cut_short: false,
+            }));
         }
         self.start += u64::from(!self.is_confirmed);
         self.go_back();
@@ -328,15 +329,15 @@ impl Finder {
 
     /// Whether the open frame would need the line's word if it were good, or if only its check were wrong.
     fn doubts_good(&self) -> bool {
-        !self.confirming_start().is_empty()
+        self.confirmation.is_possible()
             && !self.is_confirmed
-            && (self.is_in_remains() || self.follows_stray)
+            && (self.is_in_remains() || self.confirmation.doubts_after(self.strays))
     }
 
     fn doubts_wrong(&self) -> bool {
         // Frames of one size repeat their false starts, which would confirm one another.
         let mark = if self.layout.counts.is_empty() { 0 } else { self.mark };
-        !self.confirming_start().is_empty() && self.start < mark.max(self.remains_until)
+        self.confirmation.is_possible() && !self.serves_capture && self.start < mark.max(self.remains_until)
     }
 
     fn kept(&self, span: Range<u64>) -> &[u8] {
@@ -365,8 +366,7 @@ impl Finder {
         if self.serves_capture || !self.is_in_remains() {
             report(Found::Stray(stray, self.damaged.binary_search(&self.start).is_ok(), self.start));
         }
-        self.follows_stray = self.rules.as_ref().is_some_and(|rules| rules.doubts_strays);
-        self.start += 1;
+        (self.strays, self.start) = (self.strays + 1, self.start + 1);
     }
 
     fn end(
@@ -381,7 +381,7 @@ impl Finder {
         let is_whole = ending == Ending::Character
             && (is_good || !is_counted || outcome.as_ref().is_err_and(|fault| fault.wrong_check().is_some()));
         if is_whole && if is_good { self.doubts_good() } else { self.doubts_wrong() } {
-            self.awaiting = Some(Awaiting { end, outcome });
+            self.awaiting = Some(Awaiting { end, outcome, sequel: Sequel::default() });
             if self.is_full() {
                 self.settle(false, report);
             }
@@ -390,14 +390,18 @@ impl Finder {
         let is_false_start =
             self.start < self.mark || (self.is_in_remains() && is_counted && !had_character_error);
         if is_good || !is_false_start || self.serves_capture {
-            let is_still_inside = std::mem::take(&mut self.is_confirmed) && end < self.mark;
-            self.follows_stray &= !is_good;
+            // In a capture, a bad frame ends where a good one starts. Until then, each try adds to what is in doubt.
+            let is_still_inside =
+                std::mem::take(&mut self.is_confirmed) && end < self.mark && !self.serves_capture;
+            let (mark, remains_until) =
+                if self.serves_capture { (self.mark, self.remains_until) } else { (0, 0) };
+            self.strays *= u64::from(!is_good);
             (self.mark, self.remains_until) = match ending {
                 _ if is_still_inside => (self.mark, self.remains_until),
                 _ if is_good || !self.rescans => (0, 0),
                 Ending::Silence => (u64::MAX, 0),
-                _ if is_whole => (self.read, 0),
-                _ => (self.read, self.end_of_remains()),
+                _ if is_whole => (self.read.max(mark), remains_until),
+                _ => (self.read.max(mark), self.end_of_remains().max(remains_until)),
             };
             report(Found::Frame(Frame {
                 span: self.start..end,

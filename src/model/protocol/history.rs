@@ -29,7 +29,7 @@ impl Endpoint {
             history,
             follows_long_frames: self.longest_message().is_some(),
             remains_outlast_lap: !confirming_start.is_empty() && !fits_lap,
-            doubts_strays: !confirming_start.is_empty() && self.protocol().usage.strays == Some(vec![]),
+            doubts_strays: !confirming_start.is_empty() && self.protocol().has_only_frames(),
             confirming_start,
         }
     }

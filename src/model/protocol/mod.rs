@@ -14,6 +14,7 @@
 //! ```
 
 mod coder;
+mod confirmation;
 mod deframer;
 mod diagram;
 mod endpoint;
@@ -34,6 +35,8 @@ mod tally;
 mod usage;
 mod walk;
 
+#[doc(hidden)]
+pub use confirmation::SHORTEST_LINE;
 pub use deframer::Deframer;
 pub use endpoint::Endpoint;
 pub use field::{Field, FieldList};
@@ -47,6 +50,7 @@ pub use tally::Cause;
 #[doc(hidden)]
 pub use usage::{LogHabit, PLAIN_BAUD, Quirk};
 
+pub(crate) use confirmation::UNCONFIRMED;
 pub(crate) use fit::{Fit, Pattern};
 pub(crate) use history::SearchRules;
 pub(crate) use migrate::{CHOICES, Dialect};
@@ -170,6 +174,11 @@ impl Protocol {
     #[doc(hidden)]
     pub fn strays(&self) -> &[u8] {
         self.usage.strays.as_deref().unwrap_or_default()
+    }
+
+    /// Its file says that nothing comes between its frames.
+    fn has_only_frames(&self) -> bool {
+        self.usage.strays.as_ref().is_some_and(Vec::is_empty)
     }
 
     /// Each quirk that its devices are known for, and the words for it.
