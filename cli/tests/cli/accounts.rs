@@ -28,6 +28,10 @@ fn counts(report: &Value) -> [u64; 3] {
     ["good", "bad", "stray_bytes"].map(|key| report[key].as_u64().unwrap())
 }
 
+fn tuya_frame(command: u8, data: &[u8]) -> Vec<u8> {
+    named("tuya-mcu").frame(&[&[0, command][..], &(data.len() as u16).to_be_bytes(), data].concat()).unwrap()
+}
+
 fn ubx_frames(count: u32) -> Vec<Vec<u8>> {
     let ubx = named("ubx");
     (0..count)
@@ -74,14 +78,12 @@ fn many_damaged_lengths_hide_no_frame() {
 
 #[test]
 fn a_damaged_length_that_passes_by_chance_is_told_from_a_frame_that_carries_others() {
-    let (tuya, options) = (named("tuya-mcu"), "--protocol tuya-mcu");
-    let frames: Vec<u8> = (0..100).flat_map(|nth| tuya.frame(&[0, 7, 0, 2, nth, 1]).unwrap()).collect();
-    let holding =
-        |data: &[u8]| tuya.frame(&[&[0, 7][..], &(data.len() as u16).to_be_bytes(), data].concat()).unwrap();
-    assert_eq!(counts(&checked(options, &holding(&frames))), [1, 0, 0]);
+    let options = "--protocol tuya-mcu";
+    let frames: Vec<u8> = (0..100).flat_map(|nth| tuya_frame(7, &[nth, 1])).collect();
+    assert_eq!(counts(&checked(options, &tuya_frame(7, &frames))), [1, 0, 0]);
     // One byte of this frame's own data makes its check equal to the byte at which its length happens to stop.
     let by_chance = (0..=255)
-        .map(|own| holding(&[&[own], &frames[..500]].concat()))
+        .map(|own| tuya_frame(7, &[&[own], &frames[..500]].concat()))
         .find(|frame| frame.last() == Some(&frames[500]));
     assert_eq!(counts(&checked(options, &[&by_chance.unwrap()[..], &frames[501..]].concat())), [100, 1, 0]);
 }
@@ -114,10 +116,6 @@ fn bad_frames_inside_a_damaged_length_are_counted_and_false_starts_are_not() {
     let mut holder = named("ubx").frame(&[1, 7, 10, 0, 0xb5, 0x62, 1, 7, 0, 0, 9, 9, 9, 9]).unwrap();
     holder[2] ^= 1;
     assert_eq!(counts(&checked("--protocol ubx", &[holder, ubx_frames(1).concat()].concat())), [1, 1, 0]);
-}
-
-fn tuya_frame(command: u8, data: &[u8]) -> Vec<u8> {
-    named("tuya-mcu").frame(&[&[0, command][..], &(data.len() as u16).to_be_bytes(), data].concat()).unwrap()
 }
 
 #[test]
