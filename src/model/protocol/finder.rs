@@ -302,12 +302,18 @@ impl Finder {
     /// Goes back to read that frame again if it is good and the line `confirms` it, and otherwise to search inside it.
     fn settle(&mut self, confirms: bool, report: &mut impl FnMut(Found)) {
         let Some(Awaiting { end, outcome, .. }) = self.awaiting.take() else { return };
-        self.is_confirmed |= confirms && outcome.is_ok();
-        let fault = if confirms { outcome.err() } else { self.serves_capture.then_some(UNCONFIRMED) };
-        if let Some(fault) = fault {
-            if confirms {
-                (self.mark, self.remains_until) = (self.read, self.end_of_remains());
+        let fault = match outcome {
+            _ if !confirms => self.serves_capture.then_some(UNCONFIRMED),
+            Ok(()) => {
+                self.is_confirmed = true;
+                None
             }
+            Err(fault) => {
+                (self.mark, self.remains_until) = (self.read, self.end_of_remains());
+                Some(fault)
+            }
+        };
+        if let Some(fault) = fault {
             report(Found::Frame(Frame {
                 span: self.start..end,
                 characters: self.kept(self.start..end),
