@@ -69,9 +69,7 @@ impl Confirmation {
         let blanks: &[u8] = if protocol.is_text() { b" \t\r\n" } else { b"" };
         Self {
             start: layout.confirming_start(),
-            longest_remains: layout
-                .longest_payload()
-                .map_or(u64::MAX, |most| layout.longest_frame(most) as u64),
+            longest_remains: layout.longest_of_any_frame().map_or(u64::MAX, |characters| characters as u64),
             // The damage may be that one character was dropped.
             fewest_strays: protocol.has_only_frames().then_some(head.max(2) as u64 - 1),
             between: [protocol.strays(), blanks].concat(),

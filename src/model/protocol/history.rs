@@ -24,7 +24,7 @@ impl Endpoint {
     pub(crate) fn search_rules(&self) -> SearchRules {
         let (layout, history) = (&self.protocol().layout, self.history());
         let confirming_start = layout.confirming_start();
-        let fits_lap = layout.longest_payload().is_some_and(|most| layout.longest_frame(most) < history);
+        let fits_lap = layout.longest_of_any_frame().is_some_and(|characters| characters < history);
         SearchRules {
             history,
             follows_long_frames: self.longest_message().is_some(),

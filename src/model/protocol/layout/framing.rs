@@ -317,8 +317,7 @@ impl Layout {
             self.has_atr() || !(last_for_sure..self.fields.len()).all(|field| self.can_be_spoiled(field));
         let has_short_lengths = !self.counts.is_empty()
             && (0..self.fields.len()).filter_map(|field| self.length(field)).all(|length| length.bytes == 1);
-        let is_cheap =
-            self.longest_payload().is_some_and(|payload| self.longest_frame(payload) <= CHEAPLY_STORED);
+        let is_cheap = self.longest_of_any_frame().is_some_and(|characters| characters <= CHEAPLY_STORED);
         self.withholds =
             chosen.unwrap_or(must || (has_short_lengths && is_cheap && self.code == LineCode::Raw));
         let reason = "must be on, since no check is sure to follow the payload, and a bad frame could not be spoiled; leave it out";

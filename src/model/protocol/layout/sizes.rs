@@ -83,6 +83,11 @@ impl Layout {
         if self.fields.iter().any(|part| part.is_coded) { 2 * bytes } else { bytes }
     }
 
+    /// The same for the longest payload, if there is a limit on that.
+    pub fn longest_of_any_frame(&self) -> Option<usize> {
+        self.longest_payload().map(|payload| self.longest_frame(payload))
+    }
+
     /// Whether a circuit counts the field's bytes, instead of giving each a state.
     pub fn is_run(&self, field: usize) -> bool {
         let is_tested = self.fields.iter().any(|part| part.when.is_some_and(|when| when.field == field));
